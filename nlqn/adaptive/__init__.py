@@ -1,0 +1,1 @@
+"""The adaptive variant. docs/method.md describes it."""

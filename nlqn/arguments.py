@@ -1,0 +1,133 @@
+"""Checks of the arguments of `minimize`. Every error names its argument."""
+
+import difflib
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult
+
+from nlqn.space import Array
+
+
+def whole_number(name: str, value: Any) -> int:
+    """Return a count of at least 1, which may be written as a float such as 1e4."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and math.isfinite(value) and value >= 1 and value == int(value)):
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
+def number_between(name: str, value: Any, low: float, high: float) -> float:
+    if not (isinstance(value, numbers.Real) and low < float(value) < high):
+        raise ValueError(f"{name} must be a number above {low} and below {high}, not {value!r}")
+    return float(value)
+
+
+def real_array(name: str, value: Any) -> Array:
+    """Return a float copy of `value`."""
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise TypeError(f"got {value!r}")
+        return np.asarray(value, dtype=float).copy()
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must consist of real numbers: {error}") from None
+
+
+def start_point(x0: Any) -> Array:
+    point = np.atleast_1d(real_array("x0", x0))
+    if point.ndim != 1 or point.size == 0:
+        raise ValueError(f"x0 must be a non-empty vector, but its shape is {point.shape}")
+    if not np.isfinite(point).all():
+        raise ValueError(f"x0 must be finite, but x0[{np.argmin(np.isfinite(point))}] is not")
+    return point
+
+
+def start_scale(sigma0: Any, n: int) -> Array | None:
+    if sigma0 is None:
+        return None
+    scale = real_array("sigma0", sigma0)
+    if scale.shape not in ((), (n,)):
+        raise ValueError(f"sigma0 must be one number or {n}, but its shape is {scale.shape}")
+    if not (np.isfinite(scale) & (scale > 0)).all():
+        raise ValueError(f"sigma0 must be positive and finite, not {sigma0!r}")
+    return scale
+
+
+def box(bounds: Any, n: int) -> tuple[Array, Array]:
+    """Return the lower and upper limits, infinite where there is none."""
+    if bounds is None:
+        bounds = Bounds()
+    try:
+        pairs = zip(bounds.lb, bounds.ub, strict=True) if isinstance(bounds, Bounds) else bounds
+        filled = [
+            (-np.inf if low is None else low, np.inf if high is None else high)
+            for low, high in pairs
+        ]
+        lower, upper = np.broadcast_to(np.array(filled, dtype=float), (n, 2)).T.copy()
+    except (TypeError, ValueError):
+        raise ValueError(f"bounds must be a Bounds object or {n} (low, high) pairs") from None
+    empty = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
+    if empty.any():
+        i = np.argmax(empty)
+        raise ValueError(f"bounds[{i}] = ({lower[i]}, {upper[i]}) holds no point: need low <= high")
+    return lower, upper
+
+
+def generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"rng must be None, a seed or a Generator: {error}") from None
+
+
+def function_and_gradient(fun: Any, jac: Any) -> tuple[Callable[..., Any], Any]:
+    """Return `fun` and a `jac` that is a function, True or None."""
+    if not callable(fun):
+        raise ValueError(f"fun must be callable, not {fun!r}")
+    if type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun:
+        # SciPy wraps jac=True in a one-point cache, which hides joint calls from the budget
+        # and is not safe in threads.
+        return vars(fun)["fun"], True
+    if callable(jac) or jac is True:
+        return fun, jac
+    if jac is None or jac is False or (isinstance(jac, str) and jac == "2-point"):
+        return fun, None
+    raise ValueError(f"jac must be a function, True or None, not {jac!r}")
+
+
+def result_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
+    """Adapt either of SciPy's signatures to one that takes the intermediate result."""
+    if callback is None:
+        return None
+    try:
+        signature = inspect.signature(callback)
+        if set(signature.parameters) == {"intermediate_result"}:
+            return lambda result: callback(intermediate_result=result)
+        signature.bind("xk")
+    except ValueError:
+        pass  # Some built-in functions have no signature; they get xk.
+    except TypeError:
+        raise ValueError("callback must be callback(intermediate_result) or callback(xk)") from None
+    return lambda result: callback(result.x)
+
+
+def refuse_unsupported(constraints: Any, hess: Any, hessp: Any) -> None:
+    if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
+        raise ValueError("constraints are not supported: use bounds, or add a penalty to fun")
+    for name, value in (("hess", hess), ("hessp", hessp)):
+        if value is not None:
+            raise ValueError(f"{name} is not used, as curvature is fitted non-locally: omit it")
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str], variant: str) -> None:
+    for name in given:
+        if name not in known:
+            aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
+            aliases |= dict.fromkeys(("maxiter", "maxfun", "maxfev"), "budget")
+            close = [aliases[name]] if name in aliases else difflib.get_close_matches(name, known)
+            hint = f"; did you mean {close[0]!r}?" if close else ""
+            raise ValueError(f"unknown option {name!r} for variant={variant!r}{hint}")

@@ -1,0 +1,59 @@
+"""Calls of the user's functions: private copies in, checked arrays out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nlqn.arguments import real_array
+from nlqn.space import Array
+
+
+@dataclass(frozen=True)
+class UserFunctions:
+    """`fun` and `jac`, applied to one point or, if vectorized, to the rows of a block."""
+
+    fun: Callable[..., Any]
+    jac: Any  # A function, True for a joint call, or None.
+    args: tuple[Any, ...]
+    vectorized: bool
+
+    def value(self, x: Array) -> tuple[Any, Array | None]:
+        """Call `fun`; a joint call also gives the gradient."""
+        returned = self.fun(self._argument(x), *self.args)
+        if self.jac is not True:
+            return self._checked_value(returned, x), None
+        if not (isinstance(returned, tuple | list) and len(returned) == 2):
+            raise ValueError("with jac=True, fun must return the pair (value, gradient)")
+        return self._checked_value(returned[0], x), self._checked_gradient(returned[1], x)
+
+    def gradient(self, x: Array) -> tuple[None, Array]:
+        return None, self._checked_gradient(self.jac(self._argument(x), *self.args), x)
+
+    def _argument(self, x: Array) -> Array:
+        if not self.vectorized:
+            return x.copy()
+        return x.copy().T if x.ndim == 2 else x.copy()[:, None]
+
+    def _checked_value(self, returned: Any, x: Array) -> Any:
+        if x.ndim == 1 and isinstance(returned, float):
+            return float(returned)
+        is_plain = type(returned) is np.ndarray and returned.dtype == float
+        values = returned if is_plain else real_array("the value of fun", returned)
+        count = len(x) if x.ndim == 2 else 1
+        if values.size != count:
+            raise ValueError(
+                f"fun must return one value for each point, but it returned shape {values.shape} "
+                f"for {count} point(s). If it returns (value, gradient), pass jac=True"
+            )
+        return values.flatten() if x.ndim == 2 else values.item()
+
+    def _checked_gradient(self, returned: Any, x: Array) -> Array:
+        is_plain = type(returned) is np.ndarray and returned.dtype == float
+        gradient = returned if is_plain else real_array("the gradient from jac", returned)
+        n, count = x.shape[-1], len(x) if x.ndim == 2 else 1
+        expected = (n, count) if self.vectorized else (n,)
+        if gradient.shape != expected and not (n == 1 and gradient.size == count):
+            raise ValueError(f"jac must give a gradient of shape {expected}, not {gradient.shape}")
+        return gradient.T.copy().reshape(x.shape)  # A copy, as the user may reuse the buffer.

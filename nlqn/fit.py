@@ -1,0 +1,46 @@
+"""The least-squares quadratic through non-local gradients (Theorem 1 of the paper)."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from nlqn.space import Array
+
+EPS = float(np.finfo(float).eps)
+SMALL_MATRIX = 100  # Up to here, NumPy's wrapper is a visible part of an eigendecomposition.
+
+
+def eigh(matrix: Array) -> tuple[Array, Array]:
+    """Return the rising eigenvalues of a symmetric matrix, and its eigenvectors as columns."""
+    if len(matrix) <= SMALL_MATRIX:
+        values, vectors, failed = lapack.dsyevd(matrix)
+        if not failed:
+            return values, vectors
+    return np.linalg.eigh(matrix)
+
+
+def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
+    """Return the symmetric H and the b that minimize Σ ‖H dⱼ + b − gⱼ‖² over the rows.
+
+    H is the paper's 2(A + Aᵀ). Where the samples leave it open, it has the least norm.
+    """
+    mean_offset = offsets.sum(axis=0) / len(offsets)
+    mean_gradient = gradients.sum(axis=0) / len(offsets)
+    hessian = fit_curvature(offsets - mean_offset, gradients - mean_gradient)
+    return hessian, mean_gradient - hessian @ mean_offset
+
+
+def fit_curvature(offsets: Array, changes: Array) -> Array:
+    """Return the symmetric H of least norm that minimizes Σ ‖H dⱼ − yⱼ‖² over the rows.
+
+    It solves the Lyapunov equation H C + C H = YᵀD + DᵀY with C = DᵀD, which is diagonal in the
+    eigenbasis of C.
+    """
+    spread, basis = eigh(offsets.T @ offsets)
+    right = basis.T @ (changes.T @ offsets) @ basis
+    right = right + right.T
+    sums = spread[:, None] + spread
+    unsampled = spread <= max(offsets.shape) * EPS * spread[-1]
+    if unsampled[0]:
+        sums[np.outer(unsampled, unsampled)] = np.inf
+    hessian = basis @ (right / sums) @ basis.T
+    return (hessian + hessian.T) / 2
