@@ -1,0 +1,37 @@
+"""Lennard-Jones clusters, in units of the well depth and of the pair's zero crossing."""
+
+import numpy as np
+
+from problems.base import Array, Function
+
+# The lowest known energies, to six decimals (Wales and Doye, J. Phys. Chem. A 101, 1997).
+PUBLISHED_MINIMA = {13: -44.326801, 38: -173.928427}
+
+
+def lennard_jones(n: int) -> Function:
+    """4 Σ r⁻¹² − r⁻⁶ over the pairs of n / 3 atoms."""
+    atoms = n // 3
+    if n % 3 or atoms < 2:
+        raise ValueError(f"a cluster needs 3 dimensions for each of at least 2 atoms, not {n}")
+    no_self_energy = np.diag(np.full(atoms, np.inf))
+
+    def pairs(x: Array) -> tuple[Array, Array]:
+        """Return the separations, shape (..., 3, atoms, atoms), and 1 / r²."""
+        coordinates = x.reshape(*x.shape[:-1], atoms, 3).swapaxes(-1, -2).copy()
+        apart = coordinates[..., :, None] - coordinates[..., None, :]
+        return apart, 1 / ((apart * apart).sum(axis=-3) + no_self_energy)
+
+    @np.errstate(all="ignore")
+    def value(x: Array) -> Array:
+        _, inverse = pairs(x)
+        sixth = inverse * inverse * inverse
+        return 2 * (sixth * (sixth - 1)).sum(axis=(-1, -2))
+
+    @np.errstate(all="ignore")
+    def gradient(x: Array) -> Array:
+        apart, inverse = pairs(x)
+        sixth = inverse * inverse * inverse
+        pull = (24 - 48 * sixth) * sixth * inverse
+        return (pull[..., None, :, :] * apart).sum(axis=-1).swapaxes(-1, -2).reshape(x.shape)
+
+    return Function(value, gradient, PUBLISHED_MINIMA.get(atoms))
