@@ -1,0 +1,47 @@
+defaults:
+  - schema
+  - _self_
+  - problem: rcigar
+  - solver: nlqn
+  - experiment: null
+  - profile: full
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+seeds: null  # A count (5 means 0 to 4) or a list. null: the experiment's, or default_seeds.
+default_seeds: 5
+budget: null  # Values plus gradients for one run. null: the experiment's, or the problem's.
+results: results
+jobs: -1  # Worker processes. -1: all cores.
+evals_per_job: 1e7  # With a cluster launcher, runs are grouped up to this sum of budgets.
+
+# What a problem has unless its own file says otherwise
+problem:
+  bounds: null  # One (low, high) pair, or one for each variable
+  box: null  # x0 is uniform here. null: the bounds if they are finite, or default_box.
+  default_box: [-10, 10]
+  sigma0: null  # null: half the widest side of the box
+  budget: 100_000
+  gap: 1e-8  # A run is solved, and stops, this close to the minimum.
+  rotate: false
+  shift: false
+  # Settings that a solver's own source chooses for each problem. nlqn_adaptive reads none.
+  advice:
+    k: null  # 3n
+    shrink: 0.5
+    hop_step: 0.5  # With the next line, SciPy's defaults for basinhopping
+    hop_temperature: 1.0
+
+hydra:
+  output_subdir: null
+  run:
+    dir: ${results}
+  sweep:
+    dir: ${results}/hydra/${now:%Y-%m-%d_%H-%M-%S_%f}
+    subdir: ${hydra.job.num}
+  job:
+    chdir: false
+  help:
+    app_name: nlqn run
+    header: "nlqn run [-m] [--config-dir DIR] [KEY=VALUE ...]: run solvers on problems"
+    footer: "--hydra-help lists Hydra's own flags."

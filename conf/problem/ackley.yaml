@@ -1,0 +1,3 @@
+function: ackley
+dim: 50
+box: [-30, 30]

@@ -1,0 +1,2 @@
+function: funnels
+dim: 50

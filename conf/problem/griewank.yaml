@@ -1,0 +1,2 @@
+function: griewank
+dim: 50

@@ -1,0 +1,4 @@
+function: levy
+dim: 50
+advice:
+  hop_step: 2

@@ -1,0 +1,2 @@
+function: logbowl
+dim: 50

@@ -1,0 +1,2 @@
+function: rastrigin
+dim: 50

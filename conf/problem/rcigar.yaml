@@ -1,0 +1,2 @@
+function: rcigar
+dim: 50

@@ -1,0 +1,2 @@
+function: rosenbrock
+dim: 50

@@ -1,0 +1,2 @@
+function: salomon
+dim: 50

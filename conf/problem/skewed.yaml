@@ -1,0 +1,2 @@
+function: skewed
+dim: 50

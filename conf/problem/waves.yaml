@@ -1,0 +1,4 @@
+function: waves
+dim: 50
+advice:
+  hop_step: 1

@@ -1,0 +1,2 @@
+# @package _global_
+# The experiments as they are defined.

@@ -1,0 +1,3 @@
+method: cma
+restarts: 0
+popsize: null  # The package's default

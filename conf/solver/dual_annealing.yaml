@@ -1,0 +1,4 @@
+method: dual_annealing
+# L-BFGS-B's default tolerances can stop short of a gap of 1e-8.
+ftol: 1e-12
+gtol: 1e-6

@@ -1,0 +1,2 @@
+defaults: [cma_es, _self_]
+restarts: 9

@@ -1,0 +1,3 @@
+method: adaptive
+k: null
+without: []  # Parts to switch off, for ablations

@@ -1,0 +1,2 @@
+method: rbfgs
+gtol: 1e-4

@@ -1,0 +1,1 @@
+"""Statistics, plots, claims and the report, all from stored traces."""

@@ -1,0 +1,1 @@
+"""Configs in, counted runs out: solver adapters, the counter, the store and the command."""

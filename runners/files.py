@@ -1,0 +1,34 @@
+"""Atomic writes: a file is whole or absent."""
+
+import contextlib
+import os
+import time
+import uuid
+from pathlib import Path
+
+from runners.errors import UserError
+
+ABANDONED_AFTER_SECONDS = 3600
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    # Parquet readers skip names that begin with a dot.
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(data)
+        os.replace(temporary, path)
+    except BaseException as error:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+        if isinstance(error, OSError):
+            raise UserError(f"cannot write {path}: {error.strerror}") from error
+        raise
+
+
+def remove_abandoned(folder: Path) -> None:
+    """Remove what killed writers left. A recent file may belong to a sweep that still runs."""
+    for path in folder.glob("*/.*.tmp"):
+        with contextlib.suppress(OSError):
+            if time.time() - path.stat().st_mtime > ABANDONED_AFTER_SECONDS:
+                path.unlink()

@@ -1,0 +1,172 @@
+"""The types of the configs. Their values stand in conf/."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from omegaconf import MISSING
+
+Count = Any  # A whole number. Declared loosely so that 1e4 passes; settings.py checks it.
+
+
+@dataclass
+class Advice:
+    k: int | None = None
+    shrink: float = MISSING
+    hop_step: float = MISSING
+    hop_temperature: float = MISSING
+
+
+@dataclass
+class Problem:
+    name: str | None = None  # None: the name of the config file.
+    function: str = "custom"
+    dim: Count = MISSING
+    box: Any = None
+    default_box: list[float] = MISSING
+    bounds: Any = None
+    sigma0: float | None = None
+    budget: Count = MISSING
+    gap: float = MISSING
+    rotate: bool = False
+    shift: bool = False
+    advice: Advice = field(default_factory=Advice)
+    file: str | None = None
+    fun: str | None = None
+    jac: str | bool | None = None
+    minimum: float | None = None
+    check_gradient: bool = True
+
+
+@dataclass
+class Solver:
+    name: str | None = None
+    method: str = MISSING
+
+
+@dataclass
+class PaperSolver(Solver):
+    k: int | None = None
+    shrink: float = MISSING
+    keep_current: bool = MISSING
+    trust_region: bool = MISSING
+
+
+@dataclass
+class AdaptiveSolver(Solver):
+    k: int | None = None
+    without: list[str] = MISSING
+
+
+@dataclass
+class Cma(Solver):
+    restarts: int = MISSING
+    popsize: int | None = None
+
+
+@dataclass
+class Rbfgs(Solver):
+    gtol: float = MISSING
+
+
+@dataclass
+class DualAnnealing(Solver):
+    ftol: float = MISSING
+    gtol: float = MISSING
+
+
+@dataclass
+class Basinhopping(DualAnnealing):
+    stepsize: float = MISSING
+    temperature: float = MISSING
+
+
+@dataclass
+class Dgs(Solver):
+    nodes: int = MISSING
+    line_points: int = MISSING
+    radius: float = MISSING
+    stall: float = MISSING
+    patience: int = MISSING
+
+
+@dataclass
+class Sam(Solver):
+    rho: float = MISSING
+    learning_rate: float = MISSING
+    cycle: int = MISSING
+
+
+@dataclass
+class CustomSolver(Solver):
+    file: str = MISSING
+    fun: str = MISSING
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+SOLVERS: dict[str, type[Solver]] = {
+    "paper": PaperSolver,
+    "adaptive": AdaptiveSolver,
+    "cma": Cma,
+    "rbfgs": Rbfgs,
+    "basinhopping": Basinhopping,
+    "dual_annealing": DualAnnealing,
+    "dgs": Dgs,
+    "sam": Sam,
+    "custom": CustomSolver,
+}
+
+
+@dataclass
+class Grid:
+    """Every solver on every problem. An entry is a name, or `{use: NAME, KEY: VALUE, ...}`."""
+
+    problems: list[Any] = MISSING
+    solvers: list[Any] = MISSING
+    seeds: Any = None
+    budget: Count = None
+
+
+@dataclass
+class Grids:
+    kind: str = "grids"
+    seeds: Any = None
+    budget: Count = None
+    grids: list[Grid] = MISSING
+
+
+@dataclass
+class Angles:
+    kind: str = "angles"
+    dim: int = MISSING
+    k: int = MISSING
+    draws: int = MISSING
+    seed: int = MISSING
+    scales: list[float] = MISSING
+
+
+@dataclass
+class Theorems:
+    kind: str = "theorems"
+    dim: int = MISSING
+    waves: int = MISSING
+    models: int = MISSING
+    samples: int = MISSING
+    seed: int = MISSING
+    sigmas: list[float] = MISSING
+    hessian_error: float = MISSING
+
+
+EXPERIMENTS: dict[str, type] = {"grids": Grids, "angles": Angles, "theorems": Theorems}
+
+
+@dataclass
+class Root:
+    problem: Problem = field(default_factory=Problem)
+    solver: Any = MISSING  # Its `method` picks one of SOLVERS.
+    experiment: Any = None  # Its `kind` picks one of EXPERIMENTS.
+    seeds: Any = None
+    default_seeds: Count = MISSING
+    budget: Count = None
+    results: str = MISSING
+    jobs: int = MISSING
+    evals_per_job: Count = MISSING

@@ -1,0 +1,1 @@
+"""One module a method, each with `solve(counter, start, rng, **options) -> stop reason`."""

@@ -1,0 +1,65 @@
+"""Users' Python files, loaded by path so that their names cannot hide ours."""
+
+import hashlib
+import importlib.util
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from problems.base import Array, Function
+from runners.errors import UserError, one_line
+
+
+def load_callable(file: str, name: str) -> Callable[..., Any]:
+    found = getattr(_load_module(file), name, None)
+    if not callable(found):
+        raise UserError(f"{file} defines no function {name!r}")
+    return found
+
+
+def load_function(file: str, fun: str, jac: str | bool, minimum: float | None) -> Function:
+    """Wrap a user's functions of one point so that they also take rows."""
+    f = load_callable(file, fun)
+    g = f if isinstance(jac, bool) else load_callable(file, jac)
+
+    def value(x: Array) -> Any:
+        if x.ndim == 2:
+            return np.array([value(row) for row in x])
+        returned = f(x.copy())
+        return np.asarray(returned[0] if jac is True else returned, dtype=float).item()
+
+    def gradient(x: Array) -> Array:
+        if x.ndim == 2:
+            return np.array([gradient(row) for row in x])
+        returned = g(x.copy())
+        return np.array(returned[1] if jac is True else returned, dtype=float, ndmin=1)
+
+    return Function(value, gradient, minimum)
+
+
+def python_source(data: bytes) -> str | bytes:
+    """Decode UTF-16, the one marked encoding that Python's compiler does not read itself."""
+    return data.decode("utf-16") if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
+
+
+@cache
+def _load_module(file: str) -> ModuleType:
+    path = Path(file)
+    name = "nlqn_user_" + hashlib.sha256(bytes(path)).hexdigest()[:12]
+    spec = importlib.util.spec_from_file_location(name, path)
+    if spec is None:
+        raise UserError(f"{file} is not a Python file")
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # Last, for the file's own helper modules.
+    sys.dont_write_bytecode = True  # A cached helper can outlive an edit in the same second.
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        exec(compile(python_source(path.read_bytes()), file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise UserError(f"{file} cannot be loaded: {one_line(error)}") from error
+    return module
