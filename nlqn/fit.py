@@ -25,22 +25,26 @@ def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
     """
     mean_offset = offsets.sum(axis=0) / len(offsets)
     mean_gradient = gradients.sum(axis=0) / len(offsets)
-    hessian = fit_curvature(offsets - mean_offset, gradients - mean_gradient)
+    hessian = Design(offsets - mean_offset).curvature(gradients - mean_gradient)
     return hessian, mean_gradient - hessian @ mean_offset
 
 
-def fit_curvature(offsets: Array, changes: Array) -> Array:
-    """Return the symmetric H of least norm that minimizes Σ ‖H dⱼ − yⱼ‖² over the rows.
+class Design:
+    """Sample offsets D, as rows, with the eigendecomposition of C = DᵀD."""
 
-    It solves the Lyapunov equation H C + C H = YᵀD + DᵀY with C = DᵀD, which is diagonal in the
-    eigenbasis of C.
-    """
-    spread, basis = eigh(offsets.T @ offsets)
-    right = basis.T @ (changes.T @ offsets) @ basis
-    right = right + right.T
-    sums = spread[:, None] + spread
-    unsampled = spread <= max(offsets.shape) * EPS * spread[-1]
-    if unsampled[0]:
-        sums[np.outer(unsampled, unsampled)] = np.inf
-    hessian = basis @ (right / sums) @ basis.T
-    return (hessian + hessian.T) / 2
+    def __init__(self, offsets: Array) -> None:
+        self.offsets = offsets
+        self.spread, self.basis = eigh(offsets.T @ offsets)
+        self.unsampled = self.spread <= max(offsets.shape) * EPS * self.spread[-1]
+
+    def curvature(self, changes: Array) -> Array:
+        """Return the symmetric H of least norm that minimizes Σ ‖H dⱼ − yⱼ‖² over the rows.
+
+        It solves the Lyapunov equation H C + C H = YᵀD + DᵀY, which is diagonal in C's eigenbasis.
+        """
+        right = self.basis.T @ (changes.T @ self.offsets) @ self.basis
+        sums = self.spread[:, None] + self.spread
+        if self.unsampled[0]:
+            sums[np.outer(self.unsampled, self.unsampled)] = np.inf
+        half = self.basis @ (right / sums) @ self.basis.T
+        return half + half.T

@@ -52,11 +52,17 @@ class Objective:
         self._budget = budget
         self._target = -math.inf if target is None else target
         self._joint = functions.jac is True
+        self._effort_per_evaluation = 2 / (space.n + 1) if functions.jac is None else 1.0
         self._last_gradient: Any = None
         self._best_x, self._best_f = space.to_user(space.start), math.inf
         self._nonfinite_start = math.nan
         # The user's code runs under the user's NumPy error settings, not under ours.
         self._as_caller = caller_context.run
+
+    @property
+    def effort(self) -> float:
+        """The evaluations so far, with finite differences scaled to the cost of a gradient."""
+        return (self.nfev + self.njev) * self._effort_per_evaluation
 
     def start(self) -> float:
         """Return f(x₀), the first evaluation of every run."""

@@ -1,0 +1,131 @@
+"""What the dense and the limited-memory model share: antithetic samples, and noise-aware curvature.
+
+For a quadratic with slope b and Hessian H at the centre c, a pair c ± d gives
+    (f₊ − f₋) / 2 = bᵀd        (g₊ + g₋) / 2 = b
+    f₊ + f₋ − 2 f(c) = dᵀHd    (g₊ − g₋) / 2 = H d.
+Whatever these equations leave over measures the ripple.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn.fit import EPS
+from nlqn.objective import Objective
+from nlqn.space import Array
+
+DENSE_LIMIT = 500  # Variables.
+TINY = EPS**2  # The floor of a variance, in units where the data are about 1.
+NOISE_MARGIN = 1.5
+
+
+@dataclass(frozen=True)
+class Model:
+    step: Array  # From the centre to the model's minimum.
+    error: float  # The standard error that the slope gives one coordinate of that minimum.
+    ripple: float  # The standard deviation of the values about the trend.
+    misfit: float  # The share of the gradients' variation that the model leaves, from 0 to 1.
+
+    def is_sharper_than(self, other: "Model") -> bool:
+        if self.error < other.error / 2:
+            return True
+        # Around a local minimum a ripple can cancel out of the slope, but not of the curvature.
+        curvature_error = other.misfit * dnrm2(other.step) / math.sqrt(len(other.step))
+        return self.misfit < other.misfit / 2 and self.error < other.error + curvature_error
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The four left sides above, a row for each pair. Lengths are in σ, and values in `unit`."""
+
+    sigma: float
+    unit: float
+    offsets: Array
+    differences: Array
+    mean_gradients: Array
+    rises: Array
+    changes: Array
+
+    def slope_from_gradients(self) -> tuple[Array, float]:
+        """Return b and the variance of one of its components."""
+        slope = self.mean_gradients.mean(axis=0)
+        return slope, mean_square(self.mean_gradients - slope) / (len(self.offsets) - 1)
+
+    def misfit(self, gradient_variance: float) -> float:
+        return math.sqrt(min(gradient_variance / mean_square(self.changes), 1))
+
+    def floored(self, eigenvalues: Array, entry_variance: float, use_values: bool) -> Array:
+        """Shrink H's eigenvalues to their mean as far as noise explains them, and floor them."""
+        mean, variance = float(eigenvalues.mean()), 2 * entry_variance / len(eigenvalues)
+        deviations = eigenvalues - mean
+        if use_values:
+            secants = self.rises / ((self.offsets**2).sum(axis=1) + TINY)
+            # Not divided by their number, since all share the ripple at the centre.
+            secant_variance = float(secants.var()) + TINY
+            weight = variance / (variance + secant_variance)
+            mean, variance = mean + weight * (secants.mean() - mean), (1 - weight) * variance
+        noise = len(eigenvalues) * entry_variance  # Wigner's law, for a fit to the ripple alone.
+        signal = max(1 - NOISE_MARGIN * noise / mean_square(deviations), 0.0)
+        floor = math.sqrt(variance + signal * noise + TINY)
+        return np.maximum(np.abs(mean + signal * deviations), floor)
+
+    def model(
+        self, newton: Array, slope_error: float, curvatures: Array, ripple: float, misfit: float
+    ) -> Model | None:
+        """Return to the search's units. `ripple` is that of one difference (f₊ − f₋) / 2."""
+        step = self.sigma * newton
+        if not (np.isfinite(step).all() and math.isfinite(dnrm2(step))):
+            return None
+        error = self.sigma * slope_error / float(curvatures.mean())
+        return Model(step, error, math.sqrt(2) * self.unit * ripple, misfit)
+
+
+def spare_pairs(n: int) -> int:
+    """Pairs beyond one for each dimension. Their residuals measure the ripple in the values."""
+    return 6 + min(n // 16, 10)
+
+
+def mean_square(numbers: Array) -> float:
+    return float(np.vdot(numbers, numbers)) / numbers.size + TINY
+
+
+def room(objective: Objective, centre: Array, sigma: float) -> Array:
+    """Return how far each variable can go both ways, in units of σ."""
+    return np.minimum(centre - objective.space.lower, objective.space.upper - centre) / sigma
+
+
+def both_ways(objective: Objective, centre: Array, steps: Array) -> Array:
+    return objective.space.clip(np.concatenate((centre + steps, centre - steps)))
+
+
+def sample_pairs(objective: Objective, centre: Array, sigma: float, offsets: Array) -> Pairs | None:
+    """Evaluate c ± σd. Return None if fewer than two pairs are finite, or f is flat."""
+    limit = room(objective, centre, sigma)
+    offsets = np.clip(offsets, -limit, limit)
+    middle = objective.value(centre)
+    values, gradients = objective.values_and_gradients(
+        both_ways(objective, centre, sigma * offsets)
+    )
+    values, gradients = values.reshape(2, -1), sigma * gradients.reshape(2, *offsets.shape)
+    usable = np.isfinite(values + gradients.sum(axis=2)).all(axis=0)
+    if usable.sum() < 2:
+        return None
+    if not usable.all():
+        offsets, values, gradients = offsets[usable], values[:, usable], gradients[:, usable]
+
+    values = values - (middle if middle < math.inf else values.min())
+    unit = max(float(np.abs(values).max()), EPS * float(np.abs(gradients).max()))
+    if not 0 < unit < math.inf:
+        return None
+    (f_plus, f_minus), (g_plus, g_minus) = values / unit, gradients / unit
+    return Pairs(
+        sigma,
+        unit,
+        offsets,
+        differences=(f_plus - f_minus) / 2,
+        mean_gradients=(g_plus + g_minus) / 2,
+        rises=f_plus + f_minus,
+        changes=(g_plus - g_minus) / 2,
+    )
