@@ -1,0 +1,83 @@
+"""Names that tell apart every two runs whose settings differ, so that none are pooled."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Config = dict[str, Any]
+TRANSFORMS = {"rotate": "rotated", "shift": "shifted", "bounds": "bounded"}
+LONGEST_VALUE = 40
+
+
+def labelled(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns that the statistics group by and measure against.
+
+    `family` is the problem in any dimension, `task` the problem in one, and `curve` the solver
+    with its budget. `minimum` is the known minimum or else the task's best value.
+    """
+    configs: dict[str, Config] = dict(zip(runs["setting_id"], runs["config"], strict=True))
+    table = pd.DataFrame({"setting_id": list(configs), "config": list(configs.values())})
+    problems = [config["problem"] for config in configs.values()]
+    table["family"] = _labels([_family(problem) for problem in problems])
+    table["task"] = table["family"] + [f", n={problem['dim']}" for problem in problems]
+    table["budget"] = [config["budget"] for config in configs.values()]
+    table["tolerance"] = [problem["gap"] for problem in problems]
+    table["minimum"] = np.array([problem["minimum"] for problem in problems], dtype=float)
+    table["minimum_known"] = table["minimum"].notna()
+    table["curve"] = ""
+    for _, group in table.groupby("family"):
+        budgets_differ = (group.groupby("task")["budget"].nunique() > 1).any()
+        solvers = [_flat(config["solver"]) for config in group["config"]]
+        if budgets_differ:
+            solvers = [s | {"budget": b} for s, b in zip(solvers, group["budget"], strict=True)]
+        table.loc[group.index, "curve"] = _labels(solvers, ["budget"] if budgets_differ else [])
+
+    runs = runs.merge(table.drop(columns="config"), on="setting_id")
+    best = runs.groupby("task")["best_f"].transform("min")
+    runs["minimum"] = runs["minimum"].fillna(best.where(np.isfinite(best), 0.0))
+    return runs
+
+
+def _family(problem: Config) -> Config:
+    """Leave out what follows from the dimension, and put the transforms into the name."""
+    family = {key: v for key, v in problem.items() if key not in ("dim", "rotate", "shift")}
+    words = [word for key, word in TRANSFORMS.items() if problem[key]]
+    family["name"] = problem["name"] + (f" ({', '.join(words)})" if words else "")
+    return family
+
+
+def _flat(solver: Config) -> Config:
+    options = {f"options.{key}": value for key, value in solver.get("options", {}).items()}
+    return {key: value for key, value in solver.items() if key != "options"} | options
+
+
+def _labels(configs: list[Config], always: Sequence[str] = ()) -> list[str]:
+    """Return each config's name, with the keys in which configs of that name differ."""
+    spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
+    keys = list(dict.fromkeys(key for config in configs for key in config))
+    for config in configs:
+        for key in keys:
+            spellings[config["name"], key].add(json.dumps(config.get(key, ...), default=str))
+
+    labels = []
+    owners: dict[str, list[Config]] = defaultdict(list)
+    for config in configs:
+        shown = [k for k in config if k in always or len(spellings[config["name"], k]) > 1]
+        label = " ".join([config["name"], *(f"{k}={_short(config[k])}" for k in shown)])
+        # A shortened value, or a name that looks like a label, can still make two alike.
+        if config not in owners[label]:
+            owners[label].append(config)
+        rank = owners[label].index(config)
+        labels.append(f"{label} #{rank + 1}" if rank else label)
+    return labels
+
+
+def _short(value: Any) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+    if isinstance(value, float):
+        text = f"{value:.6g}"
+    return text if len(text) <= LONGEST_VALUE else "..." + text[-LONGEST_VALUE:]

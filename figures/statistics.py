@@ -1,0 +1,106 @@
+"""Statistics of labelled runs. A run that failed or did not finish stays in every denominator."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from problems.base import Array
+
+TARGETS = 10.0 ** np.linspace(2, -8, 51)  # COCO's gaps.
+RESAMPLES = 1000
+RESAMPLE_CHUNK = 100
+
+
+def hitting_times(runs: pd.DataFrame, gaps: ArrayLike) -> Array:
+    """Return the evaluations to each gap, a row for each run, and inf where it was not reached.
+
+    A run stops at its problem's tolerance, which therefore stands in for any smaller gap.
+    """
+    gaps = np.atleast_1d(gaps)
+    times = np.empty((len(runs), len(gaps)))
+    columns = runs[["trace_evals", "trace_f", "minimum", "tolerance"]].to_numpy()
+    for row, (evals, values, minimum, tolerance) in zip(times, columns, strict=True):
+        first = np.searchsorted(-values, -(minimum + np.maximum(gaps, tolerance)))
+        row[:] = np.append(evals, np.inf)[first]
+    return times
+
+
+def solution_times(runs: pd.DataFrame) -> Array:
+    """Return each run's evaluations to its tolerance. One that did not finish has not solved."""
+    return np.where(runs["finished"], hitting_times(runs, 0.0)[:, 0], np.inf)
+
+
+def gaps_at(runs: pd.DataFrame, budgets: ArrayLike) -> Array:
+    """Return the gap after each number of evaluations, at least the tolerance, a row a run."""
+    budgets = np.atleast_1d(budgets)
+    gaps = np.empty((len(runs), len(budgets)))
+    columns = runs[["trace_evals", "trace_f", "minimum", "tolerance"]].to_numpy()
+    for row, (evals, values, minimum, tolerance) in zip(gaps, columns, strict=True):
+        best = np.append(np.inf, values)[np.searchsorted(evals, budgets, side="right")]
+        row[:] = np.maximum(best - minimum, tolerance)
+    return gaps
+
+
+def final_gaps(runs: pd.DataFrame) -> Array:
+    return np.maximum(runs["best_f"] - runs["minimum"], runs["tolerance"]).to_numpy()
+
+
+def quantile(values: Array, level: ArrayLike, axis: int = -1) -> Array:
+    """NumPy's quantile, except that next to inf it is inf and not NaN."""
+    with np.errstate(invalid="ignore"):
+        between = np.quantile(values, level, axis=axis)  # type: ignore[arg-type]
+    above = np.quantile(values, level, axis=axis, method="higher")  # type: ignore[call-overload]
+    return np.where(np.isnan(between), above, between)
+
+
+def median(values: Array) -> Array:
+    return np.median(values, axis=-1)
+
+
+def share(solved: Array) -> Array:
+    return np.mean(solved, axis=-1)
+
+
+def expected_runtime(spent: Array, solved: Array) -> Array:
+    """ERT: all evaluations spent, over the runs that solved. It is the mean cost with restarts."""
+    count = solved.sum(axis=-1)
+    return np.where(count > 0, spent.sum(axis=-1) / np.maximum(count, 1), np.inf)
+
+
+def bootstrap(statistic: Callable[..., Any], *samples: Array, rng: np.random.Generator) -> Array:
+    """Return the statistic and then its resampled values, along a new last axis.
+
+    The samples are resampled together along their last axis, which `statistic` reduces.
+    """
+    size = samples[0].shape[-1]
+    parts = [statistic(*(sample[..., None, :] for sample in samples))]
+    for _ in range(RESAMPLES // RESAMPLE_CHUNK):
+        picks = rng.integers(size, size=(RESAMPLE_CHUNK, size))
+        parts.append(statistic(*(sample[..., picks] for sample in samples)))
+    return np.concatenate(parts, axis=-1)
+
+
+def interval(resampled: Array) -> tuple[float, float, float]:
+    """Return the estimate and its 95% percentile interval from the output of `bootstrap`."""
+    low, high = np.quantile(resampled[1:], [0.025, 0.975], method="nearest")
+    return float(resampled[0]), float(low), float(high)
+
+
+def runtime_ecdf(runs: pd.DataFrame, budgets: Array) -> Array:
+    """Return the share of (run, target) pairs reached within each budget."""
+    times = np.sort(hitting_times(runs, TARGETS), axis=None)
+    return np.searchsorted(times, budgets, side="right") / times.size
+
+
+def budget_grid(largest: int, points: int = 200) -> Array:
+    return np.unique(np.geomspace(1, largest, points).round())
+
+
+def holm(p_values: Array) -> Array:
+    """Adjust p-values for multiple comparisons (Holm, 1979)."""
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(stepped, 1)[np.argsort(order)]

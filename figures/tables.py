@@ -1,0 +1,90 @@
+"""Tables as CSV, Markdown, LaTeX and HTML. In each, a user's name for a thing stays text."""
+
+import html
+import math
+import re
+from typing import Any
+
+import pandas as pd
+
+LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # After a row's \\, these would be read as its options.
+    "*": "{*}",
+    "σ": r"$\sigma$",
+    "Δ": r"$\Delta$",
+    "₀": "$_0$",
+    "ḡ": r"$\bar g$",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "×": r"$\times$",
+    "°": r"$^\circ$",
+}
+WRAP_AT = 45  # Characters. A LaTeX column with longer text gets a fixed width.
+
+
+def number(value: float) -> str:
+    """Three digits or more, without an exponent where that is easy to read."""
+    if math.isnan(value):
+        return "n/a"
+    if 1000 <= abs(value) < 1e7:
+        return f"{value:,.0f}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.3g}")
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    return number(value) if low == high else f"{number(value)} [{number(low)}, {number(high)}]"
+
+
+def csv(table: pd.DataFrame) -> str:
+    """A spreadsheet would run a cell that begins with = + - or @, so that gets an apostrophe."""
+
+    def inert(cell: Any) -> Any:
+        is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + cell if is_formula else cell
+
+    safe = table.map(inert).rename(columns=inert)
+    return safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+
+
+def markdown(table: pd.DataFrame) -> str:
+    # An underscore inside a word is no emphasis, and brackets alone are no link.
+    special = re.compile(r"[\\`*<>|&~$]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[]")
+    header, *rows = [[special.sub(r"\\\g<0>", cell) for cell in row] for row in _cells(table)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
+def latex(table: pd.DataFrame) -> str:
+    cells = _cells(table)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    columns = "".join(r"p{0.28\linewidth}" if width > WRAP_AT else "l" for width in widths)
+    escapes = str.maketrans(LATEX)
+    header, *rows = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells]
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def html_table(table: pd.DataFrame) -> str:
+    def cell(text: str) -> str:
+        style = ' class="long"' if len(text) > WRAP_AT else ""
+        return f"<td{style}>{html.escape(text)}</td>"
+
+    header, *rows = _cells(table)
+    head = "".join(f"<th>{html.escape(text)}</th>" for text in header)
+    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+    return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
+
+
+def _cells(table: pd.DataFrame) -> list[list[str]]:
+    """Return the header and the rows as text on one line each."""
+    rows = [list(table.columns), *table.itertuples(index=False)]
+    return [
+        [number(cell) if isinstance(cell, float) else " ".join(str(cell).split()) for cell in row]
+        for row in rows
+    ]
