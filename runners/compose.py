@@ -150,6 +150,8 @@ def explain(error: BaseException) -> str:
         options = [option for option in error.options if not option.startswith("_")]
         close = difflib.get_close_matches(name, options, n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
+        if "submitit" in name and not close:
+            hint = " (it needs the extra: pip install '.[slurm]')"
         return f"unknown {group} {name!r}{hint}; choose from {', '.join(options)}"
     cause = error.__cause__
     if isinstance(cause, UserError):

@@ -26,6 +26,16 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise
 
 
+def check_writable(folder: Path) -> None:
+    """Fail before a long run does, not after it."""
+    probe = folder / f".{uuid.uuid4().hex}.tmp"
+    try:
+        write_atomically(probe, b"probe")
+    except UserError as error:
+        raise UserError(str(error).replace(str(probe), f"to {folder}")) from error
+    probe.unlink()
+
+
 def remove_abandoned(folder: Path) -> None:
     """Remove what killed writers left. A recent file may belong to a sweep that still runs."""
     for path in folder.glob("*/.*.tmp"):

@@ -35,7 +35,7 @@ class Plan:
     results: Path
     workers: int
     evals_per_job: int
-    uses_launcher: bool
+    launcher: str  # The class of Hydra's launcher.
 
     def runs(self) -> list[Run]:
         every = (Run(s, seed) for job in self.jobs for s, seeds in job.cells for seed in seeds)
@@ -57,7 +57,7 @@ def build_plan(composer: Composer, combinations: list[list[str]]) -> Plan:
             Path(root.results).expanduser(),
             root.jobs,
             whole_number("evals_per_job", root.evals_per_job),
-            not root.hydra.launcher._target_.endswith("BasicLauncher"),
+            root.hydra.launcher._target_,
         )
     except MissingMandatoryValue as error:
         raise UserError(f"{error.full_key} needs a value") from error

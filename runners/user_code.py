@@ -4,7 +4,9 @@ import hashlib
 import importlib.util
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -47,6 +49,16 @@ def python_source(data: bytes) -> str | bytes:
     return data.decode("utf-16") if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
 
 
+@dataclass
+class _Helpers:
+    """Finds the modules beside a user's file, after every other way of importing has failed."""
+
+    folder: str
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, [self.folder]) if path is None else None
+
+
 @cache
 def _load_module(file: str) -> ModuleType:
     path = Path(file)
@@ -54,8 +66,7 @@ def _load_module(file: str) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None:
         raise UserError(f"{file} is not a Python file")
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # Last, for the file's own helper modules.
+    sys.meta_path.append(_Helpers(str(path.parent)))
     sys.dont_write_bytecode = True  # A cached helper can outlive an edit in the same second.
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     try:
