@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from problems import classic, clusters, coating, paper, trends
+from problems import classic, clusters, coating, held_out, paper, trends
 from problems.base import Function
 
 FUNCTIONS: dict[str, Callable[[int], Function]] = {
@@ -19,6 +19,9 @@ FUNCTIONS: dict[str, Callable[[int], Function]] = {
     "logbowl": trends.logbowl,
     "funnels": trends.funnels,
     "waves": trends.waves,
+    "styblinski_tang": held_out.styblinski_tang,
+    "schaffer": held_out.schaffer,
+    "griewank_rosenbrock": held_out.griewank_rosenbrock,
     "lennard_jones": clusters.lennard_jones,
     "coating": coating.coating,
 }

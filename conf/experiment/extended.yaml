@@ -28,3 +28,7 @@ grids:
       - coating
       - lj13
       - lj38
+      # Held out: the adaptive variant was not tuned on these
+      - {use: styblinski_tang, rotate: true, shift: true}
+      - {use: schaffer, rotate: true, shift: true}
+      - {use: griewank_rosenbrock, rotate: true, shift: true}

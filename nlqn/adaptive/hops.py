@@ -7,18 +7,17 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.polish import Point
-from nlqn.adaptive.search import Search, is_lower, is_same
+from nlqn.adaptive.search import OPTIMISM, Search, is_lower, is_same
 from nlqn.fit import eigh
 from nlqn.space import Array
 
 FIRST_LENGTH = 0.3  # In units of σ₀, as are the next two.
 SHORTEST_LENGTH, FAR_LENGTH = 1e-6, 3.0
-FAR_SHARE = 0.4
+FAR_SHARE = 0.3
 LENGTH_SPREAD = 0.5
-LENGTHEN, SHORTEN = 1.5, 1.1  # They balance where one hop in five falls back.
+LENGTHEN, SHORTEN = 1.3, 1.1  # They balance where one hop in four falls back.
 RISE_MEMORY, RISE_QUANTILE = 30, 0.2
 FULL_HEAT = 2.0
-OPTIMISM = 10.0  # A polish may still gain this many times what L-BFGS predicts.
 SAME_PLACE = 0.1  # In hop lengths.
 SAME_LEVEL = 1e-2  # In typical rises.
 BASE_CANDIDATES, LOW_DIMENSION_CANDIDATES = 8, 48

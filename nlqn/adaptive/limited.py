@@ -41,13 +41,17 @@ def fit_limited(
     value_variance = mean_square(pairs.differences - pairs.offsets @ slope)
     if use_values:
         frames = max(1, count // n)
-        from_values = sum(_frame_slope(objective, centre, pairs, slope, rng) for _ in range(frames))
-        from_values /= frames
+        from_values = np.mean(
+            [_frame_slope(objective, centre, pairs, slope, rng) for _ in range(frames)], axis=0
+        )
         # A spare pair's residual holds its own ripple and that of the frames.
         value_variance = mean_square(pairs.differences - pairs.offsets @ from_values)
         value_variance /= 1 + 1 / frames
         weight = slope_variance / (slope_variance + value_variance / (frames * n))
-        slope, slope_variance = slope + weight * (from_values - slope), (1 - weight) * slope_variance
+        slope, slope_variance = (
+            slope + weight * (from_values - slope),
+            (1 - weight) * slope_variance,
+        )
 
     vectors, projected = _lanczos(objective, centre, pairs, slope)
     if not len(vectors):
@@ -78,7 +82,9 @@ def _frame_slope(
     return idct(np.where(np.isfinite(differences), differences, expected), norm="ortho") / stretch
 
 
-def _lanczos(objective: Objective, centre: Array, pairs: Pairs, start: Array) -> tuple[Array, Array]:
+def _lanczos(
+    objective: Objective, centre: Array, pairs: Pairs, start: Array
+) -> tuple[Array, Array]:
     """Return orthonormal rows V that span the Krylov space of `start`, and V H Vᵀ."""
     n, limit = len(centre), room(objective, centre, pairs.sigma)
     vectors, projected = np.zeros((KRYLOV_VECTORS, n)), np.zeros((KRYLOV_VECTORS, KRYLOV_VECTORS))

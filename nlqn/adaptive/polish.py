@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.lbfgs import InverseHessian

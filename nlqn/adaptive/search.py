@@ -9,6 +9,7 @@ from nlqn.objective import Objective
 from nlqn.space import Array
 
 FIRST_STEP = 0.1  # In units of σ₀.
+OPTIMISM = 30.0  # A polish may still gain this many times what L-BFGS predicts.
 SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one minimum.
 
 

@@ -10,7 +10,7 @@ from nlqn.adaptive.dense import fit_dense
 from nlqn.adaptive.limited import fit_limited
 from nlqn.adaptive.model import DENSE_LIMIT, Model, spare_pairs
 from nlqn.adaptive.polish import Point
-from nlqn.adaptive.search import Search, is_lower, is_same
+from nlqn.adaptive.search import OPTIMISM, Search, is_lower, is_same
 from nlqn.objective import CHUNK_NUMBERS
 from nlqn.space import Array
 
@@ -21,7 +21,6 @@ FAILURES = 3  # Models in a row that lead nowhere lower, before a descent ends.
 MOST_DOUBLINGS = 6
 LADDER = 2.0 ** np.arange(-5, 4)  # Step lengths, in sampling radii.
 SCAN, SCAN_LEVELS, SCAN_ZOOM = np.linspace(-1, 1, 12)[:, None], 9, 2.0
-OPTIMISM = 30.0  # A polish may still gain this many times what L-BFGS predicts.
 
 
 class Trend:

@@ -1,0 +1,43 @@
+# Each target builds .venv from the pinned versions. ARGS="profile=quick" passes overrides on.
+SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
+
+.PHONY: reproduce figures compare bench test lint
+
+reproduce: $(VENV)/.run
+	$(BIN)/nlqn reproduce $(OVERRIDES)
+
+figures: $(VENV)/.run
+	$(BIN)/nlqn report $(OVERRIDES)
+
+compare: $(VENV)/.run
+	$(BIN)/nlqn run -m experiment=extended,reliability,parts $(OVERRIDES)
+	$(BIN)/nlqn report $(filter results=% profile=%,$(OVERRIDES))
+
+bench: $(VENV)/.run
+	$(BIN)/python -m benchmarks $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "nlqn needs Python 3.11 to 3.13: set PYTHON=" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.run
+	$(INSTALL) '.[dev]'
+	touch $@

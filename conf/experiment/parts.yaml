@@ -1,0 +1,23 @@
+# nlqn_adaptive without each of its parts
+seeds: 10
+grids:
+  - problems:
+      - {use: rcigar, rotate: true, shift: true}
+      - {use: ackley, rotate: true, shift: true}
+      - {use: salomon, rotate: true, shift: true}
+      - {use: rosenbrock, rotate: true, shift: true}
+      - {use: schwefel, rotate: true, shift: true}
+      - {use: waves, rotate: true, shift: true}
+      - siam
+      - lj13
+    solvers:
+      - nlqn_adaptive
+      - {use: nlqn_adaptive, without: [trend]}
+      - {use: nlqn_adaptive, without: [values]}
+      - {use: nlqn_adaptive, without: [growth]}
+      - {use: nlqn_adaptive, without: [scan]}
+      - {use: nlqn_adaptive, without: [doubling]}
+      - {use: nlqn_adaptive, without: [hops]}
+      - {use: nlqn_adaptive, without: [axes]}
+      - {use: nlqn_adaptive, without: [heat]}
+      - {use: nlqn_adaptive, without: [restarts]}

@@ -1,0 +1,3 @@
+function: schaffer
+dim: 20
+budget: 50_000
