@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
 
 from figures import statistics as stats
@@ -121,7 +122,10 @@ def _draw_landscape(axes: Axes, name: str) -> None:
     side = np.linspace(-reach, reach, 400)
     values = function.value(np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2))
     extent = (-reach, reach, -reach, reach)
-    image = axes.imshow(values.reshape(400, 400), origin="lower", extent=extent, cmap="magma")
+    norm = PowerNorm(0.45 if name == "levy" else 1)  # Levy's walls would hide its middle.
+    image = axes.imshow(
+        values.reshape(400, 400), origin="lower", extent=extent, cmap="magma", norm=norm
+    )
     if function.minimizer is not None:
         axes.plot(*function.minimizer, "o", ms=8, mfc="none", mec="white", mew=1.4)
     ticks = [-reach, 0, reach]

@@ -1,0 +1,32 @@
+"""Prints each benchmark as a Markdown table."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from benchmarks import adaptive, paper, suite
+from figures.tables import markdown
+
+BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
+    "paper": paper.against_baseline,
+    "overhead": adaptive.own_time,
+    "solution": adaptive.time_to_solution,
+    "scale": adaptive.large_dimensions,
+    "workers": adaptive.slow_objective,
+    "runner": suite.runner_overhead,
+    "sweep": suite.two_workers,
+    "report": suite.large_report,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; default: all")
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"unknown benchmark {', '.join(unknown)}")
+    with threadpool_limits(1):
+        for name in names:
+            print(f"## {name}\n\n{markdown(pd.DataFrame(BENCHMARKS[name]()))}", flush=True)

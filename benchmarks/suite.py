@@ -1,0 +1,59 @@
+"""The cost of the runner, of a second worker and of a large report."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.measure import Rows, fastest, in_new_process
+from runners import execute
+from runners.compose import Composer
+from runners.plan import build_plan
+from runners.runs import Run
+from runners.store import Store
+from runners.sweep import run_all
+
+COMMAND = "import sys\nfrom runners.cli import main\nif status := main(): sys.exit(status)"
+
+
+def runner_overhead() -> Rows:
+    """What the runner adds to a run: the look-up, the note of its start, and the trace."""
+    composer = Composer("run", ["problem=levy", "budget=2000", "seeds=200"])
+    runs = build_plan(composer, composer.combinations()).runs()
+    bare, whole = fastest(3, partial(_bare, runs), partial(_stored, runs))
+    yield {
+        "solver alone, ms a run": 1e3 * bare / len(runs),
+        "with the runner": 1e3 * whole / len(runs),
+        "added": 1e3 * (whole - bare) / len(runs),
+    }
+
+
+def _bare(runs: list[Run]) -> None:
+    for run in runs:
+        execute.solve(run.setting.config, run.seed, execute.prepare(run.setting.config, run.seed))
+
+
+def _stored(runs: list[Run]) -> None:
+    with TemporaryDirectory() as folder:
+        store = Store(Path(folder))
+        run_all([run for run in runs if not store.has(run)], store, jobs=1, progress=False)
+
+
+def two_workers() -> Rows:
+    """The whole command, start-up included."""
+    times = []
+    for jobs in (1, 2):
+        with TemporaryDirectory() as folder:
+            sweep = ("problem=rcigar", "seeds=80", f"jobs={jobs}", f"results={folder}")
+            times.append(in_new_process(COMMAND, "run", *sweep)[0])
+    yield {"1 worker, s": times[0], "2 workers, s": times[1], "speed-up": times[0] / times[1]}
+
+
+def large_report() -> Rows:
+    """Five problems and two solvers, with real traces."""
+    grid = ("problem=levy,salomon,rcigar,rastrigin,ackley", "solver=nlqn,dgs", "problem.dim=5")
+    with TemporaryDirectory() as folder:
+        for seeds in (100, 1000):
+            sweep = (*grid, "budget=2000", f"seeds={seeds}", f"results={folder}")
+            in_new_process(COMMAND, "run", "-m", *sweep)
+            spent, peak, _ = in_new_process(COMMAND, "report", f"results={folder}")
+            yield {"runs": 10 * seeds, "seconds": spent, "peak MiB": peak}
