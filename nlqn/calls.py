@@ -39,13 +39,15 @@ class UserFunctions:
     def _checked_value(self, returned: Any, x: Array) -> Any:
         if x.ndim == 1 and isinstance(returned, float):
             return float(returned)
+        if isinstance(returned, tuple) and len(returned) == 2 and np.ndim(returned[1]):
+            raise ValueError("fun returned a pair; if that is (value, gradient), pass jac=True")
         is_plain = type(returned) is np.ndarray and returned.dtype == float
         values = returned if is_plain else real_array("the value of fun", returned)
         count = len(x) if x.ndim == 2 else 1
         if values.size != count:
             raise ValueError(
                 f"fun must return one value for each point, but it returned shape {values.shape} "
-                f"for {count} point(s). If it returns (value, gradient), pass jac=True"
+                f"for {count} point(s)"
             )
         return values.flatten() if x.ndim == 2 else values.item()
 

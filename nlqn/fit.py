@@ -23,10 +23,17 @@ def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
 
     H is the paper's 2(A + Aᵀ). Where the samples leave it open, it has the least norm.
     """
+    basis, hessian, slope = fit_in_basis(offsets, gradients)
+    return basis @ hessian @ basis.T, slope
+
+
+def fit_in_basis(offsets: Array, gradients: Array) -> tuple[Array, Array, Array]:
+    """Return an orthogonal V, VᵀHV and b. A step needs no more, which saves two products."""
     mean_offset = offsets.sum(axis=0) / len(offsets)
     mean_gradient = gradients.sum(axis=0) / len(offsets)
-    hessian = Design(offsets - mean_offset).curvature(gradients - mean_gradient)
-    return hessian, mean_gradient - hessian @ mean_offset
+    design = Design(offsets - mean_offset)
+    basis, hessian = design.basis, design.curvature(gradients - mean_gradient)
+    return basis, hessian, mean_gradient - basis @ (hessian @ (mean_offset @ basis))
 
 
 class Design:
@@ -38,13 +45,13 @@ class Design:
         self.unsampled = self.spread <= max(offsets.shape) * EPS * self.spread[-1]
 
     def curvature(self, changes: Array) -> Array:
-        """Return the symmetric H of least norm that minimizes Σ ‖H dⱼ − yⱼ‖² over the rows.
+        """Return, in C's eigenbasis, the symmetric H of least norm that minimizes Σ ‖H dⱼ − yⱼ‖².
 
-        It solves the Lyapunov equation H C + C H = YᵀD + DᵀY, which is diagonal in C's eigenbasis.
+        It solves the Lyapunov equation H C + C H = YᵀD + DᵀY, which is diagonal in that basis.
         """
-        right = self.basis.T @ (changes.T @ self.offsets) @ self.basis
+        half = self.basis.T @ (changes.T @ self.offsets) @ self.basis
         sums = self.spread[:, None] + self.spread
         if self.unsampled[0]:
             sums[np.outer(self.unsampled, self.unsampled)] = np.inf
-        half = self.basis @ (right / sums) @ self.basis.T
+        half /= sums
         return half + half.T

@@ -31,7 +31,7 @@ def open_pool(workers: Any, functions: UserFunctions) -> Iterator[Pool | None]:
     """Yield the pool that `workers` describes, or None for calls in this process."""
     cores = os.cpu_count() or 1
     if callable(workers):
-        yield Pool(lambda method, xs: workers(partial(_attempt, functions, method), xs), cores)
+        yield Pool(partial(_through_map, workers, functions), cores)
         return
     size = cores if workers == -1 else whole_number("workers", workers)
     if size == 1:
@@ -48,6 +48,14 @@ def open_pool(workers: Any, functions: UserFunctions) -> Iterator[Pool | None]:
         yield Pool(apply, size)
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _through_map(
+    mapper: Callable[..., Any], functions: UserFunctions, method: str, blocks: list[Array]
+) -> Iterator[Any]:
+    # Dask's map gives futures.
+    results = mapper(partial(_attempt, functions, method), blocks)
+    return (item.result() if callable(getattr(item, "result", 0)) else item for item in results)
 
 
 def _install(functions: UserFunctions) -> None:

@@ -29,10 +29,11 @@ def fit_dense(
     hessian = design.curvature(pairs.changes)
     if not np.isfinite(hessian).all():
         return None
-    residuals = pairs.changes - pairs.offsets @ hessian
+    residuals = pairs.changes @ design.basis - pairs.offsets @ design.basis @ hessian
     freedom = max(residuals.size - rank * (2 * n - rank + 1) / 2, 1)
     variance = mean_square(residuals) * residuals.size / freedom
-    eigenvalues, basis = eigh(hessian)
+    eigenvalues, rotation = eigh(hessian)
+    basis = design.basis @ rotation
     entry_variance = variance / (2 * float(design.spread.mean()) + TINY)
     curvatures = pairs.floored(eigenvalues, entry_variance, use_values)
     newton = -basis @ (slope @ basis / curvatures)

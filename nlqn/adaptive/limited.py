@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.fft import dct, idct
+from scipy.fft import idct
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.model import (
@@ -42,7 +42,7 @@ def fit_limited(
     if use_values:
         frames = max(1, count // n)
         from_values = np.mean(
-            [_frame_slope(objective, centre, pairs, slope, rng) for _ in range(frames)], axis=0
+            [_frame_slope(objective, centre, pairs, rng) for _ in range(frames)], axis=0
         )
         # A spare pair's residual holds its own ripple and that of the frames.
         value_variance = mean_square(pairs.differences - pairs.offsets @ from_values)
@@ -53,18 +53,18 @@ def fit_limited(
             (1 - weight) * slope_variance,
         )
 
-    vectors, projected = _lanczos(objective, centre, pairs, slope)
+    vectors, projected, radius = _lanczos(objective, centre, pairs, slope)
     if not len(vectors):
         return None
     eigenvalues, basis = eigh(projected)
-    curvatures = pairs.floored(eigenvalues, gradient_variance / n, use_values)
+    curvatures = pairs.floored(eigenvalues, gradient_variance / radius**2, use_values)
     newton = -(basis @ (vectors @ slope @ basis / curvatures)) @ vectors
     slope_error, ripple = math.sqrt(slope_variance), math.sqrt(value_variance)
     return pairs.model(newton, slope_error, curvatures, ripple, pairs.misfit(gradient_variance))
 
 
 def _frame_slope(
-    objective: Objective, centre: Array, pairs: Pairs, fallback: Array, rng: np.random.Generator
+    objective: Objective, centre: Array, pairs: Pairs, rng: np.random.Generator
 ) -> Array:
     """Return b from the values along a cosine basis with random signs, which is never stored."""
     n = len(centre)
@@ -78,20 +78,23 @@ def _frame_slope(
         rows *= pairs.sigma * stretch
         plus, minus = objective.values(both_ways(objective, centre, rows)).reshape(2, -1)
         differences[first : first + chunk] = (plus - minus) / (2 * pairs.unit)
-    expected = dct(stretch * fallback, norm="ortho")
-    return idct(np.where(np.isfinite(differences), differences, expected), norm="ortho") / stretch
+    differences[~np.isfinite(differences)] = 0  # No step along a direction without a value.
+    return idct(differences, norm="ortho") / stretch
 
 
 def _lanczos(
     objective: Objective, centre: Array, pairs: Pairs, start: Array
-) -> tuple[Array, Array]:
-    """Return orthonormal rows V that span the Krylov space of `start`, and V H Vᵀ."""
+) -> tuple[Array, Array, float]:
+    """Return orthonormal rows V that span the Krylov space of `start`, V H Vᵀ, and a radius.
+
+    That is the shortest sampling radius, which bounds may hold below √n.
+    """
     n, limit = len(centre), room(objective, centre, pairs.sigma)
     vectors, projected = np.zeros((KRYLOV_VECTORS, n)), np.zeros((KRYLOV_VECTORS, KRYLOV_VECTORS))
-    residual, size, whole = start, 0, dnrm2(start)
+    residual, size, whole, radius = start, 0, dnrm2(start), math.sqrt(n)
     while size < KRYLOV_VECTORS and 1e-8 * whole < (length := dnrm2(residual)) < math.inf:
         vector = vectors[size] = residual / length
-        radius = min(math.sqrt(n), float((limit / np.abs(vector)).min()))
+        radius = min(radius, float((limit / np.abs(vector)).min()))
         points = both_ways(objective, centre, pairs.sigma * radius * vector[None])
         plus, minus = objective.gradients(points)
         product = (plus - minus) * (pairs.sigma / pairs.unit / (2 * radius))
@@ -103,4 +106,4 @@ def _lanczos(
         residual, whole = product - projected[size, : size + 1] @ known, dnrm2(product)
         residual -= (known @ residual) @ known
         size += 1
-    return vectors[:size], projected[:size, :size]
+    return vectors[:size], projected[:size, :size], radius

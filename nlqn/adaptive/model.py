@@ -29,11 +29,8 @@ class Model:
     misfit: float  # The share of the gradients' variation that the model leaves, from 0 to 1.
 
     def is_sharper_than(self, other: "Model") -> bool:
-        if self.error < other.error / 2:
-            return True
-        # Around a local minimum a ripple can cancel out of the slope, but not of the curvature.
-        curvature_error = other.misfit * dnrm2(other.step) / math.sqrt(len(other.step))
-        return self.misfit < other.misfit / 2 and self.error < other.error + curvature_error
+        """Say whether the step stands out from its error, and that error has halved."""
+        return 2 * self.error < min(other.error, dnrm2(self.step) / math.sqrt(len(self.step)))
 
 
 @dataclass(frozen=True)

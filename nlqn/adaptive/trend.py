@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
@@ -66,7 +67,9 @@ class Trend:
 
             moved = dnrm2(x - centre) / math.sqrt(len(x))
             ratio = min(max(moved / sigma, FASTEST_SHRINK), 1 if gained else SHRINK_AFTER_FAILURE)
-            way_down, coarser = min(first, ratio * sigma), model
+            way_down = min(first, ratio * sigma)
+            # The first centre is a minimum, where a symmetric ripple cancels and hides the error.
+            coarser = model if coarser else replace(model, error=max(model.error, sigma))
             growing &= model.misfit > EXACT_MISFIT and sigma < self._largest_sigma and not repeated
             sigma = min(GROWTH * sigma, self._largest_sigma) if growing else way_down
             search.objective.end_iteration()
@@ -81,7 +84,7 @@ class Trend:
         doublings = 0 if "doubling" in self._without else min(self._descents, MOST_DOUBLINGS)
         fit, pairs = fit_limited, self._pairs << doublings
         if space.n <= DENSE_LIMIT:
-            fit, pairs = fit_dense, max(min(pairs, CHUNK_NUMBERS // space.n // 2), self._pairs)
+            fit, pairs = fit_dense, min(pairs, CHUNK_NUMBERS // space.n // 2)
         use_values = "values" not in self._without
         return centre, fit(search.objective, centre, sigma, pairs, use_values, search.rng)
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from nlqn.arguments import number_between, real_array
-from nlqn.fit import fit_quadratic
+from nlqn.fit import fit_in_basis
 from nlqn.objective import Objective
 from nlqn.paper.direction import newton_direction
 from nlqn.paper.parts import gaussian_sampler, line_search, next_sigma
@@ -69,7 +69,9 @@ class Paper:
         normals: Array = np.asarray((self.sampler or gaussian_sampler)(rng, space.n, k))
         if normals.shape != (space.n, k):
             raise ValueError(f"sampler must return shape {(space.n, k)}, not {normals.shape}")
-        return space.clip(x + sigma * normals.T)
+        points = sigma * normals.T
+        points += x
+        return space.clip(points) if space.bounded or not sigma < space.horizon else points
 
     def _directions(
         self, space: Space, x: Array, offsets: Array, gradients: Array
@@ -80,16 +82,16 @@ class Paper:
             if not usable.any():
                 return None
             offsets, gradients = offsets[usable], gradients[usable]
-        hessian, slope = fit_quadratic(offsets, gradients)
+        basis, hessian, slope = fit_in_basis(offsets, gradients)
         if not math.isfinite(slope.sum()):  # As it is whenever H has overflowed.
             return None
-        if not space.bounded:
-            return newton_direction(hessian, slope, self.trust_region), -slope
+        if not (space.bounded and (blocked := space.blocked(x, slope)).any()):
+            return basis @ newton_direction(hessian, slope @ basis, self.trust_region), -slope
 
-        free = ~space.blocked(x, slope)
-        newton = np.zeros(space.n)
+        newton, free = np.zeros(space.n), ~blocked
         if free.any():
-            newton[free] = newton_direction(hessian[free][:, free], slope[free], self.trust_region)
+            hessian = basis[free] @ hessian @ basis[free].T
+            newton[free] = newton_direction(hessian, slope[free], self.trust_region)
         return newton, -slope
 
     def _search(

@@ -243,7 +243,7 @@ def test_a_wrong_gradient_shape_is_named_at_its_first_call(minimize, shape):
 
 
 def test_a_forgotten_jac_true_is_named(minimize):
-    with pytest.raises(ValueError, match="fun"):
+    with pytest.raises(ValueError, match="jac=True"):
         minimize(Watched().joint, [1, 2])
 
 

@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -43,7 +43,8 @@ def test_fit_meets_the_conditions_of_theorem_1(seed, n, k, sigma):
     assert_allclose(slope, (g_bar - a_sum @ z_bar).ravel(), atol=1e-9)
 
 
-@given(seeds, st.integers(1, 8), st.sampled_from([1, 1e-6, 1e-14, 0]), st.floats(1e-3, 1e2))
+@settings(max_examples=400)
+@given(seeds, st.integers(1, 30), st.sampled_from([1, 1e-6, 1e-14, 0]), st.floats(1e-3, 1e2))
 def test_trust_region_step_is_optimal_up_to_the_hard_case(seed, n, along_lowest, size):
     rng = np.random.default_rng(seed)
     curvatures = np.sort(rng.normal(0.5, 1, n))
