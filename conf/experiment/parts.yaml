@@ -1,13 +1,14 @@
 # nlqn_adaptive without each of its parts
 seeds: 10
+budget: 30_000
 grids:
   - problems:
       - {use: rcigar, rotate: true, shift: true}
       - {use: ackley, rotate: true, shift: true}
       - {use: salomon, rotate: true, shift: true}
       - {use: rosenbrock, rotate: true, shift: true}
-      - {use: schwefel, rotate: true, shift: true}
-      - {use: waves, rotate: true, shift: true}
+      - {use: schwefel, rotate: true, shift: true, dim: 20}
+      - {use: waves, rotate: true, shift: true, dim: 30}
       - siam
       - lj13
     solvers:

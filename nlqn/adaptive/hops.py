@@ -11,16 +11,15 @@ from nlqn.adaptive.search import OPTIMISM, Search, is_lower, is_same
 from nlqn.fit import eigh
 from nlqn.space import Array
 
-FIRST_LENGTH = 0.3  # In units of σ₀, as are the next two.
+FIRST_LENGTH = 2.0  # In units of σ₀, as are the next two.
 SHORTEST_LENGTH, FAR_LENGTH = 1e-6, 3.0
 FAR_SHARE = 0.3
 LENGTH_SPREAD = 0.5
 LENGTHEN, SHORTEN = 1.3, 1.1  # They balance where one hop in four falls back.
-RISE_MEMORY, RISE_QUANTILE = 30, 0.2
-FULL_HEAT = 2.0
+RISE_MEMORY = 30
 SAME_PLACE = 0.1  # In hop lengths.
 SAME_LEVEL = 1e-2  # In typical rises.
-BASE_CANDIDATES, LOW_DIMENSION_CANDIDATES = 8, 48
+BASE_CANDIDATES, LOW_DIMENSION_CANDIDATES = 4, 56
 WIN_MEMORY_PER_VARIABLE = 50  # In evaluations.
 AXIS_SWEEPS = 2  # Before the axes are measured again.
 
@@ -31,7 +30,7 @@ class Hops:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._length = FIRST_LENGTH * search.space.sigma0
-        self._rise = 0.0  # The typical step up to a neighbouring minimum.
+        self._rise = 0.0  # The median step up to a neighbouring minimum.
         self._rises: deque[float] = deque(maxlen=RISE_MEMORY)
         # Screening by value picks out a deep basin only where there are few dimensions.
         self._candidates = BASE_CANDIDATES + LOW_DIMENSION_CANDIDATES // search.space.n
@@ -51,7 +50,7 @@ class Hops:
         distance = dnrm2(start - home.x)
 
         # Measured from the record, so that the walk cannot drift far uphill.
-        bar = record + FULL_HEAT * search.heat * self._rise * rng.standard_exponential()
+        bar = record + search.heat * self._rise * rng.standard_exponential()
         found, fell_back = self._polish(start, home, distance, bar)
         if found.value < bar and not fell_back:
             search.current = found
@@ -62,7 +61,7 @@ class Hops:
             self._length *= LENGTHEN if fell_back else 1 / SHORTEN
             if not fell_back and home.value < found.value < math.inf:
                 self._rises.append(found.value - home.value)
-                self._rise = sorted(self._rises)[int(RISE_QUANTILE * len(self._rises))]
+                self._rise = sorted(self._rises)[len(self._rises) // 2]
         longest = 10 * space.sigma0 * math.sqrt(space.n)
         self._length = min(max(self._length, SHORTEST_LENGTH * space.sigma0), longest)
 

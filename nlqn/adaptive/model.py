@@ -28,9 +28,11 @@ class Model:
     ripple: float  # The standard deviation of the values about the trend.
     misfit: float  # The share of the gradients' variation that the model leaves, from 0 to 1.
 
+    def is_significant(self) -> bool:
+        return dnrm2(self.step) / math.sqrt(len(self.step)) > 2 * self.error
+
     def is_sharper_than(self, other: "Model") -> bool:
-        """Say whether the step stands out from its error, and that error has halved."""
-        return 2 * self.error < min(other.error, dnrm2(self.step) / math.sqrt(len(self.step)))
+        return self.is_significant() and self.error < other.error / 2
 
 
 @dataclass(frozen=True)

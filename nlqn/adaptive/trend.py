@@ -18,7 +18,7 @@ from nlqn.space import Array
 GROWTH = 10.0
 EXACT_MISFIT, LOCAL_MISFIT = 1e-5, 0.15
 FASTEST_SHRINK, SHRINK_AFTER_FAILURE = 0.3, 0.7
-FAILURES = 3  # Models in a row that lead nowhere lower, before a descent ends.
+FAILURES = 3  # Models in a row that do not pay, before a descent ends.
 MOST_DOUBLINGS = 6
 LADDER = 2.0 ** np.arange(-5, 4)  # Step lengths, in sampling radii.
 SCAN, SCAN_LEVELS, SCAN_ZOOM = np.linspace(-1, 1, 12)[:, None], 9, 2.0
@@ -63,7 +63,8 @@ class Trend:
             if sigma < first and (repeated or model.misfit < LOCAL_MISFIT):
                 break
             lowest, last = min(lowest, found), found
-            failures = 0 if gained or growing else failures + 1
+            pays = (gained or growing) and (model.is_significant() or found == search.record.value)
+            failures = 0 if pays else failures + 1
 
             moved = dnrm2(x - centre) / math.sqrt(len(x))
             ratio = min(max(moved / sigma, FASTEST_SHRINK), 1 if gained else SHRINK_AFTER_FAILURE)

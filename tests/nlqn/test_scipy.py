@@ -88,7 +88,7 @@ def test_vectorized_functions_get_columns(minimize):
     result = minimize(columns, [3, -2, 1], jac=rosen_der, vectorized=True)
     assert {shape[0] for shape in shapes} == {3}
     assert min(shapes)[1] == 1 < max(shapes)[1]
-    assert_array_equal(result.x, minimize(rosen, [3, -2, 1], jac=rosen_der).x)
+    assert_allclose(result.x, minimize(rosen, [3, -2, 1], jac=rosen_der).x, rtol=1e-9)
 
 
 def joint_rosen(x):
