@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -36,7 +37,7 @@ print(json.dumps([result.nfev + result.njev, result.fun, time.perf_counter() - s
 
 def own_time() -> Rows:
     """Time outside the objective for each evaluation of Rastrigin-cigar at n = 50."""
-    cases = {
+    cases: dict[str, Callable[[Array], float]] = {
         "cma, 10,000 evaluations": _cma_own_time,
         "adaptive, until solved": partial(_our_own_time, target=1e-8),
         "adaptive, 30,000 evaluations": _our_own_time,

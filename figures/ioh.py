@@ -42,7 +42,7 @@ def _gap(run: Any, value: float) -> float:
 def _block(run: Any) -> str:
     """Readers find the start of a run by its one line for evaluation 1."""
     lines = {1: np.inf} | dict(zip(run.trace_evals, run.trace_f, strict=True))
-    lines[max(run.evals, 1)] = run.best_f
+    lines[max(run.spent, 1)] = run.best_f
     return "evaluations raw_y\n" + "".join(f"{e} {_gap(run, f)!r}\n" for e, f in lines.items())
 
 
@@ -50,4 +50,4 @@ def _entry(run: Any) -> dict[str, Any]:
     found = run.trace_evals[-1] if len(run.trace_evals) else 1
     best = {"evals": found, "y": _gap(run, run.best_f), "x": run.best_x.tolist()}
     # Readers hold the instance in 16 bits.
-    return {"instance": run.seed % 2**16, "evals": max(run.evals, 1), "best": best}
+    return {"instance": run.seed % 2**16, "evals": max(run.spent, 1), "best": best}

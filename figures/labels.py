@@ -37,6 +37,8 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
         table.loc[group.index, "curve"] = _labels(solvers, ["budget"] if budgets_differ else [])
 
     runs = runs.merge(table.drop(columns="config"), on="setting_id")
+    # A solver may leave the last few evaluations unused, where a batch no longer fits.
+    runs["spent"] = runs["evals"].where(runs["stop"] != "budget", runs["budget"])
     best = runs.groupby("task")["best_f"].transform("min")
     runs["minimum"] = runs["minimum"].fillna(best.where(np.isfinite(best), 0.0))
     return runs

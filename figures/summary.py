@@ -24,7 +24,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         rng = np.random.default_rng(0)  # Afresh, so that no row depends on the others.
         times = stats.solution_times(group)
         solved = np.isfinite(times)
-        spent = np.where(solved, times, group["evals"])
+        spent = np.where(solved, times, group["spent"])
         row = names | {
             "dim": group["dim"].iloc[0],
             "budget": group["budget"].iloc[0],

@@ -50,9 +50,7 @@ def launch(runs: Sequence[Run], plan: Plan, composer: Composer, overrides: list[
             [*kept, f"+group=range(0,{len(groups)})"],
         )
     except Exception as error:
-        raise UserError(
-            f"the launcher failed; finished runs are kept: {one_line(error)[:400]}"
-        ) from error
+        raise UserError(f"the launcher failed; finished runs are kept: {_cause(error)}") from error
     shutil.rmtree(folder, ignore_errors=True)
     return sorted(line for batch in batches for job in batch for line in job.return_value)
 
@@ -66,6 +64,12 @@ def balanced_groups(runs: Sequence[Run], count: int) -> list[list[Run]]:
         groups[index].append(run)
         heapq.heapreplace(loads, (load + _budget(run), index))
     return groups
+
+
+def _cause(error: Exception) -> str:
+    """submitit puts a job's whole traceback into its message, between rules of dashes."""
+    parts = str(error).split("-" * 22)
+    return parts[1].strip().splitlines()[-1] if len(parts) == 3 else one_line(error)
 
 
 def _budget(run: Run) -> int:

@@ -17,6 +17,7 @@ from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra._internal.hydra import Hydra
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -39,6 +40,10 @@ TEXT_KEYS = ("results", "problem.file", "solver.file", "problem.name", "solver.n
 class DecodingSource(FileConfigSource):
     """Reads YAML with a byte-order mark, which would hide a `# @package` line, and UTF-16."""
 
+    @staticmethod
+    def scheme() -> str:
+        return "user"
+
     def load_config(self, config_path: str) -> ConfigResult:
         path = Path(self.path, self._normalize_file_name(config_path))
         try:
@@ -53,7 +58,7 @@ class DecodingSource(FileConfigSource):
         except (yaml.YAMLError, OSError, OmegaConfBaseException, AssertionError) as error:
             raise UserError(f"{path} is no valid YAML: {' '.join(str(error).split())}") from None
         header = self._get_header_dict(text)
-        return ConfigResult(self.provider, f"file://{self.path}", config, header)
+        return ConfigResult(self.provider, self.full_path(), config, header)
 
 
 class Composer:
@@ -68,15 +73,17 @@ class Composer:
         setbase("1.3")
         ConfigStore.instance().store(name="schema", node=Root)
         search_path = create_config_search_path("pkg://conf")
-        SourcesRegistry.instance().types["file"] = DecodingSource
+        SourcesRegistry.instance().register(DecodingSource)
         self.user_folders = []
         if self.flags.config_path:
             self.user_folders.append(_folder(self.flags.config_path))
-            search_path.prepend("config-path", f"file://{self.user_folders[-1]}")
+            search_path.prepend("config-path", f"user://{self.user_folders[-1]}")
         if self.flags.config_dir:
             self.user_folders.append(_folder(self.flags.config_dir))
             _refuse_hidden(self.user_folders[-1])
-            search_path.append("command-line", f"file://{self.user_folders[-1]}")
+            search_path.prepend(
+                "config-dir", f"user://{self.user_folders[-1]}", SearchPathQuery("schema")
+            )
         GlobalHydra.instance().clear()
         self.hydra = Hydra.create_main_hydra2("nlqn", search_path)
         parser = OverridesParser.create(self.hydra.config_loader)
@@ -156,7 +163,9 @@ def explain(error: BaseException) -> str:
     cause = error.__cause__
     if isinstance(cause, UserError):
         return str(cause)
-    line = (str(error).strip() or type(error).__name__).splitlines()[0]
+    line, *rest = (str(error).strip() or type(error).__name__).splitlines()
+    if line.endswith(":") and rest:
+        line += f" {rest[0].strip()}"
     if line.startswith("Could not override"):
         return f"unknown key {line.removeprefix('Could not override').strip(' .')}"
     if isinstance(error, OmegaConfBaseException) and error.full_key:

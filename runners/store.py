@@ -86,8 +86,8 @@ def parquet_bytes(table: pa.Table) -> bytes:
 def read_table(path: Path) -> pa.Table:
     try:
         data = path.read_bytes()
-    except FileNotFoundError:
-        raise
+    except (FileNotFoundError, NotADirectoryError):
+        raise FileNotFoundError(f"{path} does not exist") from None
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}") from error
     try:
