@@ -34,13 +34,13 @@ def reproduce(argv: list[str]) -> list[str]:
         raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
     plan = build_plan(composer, [[f"experiment={name}", *overrides] for name in PAPER_EXPERIMENTS])
     failures = _execute(plan, composer, overrides)
-    store, notes = Store(plan.results), list[str]()
+    store = Store(plan.results)
     for job in plan.jobs:
         experiments.record(job, store)
 
     from figures import published  # Matplotlib is slow to load, and `run` does without it.
 
-    frames = experiments.load_experiments(store, load_all(store, notes), notes)
+    frames = experiments.load_experiments(store, load_some(store, plan.runs()), notes=[])
     paper = published.paper({name: frames[name] for name in PAPER_EXPERIMENTS if name in frames})
     _write(store, paper.files())
     _print_table(pd.concat([frames["benchmark"], frames["siam"]]))

@@ -1,0 +1,61 @@
+"""The examples and the tutorial run, and the README agrees with the committed tables."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("name", ["with_numpy", "slow_simulation", "with_jax"])
+def test_example_finds_the_minimum(name):
+    if name == "with_jax":
+        pytest.importorskip("jax")
+    output = subprocess.check_output([sys.executable, ROOT / f"examples/{name}.py"], text=True)
+    assert "nlqn: 0.000000" in output
+
+
+def test_readme_example_finds_the_minimum():
+    names = {}
+    exec(blocks(ROOT / "README.md", "python")[0], names)
+    assert names["result"].fun < 1e-8
+
+
+def test_tutorial_leads_to_a_report(command):
+    tutorial = ROOT / "docs/tutorial.md"
+    for block in blocks(tutorial, "python") + blocks(tutorial, "yaml"):
+        path = command.folder / block.splitlines()[0].removeprefix("# ")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(block)
+    for line in "".join(blocks(tutorial, "sh")).replace("\\\n", "").splitlines():
+        program, *arguments = shlex.split(line)
+        assert program == "nlqn"
+        command(*arguments)
+
+    summary = pd.read_csv(command.results / "tables/summary.csv")
+    assert {"nlqn_adaptive", "basinhopping", "custom options.step=3"} <= set(summary["solver"])
+    assert set(summary["dim"]) == {2, 5, 10}
+    assert "ERT against dimension" in (command.results / "report.html").read_text()
+    assert list(command.results.glob("ioh/*/*.json"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_readme_shows_the_committed_results():
+    readme = (ROOT / "README.md").read_text()
+    assert (ROOT / "results/tables/compare.md").read_text() in readme
+    assert (ROOT / "results/claims.md").read_text().splitlines()[2] in readme
