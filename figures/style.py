@@ -26,7 +26,7 @@ SOLVERS = {
     "dgs": ("DGS", "#999933", "<"),
     "sam": ("SAM", "#999999", ">"),
 }
-SPARE_COLOURS = ("#332288", "#882255", "#44AA99", "#117733", "#AA4499", "#DDCC77")
+SPARE_COLOURS = ("#332288", "#44AA99", "#882255", "#DDCC77", "#117733", "#AA4499")
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
 LEGEND_CHARACTERS, LEGEND_ROW = 105, 0.19

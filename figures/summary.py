@@ -119,6 +119,8 @@ def verdicts(table: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     beaten = tests.groupby(["problem", "better"]).size()
     shown["significantly better than"] = [
         f"{beaten.get((problem, solver), 0)} of {rivals[problem]} others"
+        if rivals[problem]
+        else "it ran alone"
         for problem, solver in zip(best["problem"], best["solver"], strict=True)
     ]
     return shown
