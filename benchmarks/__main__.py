@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adaptive, paper, suite
+from benchmarks import adaptive, paper, readings, suite
 from figures.tables import markdown
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
@@ -19,6 +19,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "runner": suite.runner_overhead,
     "sweep": suite.two_workers,
     "report": suite.large_report,
+    "readings": readings.small_readings,
 }
 
 if __name__ == "__main__":

@@ -53,6 +53,6 @@ def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
 def headline(table: pd.DataFrame) -> str:
     counts = table["verdict"].value_counts()
     return (
-        f"Of the paper's {len(table)} testable claims: {counts.get(HOLDS, 0)} hold, "
-        f"{counts.get(FAILS, 0)} do not hold, {counts.get(UNCLEAR, 0)} unclear."
+        f"The paper's {len(table)} testable claims: {counts.get(HOLDS, 0)} holding, "
+        f"{counts.get(FAILS, 0)} not holding, {counts.get(UNCLEAR, 0)} unclear."
     )
