@@ -8,10 +8,9 @@ grids:
       - {use: salomon, rotate: true, shift: true}
       - {use: rosenbrock, rotate: true, shift: true}
       - {use: schwefel, rotate: true, shift: true, dim: 20}
-      - {use: waves, rotate: true, shift: true, dim: 30}
       - siam
       - lj13
-    solvers:
+    solvers: &ablations
       - nlqn_adaptive
       - {use: nlqn_adaptive, without: [trend]}
       - {use: nlqn_adaptive, without: [values]}
@@ -22,3 +21,9 @@ grids:
       - {use: nlqn_adaptive, without: [axes]}
       - {use: nlqn_adaptive, without: [heat]}
       - {use: nlqn_adaptive, without: [restarts]}
+  # Restarts and larger samples come into play only in long runs.
+  - problems:
+      - {use: funnels, rotate: true, shift: true}
+      - {use: waves, rotate: true, shift: true}
+    solvers: *ablations
+    budget: 100_000

@@ -52,7 +52,7 @@ class Adaptive:
         }
         moves = [every[name] for name in self._move_names(space.n)]
         charged, shares = [0.0] * len(moves), [1.0] * len(moves)
-        start = space.start
+        start, towards_x0 = space.start, True
         while True:
             began = objective.effort
             search.restart(start)
@@ -72,7 +72,7 @@ class Adaptive:
                 patience = BASE_PATIENCE + PATIENCE_PER_VARIABLE * space.n
                 patience = max(patience, math.ceil(2 * (last_record - began)))
                 staleness = (objective.effort - last_record) / patience
-            start = space.clip(search.record.x + space.sigma0 * rng.uniform(-1, 1, space.n))
+            start, towards_x0 = search.restart_point(towards_x0), not towards_x0
 
     def _move_names(self, n: int) -> list[str]:
         too_large = ["axes"] if n > DENSE_LIMIT else []  # The axes need a dense Hessian.

@@ -33,6 +33,13 @@ class Search:
         self.polish(x, FIRST_STEP * self.space.sigma0)
         self.objective.end_iteration()
 
+    def restart_point(self, towards_x0: bool) -> Array:
+        """Draw a point near the record or, to leave its funnel, near x₀ if that is within reach."""
+        space, centre = self.space, self.record.x
+        if towards_x0:
+            centre = np.clip(space.start, centre - 2 * space.sigma0, centre + 2 * space.sigma0)
+        return space.clip(centre + space.sigma0 * self.rng.uniform(-1, 1, space.n))
+
     def polish(self, x: Array, length: float, enough: Enough | None = None) -> Point:
         found = polish(self.objective, x, length, self._tol, enough)
         if found.value < self.record.value:

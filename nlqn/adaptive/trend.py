@@ -16,6 +16,7 @@ from nlqn.objective import CHUNK_NUMBERS
 from nlqn.space import Array
 
 GROWTH = 10.0
+GROWTH_EVERY = 3  # Descents. Growth forgets the start, so it mostly finds the same point again.
 EXACT_MISFIT, LOCAL_MISFIT = 1e-5, 0.15
 FASTEST_SHRINK, SHRINK_AFTER_FAILURE = 0.3, 0.7
 FAILURES = 3  # Models in a row that do not pay, before a descent ends.
@@ -45,7 +46,8 @@ class Trend:
             first *= math.exp(search.rng.standard_normal())
         first = sigma = min(first, self._largest_sigma)
         x, lowest, last, failures = search.record.x, math.inf, math.inf, 0
-        growing, coarser, way_down = "growth" not in self._without, None, first
+        growing = "growth" not in self._without and self._descents % GROWTH_EVERY == 0
+        coarser, way_down = None, first
 
         while failures < FAILURES:
             centre, model = self._fit(x, sigma)
