@@ -83,10 +83,11 @@ def test_the_comparisons_run(main, experiment):
     assert "siam" in main("run", f"experiment={experiment}", "solver=nlqn_adaptive", *TINY)
 
 
-def test_hydras_flags_work_and_write_nothing(main, tmp_path):
+def test_hydras_flags_work_and_write_nothing(main, command, tmp_path):
     assert "function: levy" in main("run", "problem=levy", "--cfg", "job")
     assert "basinhopping" in main("run", "--help")
-    assert "problem/rcigar" in main("run", "--info", "defaults")
+    # In a process of its own, since --info turns on debug logging for good.
+    assert "problem/rcigar" in command("run", "--info", "defaults")
     assert [path.name for path in tmp_path.iterdir()] == ["my.py"]
 
 

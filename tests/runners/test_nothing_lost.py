@@ -5,6 +5,7 @@ import resource
 import shutil
 import signal
 import time
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -41,7 +42,9 @@ def is_running(pid):
 def test_a_broken_off_sweep_resumes(command, main, traces, send, number, status):
     sweep, folder = (*OWN_SOLVER, "solver.fun=gated", FOUR_SEEDS), command.folder
     (folder / "closed").touch()
-    process = command.start(*sweep, "jobs=2", start_new_session=True)
+    # A test run that was started in the background would pass on that it ignores Ctrl-C.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = command.start(*sweep, "jobs=2", start_new_session=True, preexec_fn=heed_ctrl_c)
     try:
         wait_until(lambda: len(list(folder.glob("results/traces/*.parquet"))) == 2)
         wait_until((folder / "waiting").exists)
