@@ -9,6 +9,7 @@ import pandas as pd
 from figures.tables import number, with_interval
 
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
+RELATIONS = {"<": "must be below", ">": "must be above"}
 FEWEST_SAMPLES = 10  # Below this, a bootstrap interval is too narrow to judge by.
 
 Interval = tuple[float, float, float]  # The estimate, and the ends of its 95% interval.
@@ -44,7 +45,7 @@ def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
             "claim": claim.statement,
             "verdict": claim.verdict,
             "measured [95%]": with_interval(*claim.measured),
-            "rule": f"{claim.quantity} {claim.relation} {number(claim.threshold)}",
+            "rule": f"{claim.quantity}: {RELATIONS[claim.relation]} {number(claim.threshold)}",
         }
         for claim in claims
     )

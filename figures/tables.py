@@ -26,7 +26,7 @@ LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "×": r"$\times$",
     "°": r"$^\circ$",
 }
-WRAP_AT = 45  # Characters. A LaTeX column with longer text gets a fixed width.
+WRAP_AT = 45  # Characters. A column with longer text wraps.
 
 
 def number(value: float) -> str:
@@ -62,8 +62,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 def latex(table: pd.DataFrame) -> str:
     cells = _cells(table)
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    columns = "".join(r"p{0.28\linewidth}" if width > WRAP_AT else "l" for width in widths)
+    columns = "".join(r"p{0.28\linewidth}" if wraps else "l" for wraps in _long_columns(cells))
     escapes = str.maketrans(LATEX)
     header, *rows = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells]
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
@@ -71,14 +70,20 @@ def latex(table: pd.DataFrame) -> str:
 
 
 def html_table(table: pd.DataFrame) -> str:
-    def cell(text: str) -> str:
-        style = ' class="long"' if len(text) > WRAP_AT else ""
-        return f"<td{style}>{html.escape(text)}</td>"
+    cells = _cells(table)
+    openings = ['<td class="long">' if wraps else "<td>" for wraps in _long_columns(cells)]
 
-    header, *rows = _cells(table)
-    head = "".join(f"<th>{html.escape(text)}</th>" for text in header)
-    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+    def line(row: list[str]) -> str:
+        pairs = zip(openings, row, strict=True)
+        return "".join(f"{opening}{html.escape(text)}</td>" for opening, text in pairs)
+
+    head = "".join(f"<th>{html.escape(text)}</th>" for text in cells[0])
+    body = "\n".join(f"<tr>{line(row)}</tr>" for row in cells[1:])
     return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
+
+
+def _long_columns(cells: list[list[str]]) -> list[bool]:
+    return [max(map(len, column)) > WRAP_AT for column in zip(*cells, strict=True)]
 
 
 def _cells(table: pd.DataFrame) -> list[list[str]]:
