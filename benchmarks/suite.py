@@ -35,7 +35,7 @@ def _bare(runs: list[Run]) -> None:
 def _stored(runs: list[Run]) -> None:
     with TemporaryDirectory() as folder:
         store = Store(Path(folder))
-        run_all([run for run in runs if not store.has(run)], store, jobs=1, progress=False)
+        run_all(store.missing(runs), store, jobs=1, progress=False)
 
 
 def two_workers() -> Rows:

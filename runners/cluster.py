@@ -23,7 +23,7 @@ from runners.store import Store
 from runners.sweep import run_all
 
 MAX_JOBS = 1000  # Slurm's default limit for an array is 1001.
-LAUNCH_KEYS = ("hydra", "results", "profile", "experiment")
+LAUNCH_KEYS = ("results", "profile", "experiment")
 
 
 def launch(runs: Sequence[Run], plan: Plan, composer: Composer, overrides: list[str]) -> list[str]:
@@ -80,7 +80,8 @@ def _run_group(folder: Path, store: Store, config: DictConfig) -> list[str]:
     os.environ.pop("PYTHONSAFEPATH", None)  # Scripts that a user's function starts expect none.
     rows = json.loads((folder / f"{config.group}.json").read_bytes())
     runs = [Run(Setting(setting, code), seed) for setting, code, seed in rows]
-    if any(run.setting.code != run_code(run.setting.config) for run in runs):
+    settings = {run.setting.setting_id: run.setting for run in runs}.values()
+    if any(setting.code != run_code(setting.config) for setting in settings):
         raise UserError("the code has changed since the job was submitted")
-    missing = [run for run in runs if not store.has(run)]  # A requeued job has done some.
+    missing = store.missing(runs)  # A requeued job has done some.
     return run_all(missing, store, int(os.environ.get("SLURM_CPUS_PER_TASK", 1)), progress=False)

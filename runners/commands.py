@@ -41,7 +41,7 @@ def reproduce(argv: list[str]) -> list[str]:
     from figures import published  # Matplotlib is slow to load, and `run` does without it.
 
     frames = experiments.load_experiments(store, load_some(store, plan.runs()), notes=[])
-    paper = published.paper({name: frames[name] for name in PAPER_EXPERIMENTS if name in frames})
+    paper = published.paper(frames)
     _write(store, paper.files())
     _print_table(pd.concat([frames["benchmark"], frames["siam"]]))
     print(f"\n{paper.headline}\nClaims: {store.folder / 'claims.md'}")
@@ -101,7 +101,7 @@ def export(argv: list[str]) -> list[str]:
 
 def _execute(plan: Plan, composer: Composer, overrides: list[str]) -> list[str]:
     store, runs = Store(plan.results), plan.runs()
-    missing = [run for run in runs if not store.has(run)]
+    missing = store.missing(runs)
     if runs:
         print(
             f"{len(runs)} runs: {len(runs) - len(missing)} stored, {len(missing)} to run",

@@ -154,12 +154,11 @@ def explain(error: BaseException) -> str:
     """Turn one of Hydra's or OmegaConf's errors into one line."""
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
-        options = [option for option in error.options if not option.startswith("_")]
-        close = difflib.get_close_matches(name, options, n=1)
+        close = difflib.get_close_matches(name, error.options, n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         if "submitit" in name and not close:
             hint = " (it needs the extra: pip install '.[slurm]')"
-        return f"unknown {group} {name!r}{hint}; choose from {', '.join(options)}"
+        return f"unknown {group} {name!r}{hint}; choose from {', '.join(error.options)}"
     cause = error.__cause__
     if isinstance(cause, UserError):
         return str(cause)

@@ -109,8 +109,8 @@ class _Planner:
         return job
 
     def finish(self) -> None:
-        for text in sorted(self._offered - self._used):
-            raise UserError(f"unknown key {key_of(text)!r}: nothing in this command has it")
+        if unused := self._offered - self._used:
+            raise UserError(f"unknown key {key_of(min(unused))!r}: nothing in this command has it")
         for problem in self._to_check.values():
             check_gradient(problem)
 

@@ -3,6 +3,7 @@
 import json
 import platform
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -56,7 +57,11 @@ class Store:
     def unfinished_path(self, run_id: str) -> Path:
         return self.folder / "unfinished" / f"{run_id}.parquet"
 
-    def has(self, run: Run) -> bool:
+    def missing(self, runs: Iterable[Run]) -> list[Run]:
+        """Return the runs that have no whole trace."""
+        return [run for run in runs if not self._has(run)]
+
+    def _has(self, run: Run) -> bool:
         try:
             return read_run(self.trace_path(run.run_id))["run_id"] == run.run_id
         except (FileNotFoundError, Damaged):
