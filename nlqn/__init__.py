@@ -1,5 +1,6 @@
-"""Global optimization with gradients. `minimize` is the whole public interface."""
+"""Global optimization with gradients. `minimize` and `Optimizer` are the whole public interface."""
 
 from nlqn.api import minimize
+from nlqn.optimizer import Optimizer
 
-__all__ = ["minimize"]
+__all__ = ["Optimizer", "minimize"]

@@ -1,10 +1,10 @@
-"""`minimize`: checks the arguments, runs a variant and reports why it stopped."""
+"""`minimize`: runs a job by calling the user's functions."""
 
-import contextvars
-import dataclasses
-import inspect
+import contextlib
 import math
+import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,23 +12,17 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from nlqn import arguments
-from nlqn.adaptive.algorithm import Adaptive
-from nlqn.calls import UserFunctions
-from nlqn.objective import Objective, Status, Stop
+from nlqn.autodiff import differentiated
+from nlqn.driver.calls import UserFunctions
+from nlqn.driver.checkpoint import Diverged
+from nlqn.driver.evaluator import Evaluator
+from nlqn.driver.identity import function_digest
+from nlqn.driver.workers import Pool, open_pool
+from nlqn.job import Job
+from nlqn.local.oracle import FUNCTION, JOINT
 from nlqn.paper.algorithm import Paper
-from nlqn.space import Space
-from nlqn.workers import open_pool
-
-VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
-
-MESSAGES = {
-    Status.TARGET: "The target was reached.",
-    Status.BUDGET: "The budget of evaluations was spent.",
-    Status.CALLBACK: "The callback asked to stop.",
-    Status.NO_FINITE_VALUE: "No finite value was found: fun was NaN or inf at every point tried.",
-    Status.EXCEPTION: "An exception interrupted the run.",
-    Status.ALL_FIXED: "The bounds fix every variable.",
-}
+from nlqn.paper.objective import Objective
+from nlqn.steps import VALUE, Status, Stop
 
 
 def minimize(
@@ -49,6 +43,12 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     tol: float | None = None,
     constraints: Any = (),
+    ctol: float = 1e-8,
+    time_limit: float | None = None,
+    repeats: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    batch_size: int = 1,
+    disp: bool = False,
     hess: Any = None,
     hessp: Any = None,
     **options: Any,
@@ -65,20 +65,20 @@ def minimize(
         The start. It is moved into `bounds` if it lies outside.
     args : tuple
         Further arguments of `fun` and `jac`.
-    jac : callable, True or None
+    jac : callable, True, None or str
         ``jac(x, *args)`` returns the gradient. True: `fun` returns (value, gradient).
-        None: forward differences, counted in ``nfev``.
+        None, "2-point", "3-point" or "cs": differences, counted in ``nfev``.
+        "jax" or "torch": that framework differentiates `fun`.
     sigma0 : float or array_like, optional
-        The first sampling scale: about the distance, in each variable, from `x0` to the minimum.
-        The default is half the width of a variable's bounds, or 1 without them. One number
-        applies to the widest bounded variable, and to the narrower ones in proportion.
+        About the distance, in each variable, from `x0` to the minimum. By default it is found
+        from the bounds, the size of `x0` and a few values of `fun`. One number applies to the
+        widest bounded variable, and to the narrower ones in proportion.
     budget : int, optional
         A strict cap on ``nfev + njev``. The default is ``max(10_000, 1_000 * n)``.
     rng : None, int or numpy.random.Generator
         The source of randomness.
     variant : {"adaptive", "paper"}
-        "paper" is Algorithm 1 of arXiv:2308.09556. "adaptive" may sample very far from `x0`
-        unless `bounds` are given.
+        "paper" is Algorithm 1 of arXiv:2308.09556.
     k : int, optional
         The number of sample points for one model.
     target : float, optional
@@ -94,8 +94,22 @@ def minimize(
         each iteration. It ends the run by returning True or raising StopIteration.
     tol : float, optional
         A step shorter than this counts as converged, and the search goes on elsewhere.
-    constraints, hess, hessp
-        SciPy passes these. They are refused unless empty.
+    constraints : LinearConstraint, NonlinearConstraint, dict, or a list of them
+        As in SciPy. Their calls do not count in the budget.
+    ctol : float
+        A point is feasible if no constraint is violated by more than this.
+    time_limit : float, optional
+        Start no call after this many seconds.
+    repeats : int, optional
+        Stop once this many independent restarts have ended at the lowest minimum.
+    checkpoint : path, optional
+        Log every evaluation there. Repeating the call goes on where it stopped.
+    batch_size : int
+        Run descents side by side, to keep about this many points in each batch.
+    disp : bool
+        Show a progress line.
+    hess, hessp
+        SciPy passes these. They are refused unless None.
     **options
         For "paper": `shrink`, `keep_current`, `trust_region`, `sampler`, `linesearch`, `scaling`.
         For "adaptive": `without`. See docs/api.md.
@@ -103,9 +117,11 @@ def minimize(
     Returns
     -------
     OptimizeResult
-        ``x`` and ``fun`` are the best point seen. Also ``nfev``, ``njev``, ``nit``, ``success``,
-        ``status`` and ``message``. An exception in the run, Ctrl-C included, reaches the caller
-        and carries this result as its ``nlqn_result``.
+        ``x`` and ``fun`` are the best feasible point seen, with ``jac``, ``optimality`` and
+        ``maxcv``. ``xl``, ``funl`` and ``hits`` are the local minima found, and ``history`` the
+        best value against evaluations. Also ``nfev``, ``njev``, ``nit``, ``success``, ``status``
+        and ``message``. An exception in the run, Ctrl-C included, reaches the caller and carries
+        this result as its ``nlqn_result``.
 
     Examples
     --------
@@ -118,63 +134,66 @@ def minimize(
     >>> result.fun < 1e-8
     True
     """
-    arguments.refuse_unsupported(constraints, hess, hessp)
+    arguments.refuse_hessian(hess, hessp)
     fun, jac = arguments.function_and_gradient(fun, jac)
-    functions = UserFunctions(fun, jac, args if isinstance(args, tuple) else (args,), vectorized)
-    start = arguments.start_point(x0)
-    n = len(start)
-    with np.errstate(all="ignore"):
-        space = Space(start, arguments.start_scale(sigma0, n), *arguments.box(bounds, n))
-    budget = max(10_000, 1_000 * n) if budget is None else arguments.whole_number("budget", budget)
-    if target is not None and target != -math.inf:
-        target = arguments.number_between("target", target, -math.inf, math.inf)
-    algorithm = configure(variant, space.n, k=k, tol=tol, **options)
-    generator = arguments.generator(rng)
-    callback = arguments.result_callback(callback)
-
-    with open_pool(workers, functions) as pool:
-        context = contextvars.copy_context()
-        objective = Objective(functions, space, budget, target, callback, pool, context)
+    args = args if isinstance(args, tuple) else (args,)
+    functions = UserFunctions(fun, jac, args, vectorized)
+    if jac in ("jax", "torch"):
+        if workers != 1:
+            raise ValueError(f"workers cannot be used with jac={jac!r}, which batches by itself")
+        functions = UserFunctions(*differentiated(jac, fun, args, vectorized), (), True)
+    job = Job(
+        x0,
+        FUNCTION if callable(functions.jac) else JOINT if jac is True else jac,
+        sigma0=sigma0,
+        budget=budget,
+        rng=rng,
+        variant=variant,
+        k=k,
+        target=target,
+        bounds=bounds,
+        callback=callback,
+        tol=tol,
+        constraints=constraints,
+        ctol=ctol,
+        time_limit=time_limit,
+        repeats=repeats,
+        checkpoint=checkpoint,
+        batch_size=batch_size,
+        disp=disp,
+        **options,
+    )
+    with open_pool(workers, functions, checkpoint is not None) as pool, contextlib.closing(job):
+        job.open(partial(function_digest, fun, args), lambda x: functions.value(x)[0])
         try:
             with np.errstate(all="ignore"):  # The variants test for overflow where it matters.
-                if space.n == 0:
-                    objective.start()
-                    raise Stop(Status.ALL_FIXED)
-                algorithm.run(objective, generator)
-        except Stop as stop:
-            return _result(objective, stop.status, target)
+                status = _run(job, functions, pool)
         except BaseException as error:
             # Past __setattr__, which an exception that is a frozen dataclass would refuse.
-            vars(error)["nlqn_result"] = _result(objective, Status.EXCEPTION, target)
+            vars(error)["nlqn_result"] = job.result(Status.EXCEPTION)
             raise
+        return job.result(status)
 
 
-def configure(
-    variant: str, n: int, k: Any = None, tol: Any = None, **options: Any
-) -> Adaptive | Paper:
-    """Return the variant with its options checked for n free variables."""
-    if not isinstance(variant, str) or variant not in VARIANTS:
-        raise ValueError(f"variant must be 'adaptive' or 'paper', not {variant!r}")
-    known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
-    arguments.refuse_unknown(options, [*known, *inspect.signature(minimize).parameters], variant)
-    if k is not None:
-        options["k"] = arguments.whole_number("k", k)
-    if tol is not None:
-        options["tol"] = arguments.number_between("tol", tol, 0, math.inf)
-    algorithm = VARIANTS[variant](**options)
-    algorithm.check(n)
-    return algorithm
-
-
-def _result(objective: Objective, status: Status, target: float | None) -> OptimizeResult:
-    result = objective.progress()
-    if status in (Status.BUDGET, Status.ALL_FIXED) and not math.isfinite(result.fun):
-        status = Status.NO_FINITE_VALUE
-    result.status, result.message = int(status), MESSAGES[status]
-    result.success = status in (Status.TARGET, Status.BUDGET, Status.ALL_FIXED)
-    if result.success and target is not None and result.fun > target:
-        result.success = False
-        result.message += " The target was not reached."
-    if status == Status.NO_FINITE_VALUE and result.nfev == 0:
-        result.message = "The budget allows no evaluation: with jac=True, one call costs 2."
-    return result
+def _run(job: Job, functions: UserFunctions, pool: Pool | None) -> Status:
+    while True:
+        evaluator = Evaluator(job.driver, functions, pool, job.as_caller)
+        try:
+            job.driver.check()  # A checkpoint's past may have met the target.
+            if job.method is not None:
+                evaluator.run(job.method.steps())
+            elif job.space.n and isinstance(job.algorithm, Paper):
+                objective = Objective(evaluator, job.ledger, job.source, job.sigma0)
+                job.algorithm.run(objective, job.sigma0, job.rng)
+            evaluator.answer(job.space.start, VALUE)
+            return Status.ALL_FIXED
+        except Diverged:
+            job.restart()
+        except Stop as stop:
+            if stop.status == Status.TARGET and job.method is not None:
+                job.driver.target = -math.inf
+                if job.driver.checkpoint:
+                    job.driver.checkpoint.begin_closing()
+                with contextlib.suppress(Stop):
+                    evaluator.run(job.method.closing.measure_gradient())
+            return stop.status

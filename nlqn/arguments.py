@@ -4,13 +4,17 @@ import difflib
 import inspect
 import math
 import numbers
+import os
 from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
 from nlqn.space import Array
+
+JAC_NAMES = ("2-point", "3-point", "cs", "jax", "torch")
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -85,18 +89,24 @@ def generator(rng: Any) -> np.random.Generator:
 
 
 def function_and_gradient(fun: Any, jac: Any) -> tuple[Callable[..., Any], Any]:
-    """Return `fun` and a `jac` that is a function, True or None."""
+    """Return `fun` and a `jac` that is a function, True or one of JAC_NAMES."""
     if not callable(fun):
         raise ValueError(f"fun must be callable, not {fun!r}")
     if type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun:
         # SciPy wraps jac=True in a one-point cache, which hides joint calls from the budget
         # and is not safe in threads.
         return vars(fun)["fun"], True
-    if callable(jac) or jac is True:
+    if callable(jac) or jac is True or (isinstance(jac, str) and jac in JAC_NAMES):
         return fun, jac
-    if jac is None or jac is False or (isinstance(jac, str) and jac == "2-point"):
-        return fun, None
-    raise ValueError(f"jac must be a function, True or None, not {jac!r}")
+    if jac is None or jac is False:
+        return fun, "2-point"
+    raise ValueError(f"jac must be a function, True, None or one of {JAC_NAMES}, not {jac!r}")
+
+
+def path(name: str, value: Any) -> Path:
+    if not (isinstance(value, str | os.PathLike) and os.fspath(value)):
+        raise ValueError(f"{name} must be a file's path, not {value!r}")
+    return Path(value).expanduser()
 
 
 def result_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
@@ -115,9 +125,7 @@ def result_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
     return lambda result: callback(result.x)
 
 
-def refuse_unsupported(constraints: Any, hess: Any, hessp: Any) -> None:
-    if constraints is not None and not (isinstance(constraints, list | tuple) and not constraints):
-        raise ValueError("constraints are not supported: use bounds, or add a penalty to fun")
+def refuse_hessian(hess: Any, hessp: Any) -> None:
     for name, value in (("hess", hess), ("hessp", hessp)):
         if value is not None:
             raise ValueError(f"{name} is not used, as curvature is fitted non-locally: omit it")
@@ -127,6 +135,7 @@ def refuse_unknown(given: Iterable[str], known: Collection[str], variant: str) -
     for name in given:
         if name not in known:
             aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
+            aliases |= {"maxtime": "time_limit", "niter_success": "repeats"}
             aliases |= dict.fromkeys(("maxiter", "maxfun", "maxfev"), "budget")
             close = [aliases[name]] if name in aliases else difflib.get_close_matches(name, known)
             hint = f"; did you mean {close[0]!r}?" if close else ""

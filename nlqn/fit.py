@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from nlqn.space import Array
+from nlqn.space import EPS, Array
 
-EPS = float(np.finfo(float).eps)
 SMALL_MATRIX = 100  # Up to here, NumPy's wrapper is a visible part of an eigendecomposition.
 
 

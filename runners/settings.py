@@ -9,7 +9,7 @@ import numpy as np
 from omegaconf import DictConfig, OmegaConf
 
 from nlqn import arguments
-from nlqn.api import VARIANTS, configure
+from nlqn.job import VARIANTS, configure
 from problems.catalog import FUNCTIONS
 from runners import schema
 from runners.errors import UserError

@@ -4,24 +4,13 @@ import math
 
 import numpy as np
 
-from nlqn.adaptive.model import TINY, Model, Pairs, mean_square, sample_pairs
+from nlqn.adaptive.model import TINY, Model, Pairs, mean_square
 from nlqn.fit import Design, eigh
-from nlqn.objective import Objective
 from nlqn.space import Array
 
 
-def fit_dense(
-    objective: Objective,
-    centre: Array,
-    sigma: float,
-    count: int,
-    use_values: bool,
-    rng: np.random.Generator,
-) -> Model | None:
-    n = len(centre)
-    pairs = sample_pairs(objective, centre, sigma, orthogonal_directions(n, count, rng))
-    if pairs is None:
-        return None
+def fit_dense(pairs: Pairs, use_values: bool) -> Model | None:
+    n = pairs.offsets.shape[1]
     design = Design(pairs.offsets)
     rank = n - int(design.unsampled.sum())
     slope, slope_error, ripple = _slope(pairs, design, rank, use_values)
@@ -37,16 +26,15 @@ def fit_dense(
     entry_variance = variance / (2 * float(design.spread.mean()) + TINY)
     curvatures = pairs.floored(eigenvalues, entry_variance, use_values)
     newton = -basis @ (slope @ basis / curvatures)
-    return pairs.model(newton, slope_error, curvatures, ripple, pairs.misfit(variance))
+    hessian = basis * curvatures @ basis.T
+    return pairs.model(newton, slope_error, curvatures, ripple, pairs.misfit(variance), hessian)
 
 
 def orthogonal_directions(n: int, count: int, rng: np.random.Generator) -> Array:
     """Return rows of length √n. Each block of n rows is a random orthogonal frame."""
-    frames = [
-        np.linalg.qr(rng.standard_normal((n, min(n, count - first))))[0].T
-        for first in range(0, count, n)
-    ]
-    return math.sqrt(n) * np.concatenate(frames)
+    whole = np.linalg.qr(rng.standard_normal((count // n, n, n)))[0].swapaxes(1, 2)
+    rest = np.linalg.qr(rng.standard_normal((n, count % n)))[0].T
+    return math.sqrt(n) * np.concatenate((whole.reshape(-1, n), rest))
 
 
 def _slope(pairs: Pairs, design: Design, rank: int, use_values: bool) -> tuple[Array, float, float]:

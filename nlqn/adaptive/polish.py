@@ -1,98 +1,98 @@
-"""Local descent by projected L-BFGS.
-
-SciPy's L-BFGS-B would do, but it cannot step round NaN or give up on a hopeless start, and its
-overhead is several times this method's whole time for an evaluation.
-"""
+"""The move that makes sure of the record: it finishes the descent, and then doubts its end."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
-from scipy.linalg.blas import dnrm2
+import numpy as np
 
-from nlqn.adaptive.lbfgs import InverseHessian
-from nlqn.objective import Objective
-from nlqn.space import Array
+from nlqn.adaptive.scales import BELIEVED, basin_size, learned_scales
+from nlqn.adaptive.search import Search
+from nlqn.local.descent import Descent, State
+from nlqn.local.differences import Differences
+from nlqn.local.probes import Profile, measure_noise, profile
+from nlqn.space import EPS
+from nlqn.steps import Steps
 
-ARMIJO, WOLFE = 1e-4, 0.9
-EXTENSION = 3.0
-LINE_TRIALS = 20
-VALUE_RESOLUTION = 1e-14
-BASE_ITERATIONS, ITERATIONS_PER_VARIABLE, MAX_ITERATIONS = 200, 20, 3000
-
-
-class Point(NamedTuple):
-    x: Array
-    value: float
+PROBE, NOISE_PROBE = 1e-3, 1e-6  # In units of the lengths that differences use.
+BOLDNESS = 100.0  # Along a valley, steps are far longer than the axes' curvatures suggest.
+CLEARLY_FLAT = 1e-7
 
 
-Enough = Callable[[Array, float, float], bool]  # Given x, its value and the predicted gain.
+class Polish:
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._sure_of = math.inf  # The lowest value that has stood a review.
+        self._has_learned = search.hints.are_given
 
+    def has_work(self) -> bool:
+        search, record = self._search, self._search.record
+        if record.standing == math.inf or record in search.running:
+            return False
+        return record.state is State.OPEN or search.minima.is_lower(record.standing, self._sure_of)
 
-def polish(
-    objective: Objective, x: Array, length: float, tol: float, enough: Enough | None = None
-) -> Point:
-    """Descend from x, with a first step of `length`, until converged or `enough` says so."""
-    space = objective.space
-    value = objective.value(x)
-    if value == math.inf:
-        return Point(x, value)
-    gradient = objective.gradient(x, value)
-    inverse = InverseHessian(space.n)
-    for _ in range(min(BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * space.n, MAX_ITERATIONS)):
-        free = ~space.blocked(x, gradient) if space.bounded else None
-        slope = gradient if free is None else gradient * free
-        if inverse.count:
-            direction = inverse.descent(slope)
-            if free is not None:
-                direction *= free
+    def step(self) -> Steps[None]:
+        record = self._search.record
+        if record.state is State.OPEN:
+            yield from self._search.carry_on(record)
+        elif self._has_learned and self._is_flat(record):
+            self._sure_of = record.value
         else:
-            direction = slope / -dnrm2(slope) * length
-        gain, length = -float(slope.dot(direction)), dnrm2(direction)
-        if not (VALUE_RESOLUTION * abs(value) < gain < math.inf and tol < length < space.horizon):
-            break
-        if enough and inverse.count > 1 and enough(x, value, gain):
-            break
-        found = _line_search(objective, Point(x, value), direction, gain, length)
-        if found is None:
-            if not (space.bounded and inverse.count):
-                break
-            inverse = InverseHessian(space.n)  # The projection can spoil a quasi-Newton step.
-            continue
-        following, value, following_gradient = found
-        step, change = following - x, following_gradient - gradient
-        inverse.update(step, change if free is None else change * free)
-        x, gradient = following, following_gradient
-        if not inverse.count:
-            length = dnrm2(step)
-    return Point(x, value)
+            yield from self._review(record)
 
+    def _is_flat(self, record: Descent) -> bool:
+        """Within its scales, no convex valley can lead visibly lower from here."""
+        if record.gradient is None or not (record.iterations and self._search.oracle.is_exact):
+            return False
+        slope = record.gradient * ~self._search.space.blocked(record.x, record.gradient)
+        fall = float(np.abs(slope) @ self._search.scales)
+        return fall <= CLEARLY_FLAT * abs(record.value)
 
-def _line_search(
-    objective: Objective, start: Point, direction: Array, gain: float, length: float
-) -> tuple[Array, float, Array] | None:
-    """Look for a weak Wolfe point. Only a point that is low enough gets its gradient."""
-    space = objective.space
-    low, high, size = 0.0, space.horizon / length, 1.0
-    found, lowest = None, start.value
-    for _ in range(LINE_TRIALS):
-        x = start.x + (direction if size == 1 else size * direction)
-        if space.bounded:
-            x = space.clip(x)
-        value = objective.value(x)
-        if value < lowest and (space.bounded or value <= start.value - ARMIJO * size * gain):
-            gradient = objective.gradient(x, value)
-            slope = float(gradient.dot(direction))
-            if math.isfinite(slope):
-                found, lowest, low = (x, value, gradient), value, size
-                if slope >= -WOLFE * gain:
-                    break
-                size = min(EXTENSION * size, (size + high) / 2)
-                continue
-        if low or size * gain < VALUE_RESOLUTION * abs(start.value):
-            break
-        # The minimum of the parabola through both values and the first slope.
-        excess = value - start.value + size * gain
-        high = size
-        size *= min(max(size * gain / (2 * excess), 0.1), 0.5) if excess > 0 else 0.5
-    return found
+    def _review(self, record: Descent) -> Steps[None]:
+        """Measure each variable anew, and descend again with what that shows."""
+        search, x, value = self._search, record.x, record.value
+        found = yield from self._measure(record)
+        seen = np.isfinite(found.lengths)
+        # A variable that hardly matters must not be sent far beyond where it was probed.
+        farthest = np.maximum(search.scales, BELIEVED * found.probed) / math.sqrt(
+            BOLDNESS * found.level or 1
+        )
+        natural = np.where(seen, np.minimum(1 / np.sqrt(found.curvatures), farthest), 0)
+        if seen.any() and natural.max() < math.inf:
+            unseen = search.scales * np.median((natural / search.scales)[seen])
+            is_lower = search.minima.is_lower(found.lowest_value, value)
+            start = (found.lowest_x, found.lowest_value) if is_lower else (x, value)
+            record.reopen(*start, np.where(natural > 0, natural, unseen), BOLDNESS)
+            yield from search.carry_on(record)
+        if record.state is State.STALLED:
+            yield from search.suspicion.after_stall(record.x, search.scales)
+        if record.state is State.OPEN or search.minima.is_lower(record.value, value):
+            search.minima.remove(x)
+            return
+        self._sure_of = record.value
+        if search.suspicion.culprit is None:
+            search.keep(record, is_new=False)
+        if not self._has_learned:
+            self._has_learned = True
+            yield from self._learn(record, found)
+
+    def _measure(self, record: Descent) -> Steps[Profile]:
+        search, x, value = self._search, record.x, record.value
+        lengths = np.minimum(search.oracle.differences.lengths, search.scales)
+        noise = EPS * abs(value)
+        if not search.oracle.is_exact or record.state is State.STALLED:
+            noise = yield from measure_noise(search.space, x, value, NOISE_PROBE * lengths)
+        found = yield from profile(search.space, x, value, noise, PROBE * lengths, search.scales)
+        record.differences = Differences.measured(x, found, noise, search.scales, central=True)
+        return found
+
+    def _learn(self, record: Descent, found: Profile) -> Steps[None]:
+        search, hints = self._search, self._search.hints
+        search.scales = learned_scales(search.scales, hints, record.x, found)
+        if (unsure := ~search.boxed).any():
+            direction = search.scales * unsure * search.rng.choice([-1.0, 1.0], len(unsure))
+            size = yield from basin_size(search.space, record.x, record.value, direction)
+            if size > 1:  # The scales lie within one basin, where no move would see another.
+                factors = np.where(unsure, 10 * size, 1.0)
+                search.scales, search.first_scales = (
+                    factors * search.scales,
+                    factors * search.first_scales,
+                )

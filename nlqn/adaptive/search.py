@@ -1,47 +1,136 @@
-"""What the moves share: the record since the last restart, and the minimum that hops start from."""
+"""What the moves share: the scales, the minima, and the record since the last restart."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
-from nlqn.adaptive.polish import Enough, Point, polish
-from nlqn.objective import Objective
+from nlqn.adaptive.minima import Minima
+from nlqn.adaptive.scales import GUARD, Hints, measure_scales
+from nlqn.constraints import Constraints
+from nlqn.local.descent import Descent, Enough, State
+from nlqn.local.feasible import Region
+from nlqn.local.gradient_check import Suspicion
+from nlqn.local.metric import Metric
+from nlqn.local.oracle import Oracle
+from nlqn.local.sqp import ConstrainedDescent
 from nlqn.space import Array
+from nlqn.steps import VALUE, Steps
 
-FIRST_STEP = 0.1  # In units of σ₀.
-OPTIMISM = 30.0  # A polish may still gain this many times what L-BFGS predicts.
-SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one minimum.
-
-
-def is_lower(value: float, other: float) -> bool:
-    return value < other and not is_same(value, other)
-
-
-def is_same(value: float, other: float) -> bool:
-    return math.isclose(value, other, rel_tol=SAME_VALUE)
+FIRST_STEP = 0.1  # In units of the scales.
+OPTIMISM = 30.0  # A descent may still gain this many times what its model predicts.
+BASE_ITERATIONS, ITERATIONS_PER_VARIABLE, MOST_ITERATIONS = (
+    100,
+    20,
+    2000,
+)  # For one turn.
 
 
 class Search:
-    def __init__(self, objective: Objective, rng: np.random.Generator, tol: float) -> None:
-        self.objective, self.space, self.rng = objective, objective.space, rng
-        self._tol = tol
-        self.record = self.current = Point(self.space.start, math.inf)
+    def __init__(
+        self,
+        oracle: Oracle,
+        hints: Hints,
+        constraints: Constraints | None,
+        rng: np.random.Generator,
+        tol: float | None,
+        without: Collection[str],
+    ) -> None:
+        self.oracle, self.space, self.hints, self.rng = oracle, oracle.space, hints, rng
+        self.constraints, self.without, self._tol = constraints, without, tol
+        self.scales = self.first_scales = hints.scales
+        self.minima, self.suspicion = Minima(), Suspicion(oracle, rng)
+        nowhere = self.new_descent(self.space.start, FIRST_STEP)
+        nowhere.value, nowhere.state = math.inf, State.STALLED
+        self._nowhere = nowhere
+        self.best = nowhere  # Of the whole run.
+        self.record = nowhere  # The lowest since the last restart.
+        self.current = nowhere  # Where hops start.
+        self.running: list[Descent] = []
         self.heat = 0.0  # From 0 after a record to 1 at a restart.
+        self.restarts = 0
+        self.iterations = min(
+            BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * self.space.n, MOST_ITERATIONS
+        )
 
-    def restart(self, x: Array) -> None:
-        self.record = self.current = Point(x, math.inf)
-        self.polish(x, FIRST_STEP * self.space.sigma0)
-        self.objective.end_iteration()
+    @property
+    def boxed(self) -> Array:
+        """Marks the variables whose bounds are a region to search, and not a guard."""
+        return self.hints.widths <= GUARD * self.first_scales
 
-    def restart_point(self, towards_x0: bool) -> Array:
-        """Draw a point near the record or, to leave its funnel, near x₀ if that is within reach."""
-        space, centre = self.space, self.record.x
-        if towards_x0:
-            centre = np.clip(space.start, centre - 2 * space.sigma0, centre + 2 * space.sigma0)
-        return space.clip(centre + space.sigma0 * self.rng.uniform(-1, 1, space.n))
+    def open(self, x: Array) -> Steps[None]:
+        """Measure the scales at the start, and descend from there."""
+        value, gradient = yield x, VALUE
+        if value < math.inf:
+            if gradient is None and not self.oracle.is_costly:
+                gradient = yield from self.oracle.gradient(x, value)
+            scales = yield from measure_scales(self.oracle, self.hints, x, value, gradient)
+            self.scales = self.first_scales = scales
+        yield from self.descend(x, FIRST_STEP, known=(value, gradient))
 
-    def polish(self, x: Array, length: float, enough: Enough | None = None) -> Point:
-        found = polish(self.objective, x, length, self._tol, enough)
-        if found.value < self.record.value:
-            self.record = self.current = found
-        return found
+    def restart(self) -> None:
+        self.record = self.current = self._nowhere
+        self.restarts += 1
+
+    def new_descent(self, x: Array, length: float, metric: Metric | None = None) -> Descent:
+        if self.constraints is None:
+            return Descent(self.oracle, x, self.scales, length, self._tol, metric)
+        return ConstrainedDescent(self.oracle, x, self.region(), length, self._tol)
+
+    def region(self) -> Region:
+        assert self.constraints is not None
+        return Region(self.space, self.constraints, self.scales)
+
+    def screen(self, points: Array) -> Steps[tuple[Array, Array, Array | None]]:
+        """Return candidates moved onto the constraints, their values, and any gradients."""
+        if self.constraints is not None:
+            region = self.region()
+            points = np.array([region.project(x)[0] for x in points])
+        return points, *(yield points, VALUE)
+
+    def descend(
+        self,
+        x: Array,
+        length: float,
+        enough: Enough | None = None,
+        known: tuple[float, Array | None] | None = None,
+        metric: Metric | None = None,
+    ) -> Steps[Descent]:
+        """`known` is the value at x, with the gradient if it came too."""
+        descent = self.new_descent(x, length, metric)
+        if known is not None:
+            descent.value, descent.gradient = known
+        yield from self.carry_on(descent, enough, is_new=True)
+        if descent.state is State.STALLED and descent.value < math.inf:
+            yield from self.suspicion.after_stall(descent.x, self.scales)
+        return descent
+
+    def carry_on(
+        self, descent: Descent, enough: Enough | None = None, is_new: bool = False
+    ) -> Steps[None]:
+        self.running.append(descent)
+        yield from descent.run(self.iterations, enough)
+        self.running.remove(descent)
+        if is_new:
+            self.minima.note_fall(descent.first_value - descent.value)
+        # A start where the gradient vanishes may be a maximum, or a plateau.
+        if descent.state is State.CONVERGED and descent.iterations:
+            self.keep(descent, is_new)
+        self.enter(descent)
+
+    def keep(self, descent: Descent, is_new: bool) -> None:
+        if descent.standing < math.inf and not self.is_at_horizon(descent.x):
+            self.minima.add(descent.x, descent.value, self.scales, is_new)
+
+    def enter(self, descent: Descent) -> None:
+        if descent.standing < self.record.standing:
+            self.record = self.current = descent
+            self.entered_last = True
+        if descent.standing < self.best.standing:
+            self.best = descent
+
+    def is_hopeless(self, descent: Descent, optimism: float = OPTIMISM) -> bool:
+        return descent.value - optimism * descent.gain > self.record.standing
+
+    def is_at_horizon(self, x: Array) -> bool:
+        return bool(np.abs(x - self.space.start).max() >= 0.999 * self.space.horizon)

@@ -9,8 +9,8 @@ import numpy as np
 
 from nlqn.arguments import number_between, real_array
 from nlqn.fit import fit_in_basis
-from nlqn.objective import Objective
 from nlqn.paper.direction import newton_direction
+from nlqn.paper.objective import Objective
 from nlqn.paper.parts import gaussian_sampler, line_search, next_sigma
 from nlqn.space import Array, Space
 
@@ -44,9 +44,9 @@ class Paper:
                 f"k = {self.k or 3 * n:,}: use variant='adaptive'"
             )
 
-    def run(self, objective: Objective, rng: np.random.Generator) -> NoReturn:
+    def run(self, objective: Objective, sigma0: float, rng: np.random.Generator) -> NoReturn:
         space = objective.space
-        x, value, sigma = space.start, objective.start(), space.sigma0
+        x, value, sigma = space.start, objective.value(space.start), sigma0
         while True:
             points = self._sample(space, x, sigma, rng)  # Line 1
             gradients = objective.gradients(points)  # Line 2
@@ -60,7 +60,7 @@ class Paper:
                 if values.min() < value:
                     following, value = points[values.argmin()], float(values.min())
             if value < math.inf:
-                sigma = self._scale(space.sigma0, sigma, following - x)  # Line 5
+                sigma = self._scale(sigma0, sigma, following - x)  # Line 5
             x = following
             objective.end_iteration()
 

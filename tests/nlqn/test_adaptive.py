@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nlqn
-from nlqn.adaptive.lbfgs import MEMORY, InverseHessian
+from nlqn.local.metric import MEMORY, LimitedMetric
 from problems.base import random_rotation
 from problems.catalog import FUNCTIONS
 from problems.transforms import moved
@@ -93,7 +93,7 @@ def test_compact_lbfgs_equals_bfgs_updates_over_the_remembered_pairs():
     rng, n = np.random.default_rng(0), 30
     steps = rng.standard_normal((MEMORY + 7, n))
     changes = steps * np.linspace(1, 9, n) + 0.1 * rng.standard_normal(steps.shape)
-    compact = InverseHessian(n)
+    compact = LimitedMetric(np.ones(n))
     for step, change in zip(steps, changes, strict=True):
         compact.update(step, change)
 
@@ -102,4 +102,4 @@ def test_compact_lbfgs_equals_bfgs_updates_over_the_remembered_pairs():
         projector = np.eye(n) - np.outer(step, change) / (step @ change)
         dense = projector @ dense @ projector.T + np.outer(step, step) / (step @ change)
     gradient = rng.standard_normal(n)
-    assert_allclose(compact.descent(gradient), -dense @ gradient, atol=1e-10)
+    assert_allclose(compact.step(gradient), -dense @ gradient, atol=1e-10)

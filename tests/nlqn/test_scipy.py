@@ -42,7 +42,7 @@ def test_forms_of_bounds(variant, bounds):
 
 
 def test_scipy_cannot_slip_in_what_is_unsupported(variant):
-    constraint = scipy.optimize.LinearConstraint([[1, 1]], 0, 1)
+    constraint = scipy.optimize.LinearConstraint([[1, 1]], 0, 1, keep_feasible=True)
     with pytest.raises(ValueError, match="constraints"):
         through_scipy(rosen, variant, constraints=constraint)
     with pytest.raises(ValueError, match="did you mean 'budget'"):

@@ -22,7 +22,7 @@ def codes():
         ("nlqn/fit.py", "# A comment\n'A docstring'", set()),
         ("problems/classic.py", "x = 1", set()),
         ("runners/store.py", "x = 1", set()),
-        ("nlqn/adaptive/lbfgs.py", "x = 1", {"adaptive"}),
+        ("nlqn/adaptive/hops.py", "x = 1", {"adaptive"}),
         ("nlqn/paper/parts.py", "x = 1", {"paper"}),
         ("nlqn/fit.py", "x = 1", {"paper", "adaptive"}),
         ("problems/paper.py", "x = 1", {"paper", "adaptive", "cma"}),

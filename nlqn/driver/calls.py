@@ -8,6 +8,7 @@ import numpy as np
 
 from nlqn.arguments import real_array
 from nlqn.space import Array
+from nlqn.steps import Answer, size_of
 
 
 @dataclass(frozen=True)
@@ -15,11 +16,11 @@ class UserFunctions:
     """`fun` and `jac`, applied to one point or, if vectorized, to the rows of a block."""
 
     fun: Callable[..., Any]
-    jac: Any  # A function, True for a joint call, or None.
+    jac: Any  # A function, True for a joint call, or the name of a scheme of differences.
     args: tuple[Any, ...]
     vectorized: bool
 
-    def value(self, x: Array) -> tuple[Any, Array | None]:
+    def value(self, x: Array) -> Answer:
         """Call `fun`; a joint call also gives the gradient."""
         returned = self.fun(self._argument(x), *self.args)
         if self.jac is not True:
@@ -28,8 +29,19 @@ class UserFunctions:
             raise ValueError("with jac=True, fun must return the pair (value, gradient)")
         return self._checked_value(returned[0], x), self._checked_gradient(returned[1], x)
 
-    def gradient(self, x: Array) -> tuple[None, Array]:
+    def gradient(self, x: Array) -> Answer:
         return None, self._checked_gradient(self.jac(self._argument(x), *self.args), x)
+
+    def imaginary(self, x: Array) -> Answer:
+        returned = self.fun(self._argument(x), *self.args)
+        if np.iscomplexobj(returned):
+            return self._checked_value(np.imag(returned), x), None
+        if np.isfinite(values := self._checked_value(returned, x)).any():
+            raise ValueError(
+                "jac='cs' needs a fun that keeps complex numbers, but it returned a real one: "
+                "remove float() and abs(), or use jac='3-point'"
+            )
+        return values, None
 
     def _argument(self, x: Array) -> Array:
         if not self.vectorized:
@@ -43,18 +55,17 @@ class UserFunctions:
             raise ValueError("fun returned a pair; if that is (value, gradient), pass jac=True")
         is_plain = type(returned) is np.ndarray and returned.dtype == float
         values = returned if is_plain else real_array("the value of fun", returned)
-        count = len(x) if x.ndim == 2 else 1
-        if values.size != count:
+        if values.size != size_of(x):
             raise ValueError(
                 f"fun must return one value for each point, but it returned shape {values.shape} "
-                f"for {count} point(s)"
+                f"for {size_of(x)} point(s)"
             )
         return values.flatten() if x.ndim == 2 else values.item()
 
     def _checked_gradient(self, returned: Any, x: Array) -> Array:
         is_plain = type(returned) is np.ndarray and returned.dtype == float
         gradient = returned if is_plain else real_array("the gradient from jac", returned)
-        n, count = x.shape[-1], len(x) if x.ndim == 2 else 1
+        n, count = x.shape[-1], size_of(x)
         expected = (n, count) if self.vectorized else (n,)
         if gradient.shape != expected and not (n == 1 and gradient.size == count):
             raise ValueError(f"jac must give a gradient of shape {expected}, not {gradient.shape}")

@@ -1,0 +1,83 @@
+"""The lowest of the distinct local minima that have been found."""
+
+import bisect
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nlqn.space import Array
+
+MOST_MINIMA = 100
+SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one.
+SAME_NEAR_ZERO = 1e-12  # In units of a typical descent's fall.
+SAME_PLACE, SURELY_SAME_PLACE = 1e-3, 1e-6  # In units of the scales.
+FALL_MEMORY = 15
+
+
+@dataclass
+class Minimum:
+    x: Array
+    value: float
+    hits: int = 1
+
+
+class Minima:
+    def __init__(self) -> None:
+        self.found: list[Minimum] = []  # Lowest first.
+        self.on_new: Callable[[Array, float], None] | None = None
+        self.noise = 0.0  # Of the values, near the best point.
+        self._falls: deque[float] = deque(maxlen=FALL_MEMORY)
+        self._resolution = 0.0
+        self._points: Array | None = None
+
+    def note_fall(self, fall: float) -> None:
+        """How far descents fall tells when two values near 0 are the same."""
+        if 0 < fall < math.inf:
+            self._falls.append(fall)
+            self._resolution = SAME_NEAR_ZERO * sorted(self._falls)[(len(self._falls) - 1) // 4]
+
+    def is_same(self, value: float, other: float) -> bool:
+        near_zero = max(self._resolution, 10 * self.noise)
+        return math.isclose(value, other, rel_tol=SAME_VALUE, abs_tol=near_zero)
+
+    def is_lower(self, value: float, other: float) -> bool:
+        return value < other and not self.is_same(value, other)
+
+    def nearest(self, x: Array, scales: Array) -> tuple[Minimum | None, float]:
+        """Return the closest minimum, and its greatest distance in one variable."""
+        if not self.found:
+            return None, math.inf
+        distances = self._distances(x, scales)
+        return self.found[index := int(distances.argmin())], float(distances[index])
+
+    def add(self, x: Array, value: float, scales: Array, is_new_descent: bool = True) -> None:
+        hits = int(is_new_descent)
+        distances = self._distances(x, scales) if self.found else np.empty(0)
+        for index in np.flatnonzero(distances < SAME_PLACE).tolist():
+            known = self.found[index]
+            if distances[index] < SURELY_SAME_PLACE or self.is_same(value, known.value) or not hits:
+                if value >= known.value:
+                    known.hits += hits
+                    return
+                hits += self.found.pop(index).hits
+                break
+        place = bisect.bisect(self.found, value, key=lambda minimum: minimum.value)
+        if place < MOST_MINIMA:
+            self.found.insert(place, Minimum(x, value, max(hits, 1)))
+            del self.found[MOST_MINIMA:]
+            self._points = None
+            if self.on_new:
+                self.on_new(x, value)
+
+    def remove(self, x: Array) -> None:
+        """Forget a point from which a descent has gone on after all."""
+        self.found = [minimum for minimum in self.found if minimum.x is not x]
+        self._points = None
+
+    def _distances(self, x: Array, scales: Array) -> Array:
+        if self._points is None:
+            self._points = np.array([minimum.x for minimum in self.found])
+        return (np.abs(self._points - x) / scales).max(axis=1)

@@ -1,0 +1,120 @@
+"""The move that starts afresh: in the whole box, or around x₀ where there is none."""
+
+import math
+
+import numpy as np
+
+from nlqn.adaptive.search import Search
+from nlqn.local.descent import Descent, State
+from nlqn.space import Array
+from nlqn.steps import Steps
+
+SCREENED, UNSCREENED_EVERY = 12, 3
+THOROUGH_EVERY = 4
+KEPT_SAMPLES = 200
+KNOWN_BASIN = 0.03  # In units of the scales.
+
+
+class Starts:
+    """Screens a space-filling sample, and descends from its best point that no lower one is near."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._count = search, 0
+        n = search.space.n
+        self._points, self._values = np.empty((0, n)), np.empty(0)
+        self._unused = np.empty(0, dtype=bool)
+        self._drawn = 0
+
+    def step(self) -> Steps[None]:
+        search = self._search
+        self._count += 1
+        # The lowest samples can all lie in one wide basin, or on a plateau.
+        if (
+            self._count % UNSCREENED_EVERY == 0
+            or search.constraints
+            or "screening" in search.without
+        ):
+            yield from self._descend(self._draw(1)[0], None)
+            return
+        points, values, _ = yield from search.screen(self._draw(SCREENED))
+        self._remember(points, values)
+        best = self._best_unused()
+        self._unused[best] = False
+        yield from self._descend(self._points[best], (float(self._values[best]), None))
+
+    def restart(self) -> Steps[None]:
+        """Descend from a point that owes nothing to the minima so far."""
+        return self._descend(self._draw(1, is_independent=True)[0], None)
+
+    def _draw(self, count: int, is_independent: bool = False) -> Array:
+        """Return a Latin hypercube."""
+        search, space, rng = self._search, self._search.space, self._search.rng
+        strata = rng.permuted(np.tile(np.arange(count), (space.n, 1)), axis=1).T
+        shares = (strata + rng.random(strata.shape)) / count
+        centre, scales = space.start, search.first_scales
+        if not is_independent and rng.random() < 0.5 and search.record.standing < math.inf:
+            centre, scales = search.record.x, search.scales
+        reach = scales * 1.0
+        low, high = np.maximum(centre - reach, space.lower), np.minimum(centre + reach, space.upper)
+        boxed = search.boxed
+        points = (
+            np.where(boxed, space.lower, low) * (1 - shares)
+            + np.where(boxed, space.upper, high) * shares
+        )
+        if not search.hints.are_given and rng.random() < 0.5:
+            # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
+            is_size = ~boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
+            points = np.where(
+                is_size, centre * 300.0 ** (rng.random() * (1.4 * shares - 1)), points
+            )
+        return space.clip(points)
+
+    def _remember(self, points: Array, values: Array) -> None:
+        self._drawn += len(points)
+        values = np.append(self._values, values)
+        order = np.argsort(values, kind="stable")[
+            : max(SCREENED, KEPT_SAMPLES * 10 // max(10, points.shape[1]))
+        ]
+        self._points, self._values = np.concatenate((self._points, points))[order], values[order]
+        self._unused = np.append(self._unused, np.ones(len(points), dtype=bool))[order]
+
+    def _best_unused(self) -> int:
+        """The rule of multi-level single linkage (Rinnooy Kan and Timmer, 1987)."""
+        search, n = self._search, self._search.space.n
+        radius = 1.0 * (math.log(self._drawn) / self._drawn) ** (1 / n) * min(1, 100 / n)
+        unused = np.flatnonzero(self._unused)
+        for index in unused[: SCREENED * 2].tolist():
+            x = self._points[index]
+            lower = (np.abs(self._points[:index] - x) / search.first_scales).max(axis=1)
+            if (
+                lower.min(initial=np.inf) > radius
+                and search.minima.nearest(x, search.first_scales)[1] > radius * 0.5
+            ):
+                return index
+        return int(unused[0]) if len(unused) else 0
+
+    def _descend(self, x: Array, known: tuple[float, None] | None) -> Steps[None]:
+        search = self._search
+        # Some go all the way: a slow valley looks hopeless, and higher minima are of interest too.
+        is_thorough = self._count % THOROUGH_EVERY == 0
+        bound_for = None
+
+        def enough(descent: Descent) -> bool:
+            nonlocal bound_for
+            minimum, distance = search.minima.nearest(descent.x, search.scales)
+            if (
+                minimum
+                and distance < KNOWN_BASIN
+                and 0 < descent.value - minimum.value < 2 * descent.gain
+                and descent.value - minimum.value > descent.gain / 4
+            ):
+                bound_for = minimum
+                return True
+            return not is_thorough and search.is_hopeless(descent, 100.0)
+
+        descent = yield from search.descend(x, 0.1, enough, known)
+        if bound_for is not None:
+            bound_for.hits += 1
+            descent.x, descent.value, descent.gradient = bound_for.x, bound_for.value, None
+            descent.state = State.CONVERGED
+            search.enter(descent)

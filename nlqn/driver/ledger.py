@@ -1,0 +1,113 @@
+"""The account of a run: its counts, its best point, and the history of that point's value."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from nlqn.constraints import Constraints
+from nlqn.space import Array, Space
+from nlqn.steps import GRADIENT, VALUE, Status, Stop
+
+LONGEST_HISTORY = 10_000
+
+
+class Ledger:
+    """Points are in the user's coordinates. With constraints, feasibility comes before value."""
+
+    def __init__(
+        self,
+        space: Space,
+        budget: int,
+        joint: bool,
+        constraints: Constraints | None,
+        callback: Callable[[OptimizeResult], Any] | None,
+    ) -> None:
+        self.space, self.budget, self.joint, self.constraints = space, budget, joint, constraints
+        self.planned = budget  # While a checkpoint is replayed, the budget that its run had.
+        self.nfev = self.njev = self.nit = 0
+        self.best_x, self.best_f = space.to_user(space.start), math.inf
+        self.best_gradient: Array | None = None
+        self.violation = 0.0 if constraints is None else math.inf
+        self.first_value = math.nan
+        self.history: list[tuple[int, float]] = []
+        self._callback = callback
+
+    @property
+    def spent(self) -> int:
+        return self.nfev + self.njev
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.constraints is None or self.violation <= self.constraints.ctol
+
+    def count(self, kind: str, points: int) -> None:
+        if kind != GRADIENT:
+            self.nfev += points
+        if kind == GRADIENT or self.joint:
+            self.njev += points
+
+    def enter(self, kind: str, x: Array, value: Any, gradient: Any) -> bool:
+        """Note the result at a point that has been counted, and say whether it is the best."""
+        if kind == GRADIENT:
+            if self.best_gradient is None and x[0] == self.best_x[0] and (x == self.best_x).all():
+                self.best_gradient = gradient
+            return False
+        if self.nfev == 1:
+            self.first_value = value
+        return kind == VALUE and self.offer(x, value, gradient, self.nfev + self.njev)
+
+    def enter_rows(self, kind: str, xs: Array, values: Any, gradients: Any) -> int | None:
+        """Do as `enter` for rows, and return the row that is now the best, if one is."""
+        if kind == GRADIENT:
+            for row in np.flatnonzero(xs[:, 0] == self.best_x[0]):
+                self.enter(kind, xs[row], None, gradients[row])
+        if kind != VALUE:
+            return None
+        if self.nfev == len(xs):
+            self.first_value = float(values[0])
+        best, cost = None, 1 + self.joint
+        for row in np.flatnonzero(values < (self.best_f if self.is_feasible else np.inf)).tolist():
+            gradient = None if gradients is None else gradients[row]
+            if self.offer(xs[row], values[row], gradient, self.spent - cost * (len(xs) - row - 1)):
+                best = row
+        return best
+
+    def offer(self, x: Array, value: float, gradient: Array | None, spent: int) -> bool:
+        if not -math.inf < value < (self.best_f if self.is_feasible else math.inf):
+            return False
+        if self.constraints is not None:
+            violation = self.constraints.violation_at(x)
+            if violation > self.constraints.ctol and violation >= self.violation:
+                return False
+            self.violation = violation
+        self.best_x, self.best_f = x.copy(), float(value)
+        self.best_gradient = None if gradient is None else gradient.copy()
+        if self.is_feasible:
+            if len(self.history) == LONGEST_HISTORY:
+                del self.history[1::2]
+            self.history.append((spent, self.best_f))
+        return True
+
+    def end_iteration(self) -> None:
+        self.nit += 1
+        if self._callback is None:
+            return
+        try:
+            answer = self._callback(self.progress())
+        except StopIteration:
+            answer = True
+        if isinstance(answer, bool | np.bool_) and answer:
+            raise Stop(Status.CALLBACK)
+
+    def progress(self) -> OptimizeResult:
+        return OptimizeResult(
+            x=self.best_x.copy(),
+            fun=self.best_f if math.isfinite(self.best_f) else self.first_value,
+            nfev=self.nfev,
+            njev=self.njev,
+            nit=self.nit,
+            maxcv=self.violation,
+        )

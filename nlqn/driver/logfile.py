@@ -1,0 +1,142 @@
+"""The checkpoint's file: a header and checksummed records. docs/checkpoints.md has the format."""
+
+import json
+import os
+import struct
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+MAGIC = b"nlqn checkpoint "
+FORMAT_VERSION = 1
+LONGEST_HEADER = 2**16
+SYNC_SECONDS = 5.0
+OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
+CHECKSUM = struct.Struct("<I")
+
+_open_here: set[tuple[int, int]] = set()  # The system's locks keep out other processes only.
+
+
+class Record(NamedTuple):
+    tag: bytes
+    body: bytes
+    end: int  # Its offset in the file.
+
+
+def packed(tag: bytes, body: bytes) -> bytes:
+    return tag + body + CHECKSUM.pack(zlib.crc32(tag + body))
+
+
+class LogFile:
+    """Holds the file's lock. Nothing is changed before `begin` or `append`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            if path.exists() and (_identity(path.stat()) in _open_here):
+                raise self.refusal("is in use by another run")
+            self._file = os.fdopen(os.open(path, OPEN_FLAGS, 0o666), "r+b")
+        except OSError as error:
+            raise self.refusal(f"cannot be opened: {error.strerror}") from error
+        self._identity = _identity(os.fstat(self._file.fileno()))
+        _open_here.add(self._identity)
+        self._synced, self.first, self._end = time.monotonic(), 0, 0
+        self._is_cut = False
+        try:
+            self._lock()
+            self.header = self._read_header()
+        except BaseException:
+            self.close()
+            raise
+
+    def refusal(self, reason: str) -> ValueError:
+        return ValueError(f"checkpoint {self.path} {reason}")
+
+    def close(self) -> None:
+        if not self._file.closed:
+            _open_here.discard(self._identity)
+            self._file.close()
+
+    def begin(self, header: dict[str, Any]) -> None:
+        self.header = header
+        self.append(MAGIC + f"{FORMAT_VERSION}\n{json.dumps(header)}\n".encode())
+        self.first = self._end
+
+    def append(self, data: bytes) -> None:
+        if not self._is_cut:  # Drop a torn last record.
+            self._file.truncate(self._end)
+            self._is_cut = True
+        self._file.seek(self._end)
+        self._file.write(data)
+        self._file.flush()
+        self._end += len(data)
+        if time.monotonic() - self._synced > SYNC_SECONDS:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+
+    def scan(self, sizes: dict[bytes, int]) -> Iterator[Record]:
+        """Yield every whole record, and find where the next one belongs."""
+        self._end = self.first
+        while record := self.read(self._end, sizes):
+            self._end = record.end
+            yield record
+        last = min(os.fstat(self._file.fileno()).st_size, self._end + 2 * max(sizes.values()) + 16)
+        if any(self.read(offset, sizes) for offset in range(self._end + 1, last)):
+            raise self.refusal(
+                f"is damaged at byte {self._end:,}: cut a copy off there to keep what came before"
+            )
+
+    def read(self, offset: int, sizes: dict[bytes, int]) -> Record | None:
+        self._file.seek(offset)
+        if (tag := self._file.read(1)) not in sizes:
+            return None
+        rest = self._file.read(sizes[tag] + CHECKSUM.size)
+        body = rest[: sizes[tag]]
+        return (
+            Record(tag, body, offset + 1 + len(rest)) if packed(tag, body) == tag + rest else None
+        )
+
+    def _lock(self) -> None:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                # Unlike flock, this lock is not inherited by workers that outlive a kill.
+                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise self.refusal("is in use by another run") from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+
+    def _read_header(self) -> dict[str, Any] | None:
+        """Return None for a file that is empty, or was torn within its header."""
+        first, second = self._file.readline(100), self._file.readline(LONGEST_HEADER)
+        if MAGIC.startswith(first):
+            return None
+        version = first.removeprefix(MAGIC).strip()
+        if not (first.startswith(MAGIC) and version.isdigit()):
+            raise self.refusal("is not an nlqn checkpoint: choose another path")
+        if int(version) > FORMAT_VERSION:
+            raise self.refusal(
+                f"has format {int(version)}, and this nlqn reads up to format {FORMAT_VERSION}: "
+                "upgrade nlqn"
+            )
+        if not second.endswith(b"\n") and second.isascii() and len(second) < LONGEST_HEADER:
+            return None
+        try:
+            header = dict(json.loads(second))
+        except (ValueError, TypeError):
+            raise self.refusal("has a damaged header") from None
+        self.first = self._end = len(first) + len(second)
+        return header
+
+
+def _identity(status: os.stat_result) -> tuple[int, int]:
+    return status.st_dev, status.st_ino

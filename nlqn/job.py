@@ -1,0 +1,196 @@
+"""One run, from checked arguments to its result. `minimize` and `Optimizer` both make one."""
+
+import contextvars
+import dataclasses
+import math
+import numbers
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from nlqn import arguments
+from nlqn.adaptive.algorithm import Adaptive, Method
+from nlqn.adaptive.scales import Hints
+from nlqn.constraints import Constraints, read_constraints
+from nlqn.driver import identity
+from nlqn.driver.checkpoint import Checkpoint
+from nlqn.driver.driver import Driver
+from nlqn.driver.ledger import Ledger
+from nlqn.driver.logfile import LogFile
+from nlqn.driver.progress import ProgressLine
+from nlqn.local.oracle import JOINT
+from nlqn.paper.algorithm import Paper
+from nlqn.paper.objective import paper_space
+from nlqn.result import build_result
+from nlqn.space import Array
+from nlqn.steps import Status
+
+VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
+COMMON_OPTIONS = (
+    *("sigma0", "budget", "rng", "variant", "target", "bounds", "vectorized", "workers"),
+    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp"),
+)
+MAX_CONSTRAINED = 2000  # Variables. The QPs are dense.
+
+
+def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
+    """Return the variant with its options checked for n free variables. None is the default."""
+    if not isinstance(variant, str) or variant not in VARIANTS:
+        raise ValueError(f"variant must be 'adaptive' or 'paper', not {variant!r}")
+    for name in ("k", "repeats", "batch_size"):
+        if (count := options.pop(name, None)) is not None:
+            options[name] = arguments.whole_number(name, count)
+    if (tol := options.pop("tol", None)) is not None:
+        options["tol"] = arguments.number_between("tol", tol, 0, math.inf)
+    if variant == "paper":
+        if "repeats" in options or options.pop("batch_size", 1) != 1:
+            name = "repeats" if "repeats" in options else "batch_size"
+            raise ValueError(f"{name} needs variant='adaptive'")
+    known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
+    arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], variant)
+    algorithm = VARIANTS[variant](**options)
+    algorithm.check(n)
+    return algorithm
+
+
+class Job:
+    def __init__(
+        self,
+        x0: Any,
+        source: str,
+        *,
+        sigma0: Any = None,
+        budget: Any = None,
+        rng: Any = None,
+        variant: str = "adaptive",
+        target: Any = None,
+        bounds: Any = None,
+        callback: Any = None,
+        constraints: Any = (),
+        ctol: Any = 1e-8,
+        time_limit: Any = None,
+        checkpoint: Any = None,
+        disp: Any = False,
+        **options: Any,
+    ) -> None:
+        """Check the arguments. `source` is where gradients come from, as in `Oracle`."""
+        start = arguments.start_point(x0)
+        n, self.source = len(start), source
+        scale, box = arguments.start_scale(sigma0, n), arguments.box(bounds, n)
+        self.algorithm = configure(variant, int((box[0] < box[1]).sum()), **options)
+        with np.errstate(all="ignore"):
+            if variant == "paper":
+                self.space, self.sigma0 = paper_space(start, scale, *box)
+            else:
+                self._hints = Hints(start, scale, *box)
+                self.space = self._hints.space
+        self._budget = max(10_000, 1_000 * n)
+        if budget is not None:
+            self._budget = arguments.whole_number("budget", budget)
+        if target is not None and target != -math.inf:
+            target = arguments.number_between("target", target, -math.inf, math.inf)
+        if time_limit is not None and time_limit != math.inf:
+            time_limit = arguments.number_between("time_limit", time_limit, 0, math.inf)
+        self._target, self._time_limit, self._disp = target, time_limit, disp
+        self._path = None if checkpoint is None else arguments.path("checkpoint", checkpoint)
+        self.rng = arguments.generator(rng)
+        self._seed = int(rng) if isinstance(rng, numbers.Integral) else None
+
+        # The user's code runs under the user's NumPy error settings, not under ours.
+        self.as_caller = contextvars.copy_context().run
+        callback = arguments.result_callback(callback)
+        self._callback = callback and partial(self.as_caller, callback)
+        self._constraints = self._read_constraints(constraints, ctol, n, variant)
+        self._problem = {
+            "x0": identity.digest(start),
+            "sigma0": identity.digest(scale),
+            "bounds": identity.digest(*box),
+            "jac": source,
+            "variant": variant,
+            "constraints": identity.digest(*self._constraint_marks()),
+        }
+        self._file: LogFile | None = None
+        self.method: Method | None = None
+
+    def open(self, function: Callable[[], str], value: Callable[[Array], float] | None) -> None:
+        """Make the driver. The arguments serve to tell whether a checkpoint is this function's."""
+        self._new_ledger()
+        checkpoint = None
+        if self._path is not None:
+            self._file = file = LogFile(self._path)
+            header = identity.header(self._problem, function(), self._seed, self.rng)
+            if file.header is None:
+                file.begin(header)
+            identity.check_problem(file, header)
+            checkpoint = Checkpoint(file, self.ledger)
+            checkpoint.scan()
+            if checkpoint.stored and value:
+                at_start = partial(value, self.space.to_user(self.space.start))
+                identity.check_function(file, header["function"], checkpoint.first_value, at_start)
+        self.driver = Driver(self.ledger, self._target, self._time_limit, None, None)
+        self._attach(checkpoint)
+
+    def restart(self) -> None:
+        """Go on from what the checkpoint holds, after it has stopped answering the requests."""
+        assert self._file is not None and self.driver.checkpoint is not None
+        warnings.warn(
+            f"checkpoint {self._path} answers other points than the search now asks for, as after "
+            "a change of options, release or processor. The search goes on from the stored "
+            "minima, and the stored evaluations count in the budget.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+        self.driver.checkpoint.restart()
+        self._new_ledger()
+        checkpoint = Checkpoint(self._file, self.ledger)
+        checkpoint.scan()
+        self.driver.ledger = self.ledger
+        self._attach(checkpoint)
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+
+    def result(self, status: Status) -> OptimizeResult:
+        with np.errstate(all="ignore"):
+            result = build_result(self.ledger, self.method, status, self._target)
+        if self.driver.line and status != Status.RUNNING:
+            self.driver.line.finish(result.message)
+        return result
+
+    def _new_ledger(self) -> None:
+        joint = self.source == JOINT
+        self.ledger = Ledger(self.space, self._budget, joint, self._constraints, self._callback)
+
+    def _attach(self, checkpoint: Checkpoint | None) -> None:
+        self.driver.checkpoint = checkpoint
+        if self._disp:
+            self.driver.line = ProgressLine(self.ledger, bool(sys.stdout and sys.stdout.isatty()))
+        if checkpoint and self._file:
+            self.rng = identity.stored_generator(self._file, checkpoint.past.restarts)
+            checkpoint.start()
+        if isinstance(self.algorithm, Adaptive) and self.space.n:
+            self.method = Method(self.algorithm, self._hints, self.ledger, self.source, self.rng)
+            if checkpoint:
+                self.method.resume(checkpoint.past.minima, checkpoint.note_minimum)
+
+    def _read_constraints(self, given: Any, ctol: Any, n: int, variant: str) -> Constraints | None:
+        ctol = 0.0 if ctol == 0 else arguments.number_between("ctol", ctol, 0, math.inf)
+        if not (parts := read_constraints(given, n)):
+            return None
+        if variant != "adaptive":
+            raise ValueError("constraints need variant='adaptive'")
+        if n > MAX_CONSTRAINED:
+            raise ValueError(f"constraints are limited to {MAX_CONSTRAINED:,} variables, not {n:,}")
+        return Constraints(parts, self.space, ctol, self.as_caller)
+
+    def _constraint_marks(self) -> list[Any]:
+        if (constraints := self._constraints) is None or self._path is None:
+            return []
+        at_start = constraints.values(self.space.start)
+        return [constraints.lower, constraints.upper, *(f"{value:.5e}" for value in at_start)]

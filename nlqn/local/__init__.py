@@ -1,0 +1,1 @@
+"""Local descent, and the measurements at one point that it needs."""

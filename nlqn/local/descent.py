@@ -1,0 +1,213 @@
+"""Local descent by quasi-Newton steps within the bounds.
+
+SciPy's methods cannot run in steps, step round NaN or give up on a hopeless start.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from enum import Enum, auto
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn.local.metric import LimitedMetric, Metric, new_metric
+from nlqn.local.oracle import Oracle
+from nlqn.space import Array
+from nlqn.steps import VALUE, Steps
+
+ARMIJO, WOLFE = 1e-4, 0.9
+EXTENSION, TRUST_GROWTH = 4.0, 10.0
+LINE_TRIALS, BISECTIONS = 25, 2
+MOST_STIFFENING = 2.0
+VALUE_RESOLUTION = 1e-14
+ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
+SHORTEST_STEP, NEGLIGIBLE_STEP = 1e-13, 1e-7  # In units of the scales.
+
+Enough = Callable[["Descent"], bool]
+
+
+class State(Enum):
+    OPEN = auto()  # It can go on.
+    CONVERGED = auto()
+    STALLED = auto()  # No step was lower, though the gradient promised one.
+
+
+class Descent:
+    """A point on its way down. `run` can be called again for as long as the state is OPEN."""
+
+    def __init__(
+        self,
+        oracle: Oracle,
+        x: Array,
+        scales: Array,
+        length: float,
+        tol: float | None = None,
+        metric: Metric | None = None,
+    ) -> None:
+        """`length` is that of the first step, in units of `scales`."""
+        self.x, self.value, self.first_value = x, math.nan, math.nan
+        self.gradient: Array | None = None
+        self.state, self.iterations = State.OPEN, 0
+        self.gain = math.inf  # What the model promises for the next step.
+        self.metric = metric or new_metric(scales)
+        self.differences = oracle.differences
+        self._oracle, self._space, self._scales, self._tol = oracle, oracle.space, scales, tol
+        self._length = length
+        self._trust = max(1.0, TRUST_GROWTH * length)
+        self._value_at_reset = math.inf
+
+    @property
+    def standing(self) -> float:
+        """The value by which it ranks among minima."""
+        return self.value
+
+    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
+        if math.isnan(self.value):
+            self.value, self.gradient = yield self.x, VALUE
+        if not self.iterations:
+            self.first_value = self.value
+        if self.value == math.inf:
+            self.state = State.STALLED
+            return
+        for _ in range(iterations):
+            if self.gradient is None:
+                self.gradient = yield from self._oracle.gradient(
+                    self.x, self.value, self.differences
+                )
+            step = self._step(self.gradient)
+            self.gain, length = -float(self.gradient.dot(step)), dnrm2(step / self._scales)
+            is_short = self._is_short(step, length)
+            if VALUE_RESOLUTION * abs(self.value) < self.gain < math.inf and not is_short:
+                if enough and self.iterations > 1 and enough(self):
+                    return
+                if (yield from self._search_line(step, length)):
+                    self.iterations += 1
+                    continue
+            if not self._recover(is_short or length < NEGLIGIBLE_STEP):
+                return
+
+    def reopen(self, x: Array, value: float, scales: Array, size: float) -> None:
+        """Go on from a point nearby, with the inverse Hessian size * diag(scales)²."""
+        if x is not self.x or not self._oracle.is_exact:
+            self.x, self.value, self.gradient = x, value, None
+        self.state, self.metric = State.OPEN, new_metric(scales)
+        self.metric.begin(size)
+
+    def _is_short(self, step: Array, length: float) -> bool:
+        return length < SHORTEST_STEP if self._tol is None else dnrm2(step) < self._tol
+
+    def _can_reset(self) -> bool:
+        return self.metric.count > 0
+
+    def _reset(self) -> None:
+        self.metric = new_metric(self._scales)
+
+    def _step(self, gradient: Array) -> Array:
+        space = self._space
+        if self.metric.count:
+            if space.bounded:
+                return self.metric.bounded_step(space, self.x, gradient)
+            return self.metric.step(gradient)
+        slope = gradient * self._scales
+        if space.bounded:
+            slope[space.blocked(self.x, gradient)] = 0
+        return slope / -(dnrm2(slope) or 1) * self._length * self._scales
+
+    def _recover(self, is_negligible: bool) -> bool:
+        """After a step that gave nothing, mend what may have misled it, or else end the descent."""
+        if not (self._oracle.is_exact or self.differences.central):
+            self.differences, self.gradient = replace(self.differences, central=True), None
+            return True
+        floor = max(ROUNDING_FLOOR, 100 * self.differences.noise) * abs(self.value)
+        if 0 <= self.gain <= floor or (is_negligible and self.gain >= 0):
+            self.state = State.CONVERGED
+        elif self._can_reset() and self.value < self._value_at_reset - floor:
+            self._value_at_reset = self.value
+            self._reset()
+            return True
+        else:
+            self.state = State.STALLED
+        return False
+
+    def _search_line(self, step: Array, length: float) -> Steps[bool]:
+        """Move to a weak Wolfe point. Only a point that is low enough gets its gradient."""
+        oracle, space = self._oracle, self._space
+        start, start_value, start_gradient, gain = self.x, self.value, self.gradient, self.gain
+        assert start_gradient is not None
+        smallest = VALUE_RESOLUTION * abs(start_value) / gain
+        if not oracle.is_exact:  # Below their own steps, differences promise nothing.
+            smallest = max(smallest, 1 / np.abs(step / self.differences.steps(start)).max() / 100)
+        low, high, size, tries = 0.0, math.inf, min(1.0, self._trust / length), 0
+        for _ in range(LINE_TRIALS):
+            x = start + (step if size == 1 else size * step)
+            promised = size * gain
+            if space.bounded or self._trust > 1e6:
+                x = space.clip(x)
+                promised = min(promised, -float(start_gradient.dot(x - start)))
+                if low and (x == self.x).all():
+                    break
+            value, gradient = yield x, VALUE
+            excess = value - start_value + size * gain  # The parabola's minimum is at this share:
+            share = size * gain / (2 * excess) if excess > 0 else math.inf
+            if value < self.value and value <= start_value - ARMIJO * promised:
+                if gradient is None:
+                    if not low and (
+                        share > EXTENSION or (oracle.is_costly and not 0.7 < share < 1.5)
+                    ):
+                        x, value, size = yield from self._look_further(
+                            start, step, x, value, size, share, high
+                        )
+                    gradient = yield from oracle.gradient(x, value, self.differences)
+                slope = float(gradient.dot(step))
+                if math.isfinite(slope):
+                    self.x, self.value, self.gradient, low = x, value, gradient, size
+                    if slope >= -WOLFE * gain or size * length > space.horizon:
+                        break
+                    size = min(EXTENSION * size, (size + high) / 2)
+                    self._trust = max(self._trust, size * length)
+                    continue
+            high, tries = size, tries + bool(low)
+            if low:
+                size = (low + high) / 2
+            else:
+                size *= min(max(share, 0.1), 0.5)
+            if tries > BISECTIONS or size < smallest or size * length < SHORTEST_STEP:
+                break
+        if not low:
+            return False
+        assert self.gradient is not None
+        taken, change = self.x - start, self.gradient - start_gradient
+        if space.bounded and (isinstance(self.metric, LimitedMetric) or not self.metric.count):
+            change = change * (taken != 0)
+        self.metric.update(taken, change * self._stiffening(taken, change, start_value))
+        self._length = low * length
+        self._trust = max(self._trust, TRUST_GROWTH * self._length)
+        return True
+
+    def _stiffening(self, step: Array, change: Array, start_value: float) -> float:
+        """Return the curvature at the step's end over its mean, from a cubic (Biggs, 1971)."""
+        assert self.gradient is not None
+        mean = float(step.dot(change))
+        if not mean > math.sqrt(self.differences.noise) * abs(self.value):
+            return 1.0
+        ratio = 6 * (start_value - self.value + float(self.gradient.dot(step))) / mean - 2
+        return min(max(ratio, 1 / MOST_STIFFENING), MOST_STIFFENING)
+
+    def _look_further(
+        self,
+        start: Array,
+        step: Array,
+        x: Array,
+        value: float,
+        size: float,
+        share: float,
+        high: float,
+    ) -> Steps[tuple[Array, float, float]]:
+        """Try the parabola's minimum by its value, before a gradient is paid for."""
+        other = min(size * min(share, EXTENSION), (size + high) / 2)
+        point = self._space.clip(start + other * step)
+        if (point == x).all():
+            return x, value, size
+        found = (yield point, VALUE)[0]
+        return (point, found, other) if found < value else (x, value, size)

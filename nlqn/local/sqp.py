@@ -1,0 +1,163 @@
+"""Local descent under constraints: Han and Powell's SQP, with damped BFGS and an L1 merit.
+
+Each trial point is first moved back to the constraints, which costs no evaluation.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn.local.descent import (
+    ARMIJO,
+    NEGLIGIBLE_STEP,
+    TRUST_GROWTH,
+    VALUE_RESOLUTION,
+    Descent,
+    Enough,
+    State,
+)
+from nlqn.local.feasible import Region
+from nlqn.local.oracle import Oracle
+from nlqn.space import Array
+from nlqn.steps import VALUE, Steps
+
+LINE_TRIALS = 10
+DAMPING = 0.2
+PENALTY_MARGIN = 1.5
+
+
+class ConstrainedDescent(Descent):
+    def __init__(
+        self, oracle: Oracle, x: Array, region: Region, length: float, tol: float | None = None
+    ) -> None:
+        super().__init__(oracle, x, region.scales, length, tol)
+        self._region, self._constraints = region, region.constraints
+        self._values = self._jacobian = np.empty(0)
+        self._hessian: Array | None = None
+        self._penalties = self._multipliers = np.zeros(len(region.constraints.lower))
+        self._last: tuple[Array, Array] | None = None  # x, and the Lagrangian's gradient there.
+        self._updates = 0
+
+    @property
+    def standing(self) -> float:
+        return self.value if self._is_feasible() else math.inf
+
+    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
+        x, self._values = self._region.project(self.x)
+        if math.isnan(self.value) or x is not self.x:
+            self.x = x
+            self.value, self.gradient = yield x, VALUE
+        if not self.iterations:
+            self.first_value = self.value
+        for _ in range(iterations):
+            if self.value < math.inf and self.gradient is None:
+                self.gradient = yield from self._oracle.gradient(
+                    self.x, self.value, self.differences
+                )
+            if self.value == math.inf or (step := self._plan()) is None:
+                self.state = State.STALLED
+                return
+            length = dnrm2(step)
+            is_short = self._is_short(step * self._scales, length)
+            is_settled = self.gain <= VALUE_RESOLUTION * abs(self.value) and self._is_feasible()
+            if not (is_short or is_settled):
+                if enough and self.iterations > 1 and self._is_feasible() and enough(self):
+                    return
+                if (yield from self._search_line(step, length)):
+                    self.iterations += 1
+                    continue
+            if not self._recover(is_short or length < NEGLIGIBLE_STEP):
+                if not self._is_feasible():
+                    self.state = State.STALLED
+                return
+
+    def reopen(self, x: Array, value: float, scales: Array, size: float) -> None:
+        self._reset()
+        self.state, self._length = State.OPEN, 1e-3
+        if not self._oracle.is_exact:
+            self.gradient = None
+
+    def _can_reset(self) -> bool:
+        return self._updates > 0
+
+    def _reset(self) -> None:
+        self._hessian, self._last, self._updates = None, None, 0
+
+    def _is_feasible(self) -> bool:
+        return (
+            len(self._values) > 0
+            and self._constraints.violation(self._values) <= self._constraints.ctol
+        )
+
+    def _plan(self) -> Array | None:
+        """Learn from the last step, and solve the QP for the next."""
+        assert self.gradient is not None
+        slope = self.gradient * self._scales
+        self._jacobian = jacobian = self._region.jacobian(self.x, self._values)
+        if self._last is not None:
+            change = slope - self._multipliers @ jacobian - self._last[1]
+            self._learn((self.x - self._last[0]) / self._scales, change)
+        for _ in range(2):
+            if self._hessian is None:
+                self._hessian = np.eye(len(slope)) * (dnrm2(slope) or 1) / self._length
+            if solution := self._region.solve(self.x, self._values, jacobian, self._hessian, slope):
+                break
+            self._reset()
+        else:
+            return None
+        step, self._multipliers = solution
+        self._last = self.x, slope - self._multipliers @ jacobian
+        least = PENALTY_MARGIN * np.abs(self._multipliers)
+        self._penalties = np.maximum(least, (self._penalties + least) / 2)
+        mended = self._penalty(self._values) - self._penalty(self._values + jacobian @ step)
+        self.gain = max(mended - float(slope @ step), 0.0)
+        return step
+
+    def _learn(self, step: Array, change: Array) -> None:
+        """Powell's damping keeps the Hessian positive definite."""
+        assert self._hessian is not None
+        if not (step.any() and np.isfinite(change).all()):
+            return
+        image, curvature = self._hessian @ step, float(step @ change)
+        modelled = float(step @ image)
+        if not self._updates or curvature < modelled:
+            factor = max(curvature / modelled, 0.3 if self._updates else 0.1)
+            self._hessian, image, modelled = (
+                factor * self._hessian,
+                factor * image,
+                factor * modelled,
+            )
+        if curvature < DAMPING * modelled:
+            weight = (1 - DAMPING) * modelled / (modelled - curvature)
+            change, curvature = weight * change + (1 - weight) * image, DAMPING * modelled
+        self._hessian += np.outer(change, change / curvature) - np.outer(image, image / modelled)
+        self._updates += 1
+
+    def _penalty(self, values: Array) -> float:
+        excess = self._constraints.excess(values)
+        return float(self._penalties @ excess) if np.isfinite(excess).all() else math.inf
+
+    def _search_line(self, step: Array, length: float) -> Steps[bool]:
+        merit = self.value + self._penalty(self._values)
+        violation = self._constraints.violation(self._values)
+        size = min(1.0, self._trust / length)
+        for _ in range(LINE_TRIALS):
+            trial = self._space.clip(self.x + size * step * self._scales)
+            x, values = self._region.project(trial, self._jacobian)
+            value, gradient = yield x, VALUE
+            change = value + self._penalty(values) - merit
+            # Near the solution, rounding hides the merit's fall, and feasibility alone decides.
+            mends = self._constraints.violation(values) < violation / 2 and not self._is_feasible()
+            if (change < 0 and change <= -ARMIJO * size * self.gain) or (
+                mends and value < math.inf
+            ):
+                self.x, self.value, self.gradient, self._values = x, value, gradient, values
+                self._length = size * length
+                self._trust = max(self._trust, TRUST_GROWTH * self._length)
+                return True
+            excess = change + size * self.gain
+            size *= min(max(size * self.gain / (2 * excess), 0.1), 0.5) if excess > 0 else 0.5
+            if size * self.gain < VALUE_RESOLUTION * abs(self.value):
+                break
+        return False

@@ -1,0 +1,91 @@
+"""The result of a run, and the words that go with it."""
+
+import math
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from nlqn.adaptive.algorithm import Method
+from nlqn.driver.ledger import Ledger
+from nlqn.local.feasible import Region
+from nlqn.space import Array
+from nlqn.steps import Status
+
+MESSAGES = {
+    Status.TARGET: "The target was reached.",
+    Status.BUDGET: "The budget of evaluations was spent.",
+    Status.CALLBACK: "The callback asked to stop.",
+    Status.NO_FINITE_VALUE: "No finite value was found: fun was NaN or inf at every point tried.",
+    Status.EXCEPTION: "An exception interrupted the run.",
+    Status.ALL_FIXED: "The bounds fix every variable.",
+    Status.TIME_LIMIT: "The time limit was reached.",
+    Status.REPEATS: "Enough independent restarts ended at the lowest minimum.",
+    Status.INFEASIBLE: "No feasible point was found: x is the one that violates the least.",
+    Status.RUNNING: "The search is still running.",
+}
+ORDERLY = (Status.TARGET, Status.BUDGET, Status.ALL_FIXED, Status.TIME_LIMIT, Status.REPEATS)
+STEEP = 1e-3  # Over a variable's scale, as a share of all that the run has gained.
+
+
+def build_result(
+    ledger: Ledger, method: Method | None, status: Status, target: float | None
+) -> OptimizeResult:
+    result, space = ledger.progress(), ledger.space
+    if status in ORDERLY and not math.isfinite(result.fun):
+        status = Status.NO_FINITE_VALUE
+    elif status in ORDERLY and not ledger.is_feasible:
+        status = Status.INFEASIBLE
+    result.status, result.message, result.success = int(status), MESSAGES[status], status in ORDERLY
+    if result.success and target is not None and result.fun > target:
+        result.success = False
+        result.message += " The target was not reached."
+    if status == Status.NO_FINITE_VALUE and result.nfev == 0:
+        result.message = "The budget allows no evaluation: with jac=True, one call costs 2."
+
+    result.jac = _gradient(ledger, method)
+    slope = _unheld_slope(ledger, method, result.jac)
+    result.optimality = float(np.abs(slope).max(initial=0))
+    if method is not None and status in (*ORDERLY, Status.CALLBACK):
+        result.message += _doubt(ledger, method, status, slope)
+
+    minima = [] if method is None else method.search.minima.found
+    result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
+    result.funl = np.array([minimum.value for minimum in minima])
+    result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
+    result.history = np.array(ledger.history).reshape(-1, 2)
+    if ledger.constraints is not None:
+        result.constr_nfev = [part.nfev for part in ledger.constraints.parts]
+        result.constr_njev = [part.njev for part in ledger.constraints.parts]
+    return result
+
+
+def _gradient(ledger: Ledger, method: Method | None) -> Array:
+    if ledger.best_gradient is not None:
+        return ledger.best_gradient.copy()
+    if method is not None and (estimate := method.closing.best_gradient()) is not None:
+        return ledger.space.gradient_to_user(estimate)
+    return np.full(len(ledger.best_x), np.nan)
+
+
+def _unheld_slope(ledger: Ledger, method: Method | None, gradient: Array) -> Array:
+    """Return the gradient of the free variables, less what bounds and constraints hold."""
+    space = ledger.space
+    x, slope = space.from_user(ledger.best_x), gradient[space.free]
+    if not np.isfinite(slope).all():
+        return slope
+    if ledger.constraints is not None and method is not None:
+        return Region(space, ledger.constraints, method.search.scales).projected_slope(x, slope)
+    return np.where(space.blocked(x, slope) & space.bounded, 0.0, slope)
+
+
+def _doubt(ledger: Ledger, method: Method, status: Status, slope: Array) -> str:
+    if (culprit := method.search.suspicion.culprit) is not None:
+        return f" The best point may not be a local minimum: jac is wrong for x[{culprit}]."
+    if method.search.is_at_horizon(ledger.space.from_user(ledger.best_x)):
+        return " The best point is not a local minimum: fun seems to fall without end."
+    if method.closing.is_polished():
+        return ""
+    height = abs(ledger.best_f) + np.nan_to_num(abs(ledger.first_value - ledger.best_f))
+    if status == Status.TARGET and np.abs(slope * method.search.scales).max() <= STEEP * height:
+        return ""
+    return " The best point is not a local minimum: the run ended before its descent did."
