@@ -8,7 +8,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks import adaptive, paper, readings, suite
-from figures.tables import markdown
+from figures.output.tables import markdown
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "paper": paper.against_baseline,

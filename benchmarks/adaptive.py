@@ -12,10 +12,10 @@ import numpy as np
 import nlqn
 from benchmarks.measure import Rows, Stopwatch, fastest, in_new_process, seconds
 from problems.base import Array
-from problems.paper import rcigar
-from runners import execute
-from runners.compose import Composer
-from runners.plan import build_plan
+from problems.synthetic.paper import rcigar
+from runners.config.compose import Composer
+from runners.config.plan import build_plan
+from runners.run import execute
 
 SOLVERS = "nlqn_adaptive,nlqn,ipop_cma_es,basinhopping,dual_annealing,dgs,sam"
 SLOW_SECONDS = 0.01
@@ -23,7 +23,7 @@ LARGE_RUN = """
 import json, sys, time
 import numpy as np
 import nlqn
-from problems.paper import rcigar
+from problems.synthetic.paper import rcigar
 n = int(sys.argv[1])
 function, rng = rcigar(n), np.random.default_rng(0)
 shift, start = rng.uniform(-5, 5, n), time.perf_counter()

@@ -9,7 +9,7 @@ import nlqn
 from benchmarks.measure import Rows, fastest
 from nlqn.paper.parts import STEP_LENGTHS, next_sigma
 from problems.base import Array, Function
-from problems.paper import rcigar
+from problems.synthetic.paper import rcigar
 
 SIGMA0 = 10.0
 SIZES = ((2, 1000, 7), (50, 200, 7), (1000, 2, 2))  # n, iterations, repeats

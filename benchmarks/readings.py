@@ -9,7 +9,7 @@ import nlqn
 from benchmarks.measure import Rows
 from nlqn.paper.parts import STEP_LENGTHS, next_sigma
 from problems.base import Array, Function
-from problems.paper import levy, rcigar, rippled_quadratic, salomon
+from problems.synthetic.paper import levy, rcigar, rippled_quadratic, salomon
 
 N, SIGMA0, BUDGET, SEEDS = 50, 10.0, 30_000, range(15)
 

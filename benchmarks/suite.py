@@ -5,12 +5,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Rows, fastest, in_new_process
-from runners import execute
-from runners.compose import Composer
-from runners.plan import build_plan
-from runners.runs import Run
-from runners.store import Store
-from runners.sweep import run_all
+from runners.config.compose import Composer
+from runners.config.plan import build_plan
+from runners.launch.cores import run_all
+from runners.run import execute
+from runners.store.ids import Run
+from runners.store.traces import Store
 
 COMMAND = "import sys\nfrom runners.cli import main\nif status := main(): sys.exit(status)"
 

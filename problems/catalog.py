@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from problems import classic, clusters, coating, held_out, paper, trends
+from problems.applications import clusters, coating
 from problems.base import Function
+from problems.synthetic import classic, paper, rugged, trends
 
 FUNCTIONS: dict[str, Callable[[int], Function]] = {
     "levy": paper.levy,
@@ -19,9 +20,9 @@ FUNCTIONS: dict[str, Callable[[int], Function]] = {
     "logbowl": trends.logbowl,
     "funnels": trends.funnels,
     "waves": trends.waves,
-    "styblinski_tang": held_out.styblinski_tang,
-    "schaffer": held_out.schaffer,
-    "griewank_rosenbrock": held_out.griewank_rosenbrock,
+    "styblinski_tang": rugged.styblinski_tang,
+    "schaffer": rugged.schaffer,
+    "griewank_rosenbrock": rugged.griewank_rosenbrock,
     "lennard_jones": clusters.lennard_jones,
     "coating": coating.coating,
 }

@@ -9,16 +9,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from figures import ioh, summary
-from figures.labels import labelled
-from runners import cluster, experiments
-from runners.compose import Composer, key_of
+from figures.report import ioh
+from figures.statistics import summary
+from figures.statistics.labels import labelled
+from runners.config.compose import Composer, key_of
+from runners.config.plan import Plan, build_plan
 from runners.errors import UserError
-from runners.files import check_writable, remove_abandoned, write_atomically
-from runners.loading import load_all, load_some
-from runners.plan import Plan, build_plan
-from runners.store import Store
-from runners.sweep import run_all
+from runners.launch import cluster
+from runners.launch.cores import run_all
+from runners.store import experiments
+from runners.store.files import check_writable, remove_abandoned, write_atomically
+from runners.store.loading import load_all, load_some
+from runners.store.traces import Store
 
 PAPER_EXPERIMENTS = ("angles", "theorems", "benchmark", "siam", "readings")
 NEUTRAL_KEYS = ("experiment", "results", "jobs", "evals_per_job")  # They change no result.
@@ -38,7 +40,9 @@ def reproduce(argv: list[str]) -> list[str]:
     for job in plan.jobs:
         experiments.record(job, store)
 
-    from figures import published  # Matplotlib is slow to load, and `run` does without it.
+    from figures.paper import (
+        section as published,  # Matplotlib is slow to load, and `run` does without it.
+    )
 
     frames = experiments.load_experiments(store, load_some(store, plan.runs()), notes=[])
     paper = published.paper(frames)
@@ -77,7 +81,7 @@ def report(argv: list[str]) -> list[str]:
     if runs.empty and not frames:
         raise UserError(f"{store.folder} holds no runs: use `nlqn reproduce` or `nlqn run` first")
 
-    from figures.report import report_files
+    from figures.report.files import report_files
 
     written = _write(store, report_files(runs, frames, notes))
     _remove_stale(store, written, "figures/problem-*", "figures/scaling-*")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from figures.labels import labelled
+from figures.statistics.labels import labelled
 
 
 def run(trace, evals=100, seed=0, budget=100, finished=True, solver=None, **problem):

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.constants import golden
 from scipy.optimize import minimize, rosen
 
+from problems.applications.coating import GLASS_INDEX, HIGH_INDEX, LOW_INDEX, WAVELENGTHS, Stack
 from problems.base import random_rotation
 from problems.catalog import FUNCTIONS
-from problems.coating import GLASS_INDEX, HIGH_INDEX, LOW_INDEX, WAVELENGTHS, Stack
 from problems.transforms import moved
 
 REACH = {"schwefel": 600, "coating": 250, "siam": 1.5, "griewank_rosenbrock": 1.5}

@@ -1,0 +1,1 @@
+"""The plots that any runs get."""

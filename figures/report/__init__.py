@@ -1,0 +1,1 @@
+"""The report's page, the comparison with peers, and the export."""

@@ -1,0 +1,54 @@
+"""Everything that `nlqn report` writes for a results folder."""
+
+import pandas as pd
+
+from figures.output.section import Files, Section, Table
+from figures.paper import section as published
+from figures.plots import problem as plots
+from figures.report.page import page
+from figures.statistics import summary
+from figures.statistics.labels import labelled
+
+
+def report_files(
+    runs: pd.DataFrame, experiments: dict[str, pd.DataFrame], notes: list[str]
+) -> Files:
+    sections = [published.paper(experiments), published.comparison(experiments)]
+    if not runs.empty:
+        runs = labelled(runs)
+        sections.append(_all_runs(runs))
+    for section in sections:
+        yield from section.files()
+    studies = {name: f.attrs["config"] for name, f in experiments.items() if "config" in f.attrs}
+    yield "report.html", page(sections, runs, studies, notes).encode()
+
+
+def _all_runs(runs: pd.DataFrame) -> Section:
+    caption = "Success rate, ERT and final gap, with 95% bootstrap intervals."
+    overall, tests = published.summary_table("summary", caption, runs), summary.rank_tests(runs)
+    rule = (
+        "The best solver has the lowest ERT or, where none solves or the minimum is unknown, the "
+        f"lowest median gap. Significance is Holm-adjusted p < {summary.SIGNIFICANCE}."
+    )
+    if not runs["minimum_known"].all():
+        rule += " Where the minimum is unknown, gaps are to the best value found."
+    return Section(
+        headline=f"The best solver on each problem, from all {len(runs):,} runs in the folder.",
+        verdicts=Table("verdicts", rule, summary.verdicts(overall.data, tests)),
+        pictures=[
+            *(plots.task_picture(group) for _, group in runs.groupby("task", sort=False)),
+            *(
+                plots.scaling_picture(group)
+                for _, group in runs.groupby("family", sort=False)
+                if group["dim"].nunique() > 1
+            ),
+        ],
+        tables=[
+            overall,
+            Table("fixed_budget", "Gaps at fixed budgets.", summary.fixed_budget(runs)),
+            Table("rank_tests", "Mann-Whitney tests, Holm-adjusted over this table.", tests),
+            Table(
+                "ecdf", "Runtime ECDFs over the 51 targets from 100 to 1e-8.", summary.ecdf(runs)
+            ),
+        ],
+    )

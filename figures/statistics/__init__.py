@@ -1,0 +1,1 @@
+"""From labelled runs to tables of numbers."""

@@ -1,0 +1,134 @@
+"""The statistics of each task and curve, as tables of numbers and as tables to read."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from figures.output.tables import number, with_interval
+from figures.statistics import measures as stats
+
+SIGNIFICANCE = 0.05
+
+
+def curves(runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    for (task, curve), group in runs.groupby(["task", "curve"], sort=False):
+        yield {"problem": task, "solver": curve}, group.sort_values("seed")
+
+
+def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for names, group in curves(runs):
+        rng = np.random.default_rng(0)  # Afresh, so that no row depends on the others.
+        times = stats.solution_times(group)
+        solved = np.isfinite(times)
+        spent = np.where(solved, times, group["spent"])
+        row = names | {
+            "dim": group["dim"].iloc[0],
+            "budget": group["budget"].iloc[0],
+            "gap_to": "minimum" if group["minimum_known"].iloc[0] else "best found",
+            "runs": len(group),
+            "unfinished": int((~group["finished"]).sum()),
+            "solved": int(solved.sum()),
+        }
+        for name, resampled in {
+            "success": stats.bootstrap(stats.share, solved, rng=rng),
+            "ert": stats.bootstrap(stats.expected_runtime, spent, solved, rng=rng),
+            "median_gap": stats.bootstrap(stats.median, stats.final_gaps(group), rng=rng),
+        }.items():
+            row |= zip(
+                (name, f"{name}_low", f"{name}_high"), stats.interval(resampled), strict=True
+            )
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def brief(table: pd.DataFrame, intervals: bool = False) -> pd.DataFrame:
+    """Turn a summary into text."""
+
+    def text(name: str) -> list[str]:
+        rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        return [with_interval(*row) if intervals else number(row[0]) for row in rows]
+
+    shown = table[["problem", "solver"]].copy()
+    shown["solved"] = table["solved"].astype(str) + "/" + table["runs"].astype(str)
+    if table["unfinished"].any():
+        shown["unfinished"] = table["unfinished"]
+    if intervals:
+        shown["success rate"] = text("success")
+    shown["ERT"], shown["median gap"] = text("ert"), text("median_gap")
+    if (table["gap_to"] != "minimum").any():
+        shown["gap to"] = table["gap_to"]
+    return shown
+
+
+def ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort one task's summary, best first. ERT to the best value found would reward luck."""
+    known = (table["gap_to"] == "minimum").all()
+    return table.sort_values(["ert", "median_gap"] if known else ["median_gap", "ert"])
+
+
+def fixed_budget(runs: pd.DataFrame) -> pd.DataFrame:
+    """The quartiles of the gap at each power of ten from 100, and at the budget."""
+    rows = []
+    for names, group in curves(runs):
+        budget = int(group["budget"].iloc[0])
+        budgets = [*(10**i for i in range(2, len(str(budget - 1)))), budget]
+        quartiles = stats.quantile(stats.gaps_at(group, budgets), [0.25, 0.5, 0.75], axis=0)
+        for evals, (low, middle, high) in zip(budgets, quartiles.T, strict=True):
+            rows.append(names | {"evals": evals, "median_gap": middle, "q25": low, "q75": high})
+    return pd.DataFrame(rows)
+
+
+def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
+    frames = []
+    for names, group in curves(runs):
+        budgets = stats.budget_grid(group["budget"].iloc[0], points=26)
+        reached = {"evals": budgets.astype(int), "share": stats.runtime_ecdf(group, budgets)}
+        frames.append(pd.DataFrame(names | reached))
+    return pd.concat(frames, ignore_index=True)
+
+
+def rank_tests(runs: pd.DataFrame) -> pd.DataFrame:
+    """Mann-Whitney tests of every two curves on a task, Holm-adjusted over the whole table."""
+    from scipy.stats import mannwhitneyu  # Slow to load, and `nlqn run` does without it.
+
+    rows = []
+    for task, on_task in runs.groupby("task", sort=False):
+        groups = list(on_task.groupby("curve", sort=False))
+        for (name, first), (other, second) in itertools.combinations(groups, 2):
+            budget = min(first["budget"].iloc[0], second["budget"].iloc[0])
+            ranks = _ranks(pd.concat([first, second]), budget)
+            test = mannwhitneyu(ranks[len(first) :], ranks[: len(first)])
+            wins = test.statistic / (len(first) * len(second))
+            rows.append((task, name, other, budget, wins, np.nan_to_num(test.pvalue, nan=1.0)))
+    table = pd.DataFrame(rows, columns=["problem", "first", "second", "evals", "first_wins", "p"])
+    table["p_holm"] = stats.holm(table["p"].to_numpy(dtype=float))
+    better = table["first"].where(table["first_wins"] > 0.5, table["second"])
+    table["better"] = better.where(table["p_holm"] < SIGNIFICANCE, "")
+    return table
+
+
+def verdicts(table: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
+    """The best curve on each task, and how many of the others it beats in the rank tests."""
+    best = pd.concat([ranked(group).head(1) for _, group in table.groupby("problem", sort=False)])
+    shown = brief(best).rename(columns={"solver": "best solver"})
+    rivals = table["problem"].value_counts() - 1
+    beaten = tests.groupby(["problem", "better"]).size()
+    shown["significantly better than"] = [
+        f"{beaten.get((problem, solver), 0)} of {rivals[problem]} others"
+        if rivals[problem]
+        else "it ran alone"
+        for problem, solver in zip(best["problem"], best["solver"], strict=True)
+    ]
+    return shown
+
+
+def _ranks(runs: pd.DataFrame, budget: int) -> np.ndarray:
+    """As in COCO: solved runs by their evaluations, then the others by their gap."""
+    times = stats.solution_times(runs)
+    gaps = np.where(times <= budget, 0, stats.gaps_at(runs, budget)[:, 0])
+    keys = np.column_stack((np.minimum(times, budget + 1), gaps))
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()

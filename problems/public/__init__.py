@@ -1,0 +1,1 @@
+"""Adapters to public test sets. Each imports its package when it is used."""

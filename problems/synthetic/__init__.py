@@ -1,0 +1,1 @@
+"""Test functions that are given by a formula in any dimension."""

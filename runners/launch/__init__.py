@@ -1,0 +1,1 @@
+"""Spreads runs over cores or cluster jobs."""

@@ -1,0 +1,70 @@
+"""Runs what is missing, on this machine's cores."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from concurrent.futures import BrokenExecutor
+from functools import cache
+
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from runners.errors import UserError, one_line
+from runners.run import execute
+from runners.store.ids import Run
+from runners.store.traces import Store
+
+PARENT_CHECK_SECONDS = 0.5
+
+
+def run_all(runs: Sequence[Run], store: Store, jobs: int, progress: bool = True) -> list[str]:
+    """Run and save each of `runs`, and return a line for each that raised."""
+    jobs = min(effective_n_jobs(jobs), len(runs))
+    try:
+        with threadpool_limits(1), parallel_config("loky", inner_max_num_threads=1):
+            outcomes: Iterable[str | None] = (run_one(run, store) for run in runs)
+            if jobs > 1:
+                parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
+                outcomes = parallel(delayed(_in_worker)(run, store, os.getpid()) for run in runs)
+            bar = tqdm(outcomes, total=len(runs), unit="run", disable=not progress, mininterval=1)
+            return sorted(failure for failure in bar if failure)
+    except BrokenExecutor as error:
+        raise UserError(
+            "a worker process died, from a crash or from lack of memory. Finished runs are kept; "
+            f"{store.folder / 'unfinished'} holds those that were under way"
+        ) from error
+
+
+def run_one(run: Run, store: Store) -> str | None:
+    store.save_unfinished(run, None, "interrupted")
+    counter = None
+    try:
+        counter = execute.prepare(run.setting.config, run.seed)
+        stop = execute.solve(run.setting.config, run.seed, counter)
+    except (Exception, SystemExit) as error:
+        store.save_unfinished(run, counter, f"error: {one_line(error)}")
+        return f"{run}: {one_line(error)}"
+    store.save(run, counter, stop)
+    return None
+
+
+def _in_worker(run: Run, store: Store, parent: int) -> str | None:
+    _follow(parent)
+    return run_one(run, store)
+
+
+@cache
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, which ends its workers, and do not outlive a killed parent."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(PARENT_CHECK_SECONDS)
+        os._exit(1)
+
+    if os.getpid() != parent:  # joblib stays in the parent where it cannot start processes.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=watch, daemon=True).start()

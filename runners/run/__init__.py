@@ -1,0 +1,1 @@
+"""One counted run: its instance, its counter, the solvers and users' code."""

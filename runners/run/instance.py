@@ -1,0 +1,74 @@
+"""From a problem's config and a seed to the function and the start that every solver gets."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from problems.base import Array, Function, random_rotation
+from problems.catalog import FUNCTIONS
+from problems.transforms import moved
+from runners.run.user_code import load_function
+
+SHIFT_SHARE = 0.5  # A shifted minimum lies in this central share of each side of the start box.
+
+
+class Stream(IntEnum):
+    START = 0
+    ROTATION = 1
+    SHIFT = 2
+    SOLVER = 3
+    GLOBAL_STATE = 4
+
+
+def stream(seed: int, purpose: Stream) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose),)))
+
+
+@dataclass(frozen=True)
+class Start:
+    """All that a solver is told of the problem. `box` and `bounds` have the rows low and high."""
+
+    x0: Array
+    sigma0: float
+    box: Array
+    bounds: Array | None
+    budget: int
+
+    def bound_pairs(self) -> list[tuple[float, float]] | None:
+        return None if self.bounds is None else [(low, high) for low, high in self.bounds.T]
+
+
+def limits(pairs: Any, dim: int) -> Array:
+    """Return the rows low and high for one pair or for `dim` pairs. None is no limit."""
+    given = np.broadcast_to(np.array(pairs, dtype=float), (dim, 2)).T
+    return np.where(np.isnan(given), [[-np.inf], [np.inf]], given)
+
+
+def plain_function(problem: dict[str, Any]) -> Function:
+    if problem["function"] == "custom":
+        return load_function(problem["file"], problem["fun"], problem["jac"], problem["minimum"])
+    return FUNCTIONS[problem["function"]](problem["dim"])
+
+
+def build_function(problem: dict[str, Any], seed: int) -> Function:
+    function = plain_function(problem)
+    if not (problem["rotate"] or problem["shift"]):
+        return function
+    low, high = limits(problem["box"], problem["dim"])
+    centre, reach = (low + high) / 2, SHIFT_SHARE * (high - low) / 2
+    destination = pivot = centre if function.minimizer is None else function.minimizer
+    rotation = None
+    if problem["shift"]:
+        destination = stream(seed, Stream.SHIFT).uniform(centre - reach, centre + reach)
+    if problem["rotate"]:
+        rotation = random_rotation(problem["dim"], stream(seed, Stream.ROTATION))
+    return moved(function, pivot, destination, rotation)
+
+
+def build_start(problem: dict[str, Any], budget: int, seed: int) -> Start:
+    box = limits(problem["box"], problem["dim"])
+    bounds = None if problem["bounds"] is None else limits(problem["bounds"], problem["dim"])
+    x0 = stream(seed, Stream.START).uniform(box[0], box[1])
+    return Start(x0, problem["sigma0"], box, bounds, budget)

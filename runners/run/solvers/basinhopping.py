@@ -1,0 +1,33 @@
+"""SciPy's basin hopping over L-BFGS-B with the exact gradient."""
+
+import numpy as np
+from scipy.optimize import basinhopping
+
+from runners.run.counter import Counter
+from runners.run.instance import Start
+
+
+def solve(
+    counter: Counter,
+    start: Start,
+    rng: np.random.Generator,
+    stepsize: float,
+    temperature: float,
+    **tolerances: float,
+) -> str:
+    local = {
+        "method": "L-BFGS-B",  # It moves a hop that leaves the bounds back onto them.
+        "jac": counter.gradient,
+        "bounds": start.bound_pairs(),
+        "options": tolerances,
+    }
+    result = basinhopping(
+        counter.value,
+        start.x0,
+        niter=start.budget,
+        T=temperature,
+        stepsize=stepsize,
+        minimizer_kwargs=local,
+        rng=rng,
+    )
+    return f"basinhopping: {result.message[0]}"

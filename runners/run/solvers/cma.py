@@ -1,0 +1,36 @@
+"""CMA-ES from the `cma` package. With restarts, each doubles the population (IPOP)."""
+
+from typing import Any
+
+import cma
+import numpy as np
+
+from runners.run.counter import Counter
+from runners.run.instance import Start
+
+
+def solve(
+    counter: Counter, start: Start, rng: np.random.Generator, restarts: int, popsize: int | None
+) -> str:
+    options: dict[str, Any] = {
+        "seed": np.nan,  # Leave the global generator alone; 0 would mean "use the clock".
+        "randn": lambda *shape: rng.standard_normal(shape),
+        "verbose": -9,
+        "verb_log": 0,
+        "signals_filename": "",
+    }
+    if popsize is not None:
+        options["popsize"] = popsize
+    if start.bounds is not None:
+        options["bounds"] = start.bounds.tolist()
+
+    x0 = start.x0
+    for _ in range(restarts + 1):
+        strategy = cma.CMAEvolutionStrategy(x0, start.sigma0, dict(options))
+        while not strategy.stop():
+            points = strategy.ask()
+            values = counter.values(np.array(points))
+            strategy.tell(points, np.where(np.isfinite(values), values, np.inf).tolist())
+        options["popsize"] = 2 * strategy.popsize
+        x0 = rng.uniform(start.box[0], start.box[1])
+    return "cma: " + ", ".join(strategy.stop())

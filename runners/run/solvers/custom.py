@@ -1,0 +1,40 @@
+"""A user's method in the style of `scipy.optimize.minimize(method=...)`."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from runners.run.counter import Counter
+from runners.run.instance import Start
+from runners.run.user_code import load_callable
+
+
+def solve(
+    counter: Counter,
+    start: Start,
+    rng: np.random.Generator,
+    file: str,
+    fun: str,
+    options: dict[str, Any],
+) -> str:
+    def point(x: Any) -> Any:
+        return np.asarray(x, dtype=float).reshape(start.x0.shape)
+
+    method = load_callable(file, fun)
+    parameters = inspect.signature(method).parameters
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+    from_scipy = {
+        "args": (),
+        "jac": lambda x: counter.gradient(point(x)),
+        "hess": None,
+        "hessp": None,
+        "bounds": start.bound_pairs(),
+        "constraints": (),
+        "callback": None,
+    }
+    on_request = {"sigma0": start.sigma0, "budget": start.budget, "rng": rng}
+    keywords = {key: v for key, v in from_scipy.items() if takes_any or key in parameters}
+    keywords |= {key: v for key, v in on_request.items() if key in parameters}
+    result = method(lambda x: counter.value(point(x)), start.x0.copy(), **keywords | options)
+    return f"solver: {getattr(result, 'message', 'returned')}"

@@ -1,0 +1,29 @@
+"""SciPy's dual annealing over L-BFGS-B with the exact gradient.
+
+It needs a finite box, and gets the start box where the problem has no bounds.
+"""
+
+import numpy as np
+from scipy.optimize import dual_annealing
+
+from runners.run.counter import Counter
+from runners.run.instance import Start
+
+
+def solve(counter: Counter, start: Start, rng: np.random.Generator, **tolerances: float) -> str:
+    box = start.box
+    if start.bounds is not None:
+        box = np.where(np.isfinite(start.bounds), start.bounds, box)
+    bounds = box.T.tolist()
+    # With minimizer_kwargs, SciPy no longer sets the method and the bounds itself.
+    local = {"method": "L-BFGS-B", "jac": counter.gradient, "bounds": bounds, "options": tolerances}
+    result = dual_annealing(
+        counter.value,
+        bounds,
+        x0=start.x0,
+        maxiter=start.budget,
+        maxfun=start.budget,
+        minimizer_kwargs=local,
+        rng=rng,
+    )
+    return f"dual_annealing: {result.message[0]}"

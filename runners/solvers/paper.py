@@ -1,7 +1,0 @@
-"""Algorithm 1 of the paper."""
-
-from functools import partial
-
-from runners.solvers.library import minimize
-
-solve = partial(minimize, variant="paper")

@@ -1,0 +1,1 @@
+"""The ids and the files of a results folder."""

@@ -1,0 +1,43 @@
+"""What identifies a run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from runners.store.fingerprint import digest
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A problem, a solver and a budget, and the hash of the code that runs them."""
+
+    config: dict[str, Any]
+    code: str
+
+    @cached_property
+    def setting_id(self) -> str:
+        """The same for every seed and every state of the code."""
+        return digest(self.config)
+
+    @cached_property
+    def content_id(self) -> str:
+        """Without the place of a user's file, whose content is part of `code`."""
+        parts = {key: {**self.config[key], "file": None} for key in ("problem", "solver")}
+        return digest(self.config | parts, self.code)
+
+
+@dataclass(frozen=True)
+class Run:
+    setting: Setting
+    seed: int
+
+    @property
+    def run_id(self) -> str:
+        return digest(self.setting.content_id, self.seed)
+
+    def __str__(self) -> str:
+        config = self.setting.config
+        return (
+            f"problem={config['problem']['name']} dim={config['problem']['dim']} "
+            f"solver={config['solver']['name']} seed={self.seed} (run {self.run_id})"
+        )

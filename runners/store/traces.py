@@ -1,0 +1,157 @@
+"""The files of a results folder. docs/traces.md describes the format."""
+
+import json
+import platform
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from runners.errors import UserError, one_line
+from runners.run.counter import Counter
+from runners.store.files import write_atomically
+from runners.store.ids import Run
+
+FORMAT_VERSION = 1
+PACKAGES = ("nlqn", "numpy", "scipy", "cma", "hydra-core", "pyarrow")
+SCHEMA = pa.schema(
+    {
+        "run_id": pa.string(),
+        "problem": pa.string(),
+        "dim": pa.int64(),
+        "solver": pa.string(),
+        "seed": pa.int64(),
+        "evals": pa.int64(),
+        "nfev": pa.int64(),
+        "njev": pa.int64(),
+        "best_f": pa.float64(),
+        "format_version": pa.int64(),
+        # These are null except in the row of the run's end.
+        "stop": pa.string(),
+        "best_x": pa.list_(pa.float64()),
+        "config": pa.string(),
+        "code": pa.string(),
+        "versions": pa.string(),
+    }
+)
+
+
+class Damaged(Exception):
+    """A stored file cannot be read, and can be computed again."""
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def trace_path(self, run_id: str) -> Path:
+        return self.folder / "traces" / f"{run_id}.parquet"
+
+    def unfinished_path(self, run_id: str) -> Path:
+        return self.folder / "unfinished" / f"{run_id}.parquet"
+
+    def missing(self, runs: Iterable[Run]) -> list[Run]:
+        """Return the runs that have no whole trace."""
+        return [run for run in runs if not self._has(run)]
+
+    def _has(self, run: Run) -> bool:
+        try:
+            return read_run(self.trace_path(run.run_id))["run_id"] == run.run_id
+        except (FileNotFoundError, Damaged):
+            return False
+
+    def save(self, run: Run, counter: Counter, stop: str) -> None:
+        write_atomically(self.trace_path(run.run_id), parquet_bytes(_table(run, counter, stop)))
+        self.unfinished_path(run.run_id).unlink(missing_ok=True)
+
+    def save_unfinished(self, run: Run, counter: Counter | None, stop: str) -> None:
+        """Note a run that has begun or failed. It counts as unsolved, and it will be retried."""
+        table = _table(run, counter, stop)
+        write_atomically(self.unfinished_path(run.run_id), parquet_bytes(table))
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+
+
+def parquet_bytes(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    return sink.getvalue().to_pybytes()
+
+
+def read_table(path: Path) -> pa.Table:
+    try:
+        data = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise FileNotFoundError(f"{path} does not exist") from None
+    except OSError as error:
+        raise UserError(f"cannot read {path}: {error.strerror}") from error
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+        table = file.read(use_threads=False)
+        refuse_newer(path, int(table["format_version"][0].as_py()))
+    except (pa.ArrowException, OSError, KeyError, IndexError, TypeError, ValueError) as error:
+        raise Damaged(f"{path} is damaged ({one_line(error)})") from error
+    return table
+
+
+def refuse_newer(path: Path, format_version: int) -> None:
+    if format_version > FORMAT_VERSION:
+        raise UserError(
+            f"{path} has format {format_version}, and this nlqn reads up to format "
+            f"{FORMAT_VERSION}: upgrade nlqn"
+        )
+
+
+def read_run(path: Path) -> dict[str, Any]:
+    """Return the row of the run's end, with the improvements as two arrays."""
+    table = read_table(path)
+    try:
+        end = table.select(SCHEMA.names).slice(len(table) - 1).to_pylist()[0]
+        end["config"] = json.loads(end["config"])
+        end["written"] = float((table.schema.metadata or {}).get(b"written", 0))
+    except (KeyError, TypeError, ValueError) as error:
+        raise Damaged(f"{path} is damaged (it lacks the row of the run's end)") from error
+    end["best_x"] = np.array(end["best_x"] or [], dtype=float)
+    end["trace_evals"] = table["evals"].to_numpy()[:-1].copy()
+    end["trace_f"] = table["best_f"].to_numpy()[:-1].copy()
+    return end
+
+
+def _table(run: Run, counter: Counter | None, stop: str) -> pa.Table:
+    rows, best_x = [(0, 0, np.inf)], None
+    if counter is not None:
+        rows = [*counter.improvements, (counter.nfev, counter.njev, counter.best_f)]
+        best_x = counter.best_x
+    nfev, njev, best_f = map(np.array, zip(*rows, strict=True))
+    config = run.setting.config
+    in_every_row = {
+        "run_id": run.run_id,
+        "problem": config["problem"]["name"],
+        "dim": config["problem"]["dim"],
+        "solver": config["solver"]["name"],
+        "seed": run.seed,
+        "format_version": FORMAT_VERSION,
+    }
+    at_the_end: dict[str, Any] = {
+        "stop": stop,
+        "best_x": best_x,
+        "config": json.dumps(config),
+        "code": run.setting.code,
+        "versions": json.dumps(package_versions()),
+    }
+    blanks = [None] * (len(rows) - 1)
+    columns: dict[str, Any] = {"evals": nfev + njev, "nfev": nfev, "njev": njev, "best_f": best_f}
+    columns |= {name: [value] * len(rows) for name, value in in_every_row.items()}
+    columns |= {name: [*blanks, value] for name, value in at_the_end.items()}
+    # The time is outside the columns, so that equal runs give equal tables.
+    return pa.table(columns, schema=SCHEMA.with_metadata({"written": repr(time.time())}))

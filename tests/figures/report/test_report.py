@@ -1,0 +1,81 @@
+import csv
+import io
+import re
+from html.parser import HTMLParser
+
+import iohinspector
+import pandas as pd
+import pytest
+
+from figures.paper import section as published
+from figures.report.files import report_files
+
+NAME = r"=<script>a|b</script> $\x_{ & 5% ../é"
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for key, value in attrs if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text.append(data)
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_stay_text_everywhere_and_the_page_stands_alone(run):
+    runs = [run({1: 5.0, 9: 0.0}, name=NAME, dim=dim, solver={"name": NAME}) for dim in (2, 3)]
+    runs.append(run({}, name=NAME, solver={"name": "_hidden"}, finished=False))
+    files = dict(report_files(pd.DataFrame(runs), {}, [NAME]))
+
+    assert all(re.fullmatch(r"((figures|tables)/)?[\w-]+\.\w+", name, re.ASCII) for name in files)
+    assert sum(name.startswith("figures/scaling-") for name in files) == 2
+    page = Page(files["report.html"].decode())
+    assert "script" not in page.tags
+    assert NAME in page.text
+    assert all(link.startswith(("data:", "#")) for link in page.links)
+    rows = list(csv.DictReader(io.StringIO(files["tables/summary.csv"].decode())))
+    assert rows[0]["solver"] == f"'{NAME}"
+    assert r"=\<script\>a\|b\</script\> \$\\x\_{ \& 5% ../é" in files["tables/summary.md"].decode()
+    assert r"\$\textbackslash{}x\_\{ \& 5\% ../é" in files["tables/summary.tex"].decode()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_report_of_runs_without_a_finite_value(run):
+    runs = pd.DataFrame([run({}, minimum=None, dim=dim) for dim in (2, 3)])
+    assert "0/1" in dict(report_files(runs, {}, []))["tables/summary.md"].decode()
+
+
+def test_the_comparison_and_the_ablation_are_drawn(run):
+    ours, without = {"name": "nlqn_adaptive", "without": []}, {"without": ["hops"]}
+    experiments = {
+        "extended": pd.DataFrame([run({5: 0.0}, solver=ours), run({1: 2.0})]),
+        "parts": pd.DataFrame([run({5: 0.0}, solver=ours), run({1: 2.0}, solver=ours | without)]),
+    }
+    files = dict(published.comparison(experiments).files())
+    assert files["figures/compare.png"].startswith(b"\x89PNG")
+    assert "| ERT 5 (1/1) | s | gap 2 | ahead or level |" in files["tables/compare.md"].decode()
+    assert "| ERT 5 (1/1) | gap 2 |" in files["tables/compare_parts.md"].decode()
+
+
+def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
+    sweep = ("problem=siam", "problem.gap=1e-6", "budget=4000", "seeds=8", "jobs=1")
+    main("run", "-m", "solver=nlqn_adaptive,nlqn", *sweep)
+    main("export")
+    main("report")
+    ours = pd.read_csv(tmp_path / "results/tables/summary.csv").set_index("solver")
+    assert 0 < ours.loc["nlqn_adaptive", "solved"] < 8  # So that failed runs matter.
+
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path / "results/ioh"))
+    assert manager.n_runs == 16
+    theirs = iohinspector.metrics.aggregate_running_time(
+        manager.load(monotonic=True, include_meta_data=True), f_min=1e-6, f_max=1, eval_max=4000
+    )
+    at_target = theirs[theirs["raw_y"] == theirs["raw_y"].min()].set_index("algorithm_name")
+    assert dict(at_target["ERT"]) == pytest.approx(dict(ours["ert"]), rel=1e-7)

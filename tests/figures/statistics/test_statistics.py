@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from figures.paper.claims import Claim
+from figures.report import comparison as compare
+from figures.statistics import measures as stats
+from figures.statistics import summary
+
+
+@pytest.fixture
+def four(run, frame):
+    return frame(
+        run({1: 500.0, 10: 0.0}, evals=12),
+        run({1: 500.0, 5: 1.0, 30: 0.0}, evals=30, seed=1),
+        run({1: 500.0, 20: 1.0}, evals=60, seed=2),  # It stopped early.
+        run({}, evals=8, seed=3, finished=False),
+    )
+
+
+def test_failed_and_unfinished_runs_stay_in_the_denominators(four):
+    row = summary.summary(four).iloc[0]
+    assert (row["runs"], row["solved"], row["unfinished"], row["success"]) == (4, 2, 1, 0.5)
+    assert row["ert"] == (10 + 30 + 60 + 8) / 2
+    assert row["ert_low"] < row["ert"] < row["ert_high"] == np.inf
+    assert row["median_gap"] == pytest.approx(0.5)
+
+
+def test_ecdf_is_over_51_fixed_targets(four):
+    # A gap of 1 meets the 11 targets from 100 to 1.
+    reached = stats.runtime_ecdf(four, np.array([4, 5, 10, 20, 100]))
+    assert_allclose(reached * 4 * 51, [0, 11, 62, 73, 113])
+
+
+def test_fixed_budget_gaps(four):
+    assert_allclose(stats.gaps_at(four, [9, 10]).T, [[500, 1, 500, np.inf], [1e-8, 1, 500, np.inf]])
+    assert summary.fixed_budget(four)[["evals", "q75"]].to_numpy().tolist() == [[100, np.inf]]
+
+
+def test_bootstrap_interval_is_near_the_normal_one():
+    sample = np.random.default_rng(0).standard_normal(400)
+    mean, low, high = stats.interval(
+        stats.bootstrap(stats.share, sample, rng=np.random.default_rng(1))
+    )
+    assert_allclose([mean - low, high - mean], 1.96 * sample.std() / 20, rtol=0.1)
+
+
+def test_holm():
+    assert_allclose(stats.holm(np.array([0.04, 0.01, 0.03, 0.5])), [0.09, 0.04, 0.09, 0.5])
+
+
+def test_rank_tests_order_by_time_then_gap_and_correct_for_three_comparisons(run, frame):
+    traces = {
+        "fast": lambda i: {10 + i: 0.0},
+        "near": lambda i: {1: 1.0 + 2 * i},
+        "alike": lambda i: {1: 2.0 + 2 * i},
+    }
+    runs = [
+        run(t(i), seed=i, solver={"name": name}) for name, t in traces.items() for i in range(6)
+    ]
+    tests = summary.rank_tests(frame(*runs))
+    assert list(tests["better"]) == ["fast", "fast", ""]
+    assert_allclose(tests["p_holm"][0], 3 * 2 / 924)  # 924 ways to choose 6 of 12.
+
+
+def test_different_settings_are_never_pooled(run, frame):
+    runs = frame(
+        run({1: 1.0}, solver={"k": 3}),
+        run({1: 1.0}, solver={"k": 4}),
+        run({1: 1.0}, solver={"k": 4}, budget=50),
+        run({1: 1.0}, solver={"k": 4}, rotate=True),
+        run({1: 1.0}, solver={"k": 4}, rotate=True, dim=3),
+        run({1: 1.0}, name="q", solver={"rate": 0.1}),
+        run({1: 1.0}, name="q", solver={"rate": 0.10000001}),
+    )
+    assert list(runs["task"] + ": " + runs["curve"]) == [
+        "p, n=2: s k=3 budget=100",
+        "p, n=2: s k=4 budget=100",
+        "p, n=2: s k=4 budget=50",
+        "p (rotated), n=2: s",
+        "p (rotated), n=3: s",
+        "q, n=2: s rate=0.1",
+        "q, n=2: s rate=0.1 #2",
+    ]
+
+
+def test_an_unknown_minimum_is_the_best_value_of_any_solver(run, frame):
+    runs = frame(run({1: -3.0}, minimum=None), run({1: 4.0}, minimum=None, solver={"name": "t"}))
+    assert_allclose(summary.summary(runs)["median_gap"], [1e-8, 7])
+
+
+@pytest.mark.parametrize(
+    ("ours", "verdict"),
+    [
+        ({10: 0.0}, "ahead or level"),
+        ({60: 0.0}, "within 3×"),
+        ({61: 0.0}, "behind"),
+        ({}, "behind"),
+    ],
+)
+def test_comparison_shows_losses(run, frame, ours, verdict):
+    runs = frame(
+        run(ours, solver={"name": "nlqn_adaptive"}),
+        run({20: 0.0}, solver={"name": "good"}),
+        run({1: 1.0}, solver={"name": "poor"}),
+    )
+    row = compare.against_best_peer(summary.summary(runs)).iloc[0]
+    assert row["best peer"] == "good"
+    assert row["we are"].endswith(verdict)
+
+
+@pytest.mark.parametrize(
+    ("relation", "measured", "samples", "verdict"),
+    [
+        (">", (3, 2, 4), 25, "holds"),
+        ("<", (3, 2, 4), 25, "does not hold"),
+        ("<", (0.3, 0.2, 0.4), 25, "holds"),
+        (">", (0.3, 0.2, 0.4), 25, "does not hold"),
+        (">", (3, 0.9, 4), 25, "unclear"),
+        (">", (3, 2, 4), 3, "unclear"),
+        (">", (np.nan, 2, 4), 25, "unclear"),
+    ],
+)
+def test_verdicts(relation, measured, samples, verdict):
+    assert Claim("", "", "", relation, 1, measured, samples).verdict == verdict
