@@ -29,6 +29,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "nlqn needs Python 3.11 to 3.13: set PYTHON=" >&2; exit 1; }

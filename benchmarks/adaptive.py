@@ -78,10 +78,10 @@ def _cma_own_time(x0: Array) -> float:
 def time_to_solution() -> Rows:
     """All seconds spent in three runs, over the runs solved, on rotated and shifted problems."""
     arguments = ["-m", f"solver={SOLVERS}", "problem=rcigar,levy,salomon", "seeds=3"]
-    composer = Composer("run", [*arguments, "problem.rotate=true", "problem.shift=true"])
+    composer = Composer([*arguments, "problem.rotate=true", "problem.shift=true"])
     rows: dict[str, dict[str, Any]] = {}
     for job in build_plan(composer, composer.combinations()).jobs:
-        ((setting, seeds),) = job.cells
+        ((setting, seeds, _),) = job.cells
         spent, solved = 0.0, 0
         for seed in seeds:
             counter = execute.prepare(setting.config, seed)

@@ -1,5 +1,6 @@
 """The cost of the runner, of a second worker and of a large report."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,14 +11,14 @@ from runners.config.plan import build_plan
 from runners.launch.cores import run_all
 from runners.run import execute
 from runners.store.ids import Run
-from runners.store.traces import Store
+from runners.store.traces import missing_runs
 
 COMMAND = "import sys\nfrom runners.cli import main\nif status := main(): sys.exit(status)"
 
 
 def runner_overhead() -> Rows:
     """What the runner adds to a run: the look-up, the note of its start, and the trace."""
-    composer = Composer("run", ["problem=levy", "budget=2000", "seeds=200"])
+    composer = Composer(["problem=levy", "budget=2000", "seeds=200"])
     runs = build_plan(composer, composer.combinations()).runs()
     bare, whole = fastest(3, partial(_bare, runs), partial(_stored, runs))
     yield {
@@ -34,8 +35,8 @@ def _bare(runs: list[Run]) -> None:
 
 def _stored(runs: list[Run]) -> None:
     with TemporaryDirectory() as folder:
-        store = Store(Path(folder))
-        run_all(store.missing(runs), store, jobs=1, progress=False)
+        moved = [replace(run, results=Path(folder)) for run in runs]
+        run_all(missing_runs(moved), jobs=1, progress=False)
 
 
 def two_workers() -> Rows:

@@ -47,10 +47,9 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
             options[name] = arguments.whole_number(name, count)
     if (tol := options.pop("tol", None)) is not None:
         options["tol"] = arguments.number_between("tol", tol, 0, math.inf)
-    if variant == "paper":
-        if "repeats" in options or options.pop("batch_size", 1) != 1:
-            name = "repeats" if "repeats" in options else "batch_size"
-            raise ValueError(f"{name} needs variant='adaptive'")
+    if variant == "paper" and ("repeats" in options or options.pop("batch_size", 1) != 1):
+        name = "repeats" if "repeats" in options else "batch_size"
+        raise ValueError(f"{name} needs variant='adaptive'")
     known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
     arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], variant)
     algorithm = VARIANTS[variant](**options)
@@ -137,7 +136,8 @@ class Job:
 
     def restart(self) -> None:
         """Go on from what the checkpoint holds, after it has stopped answering the requests."""
-        assert self._file is not None and self.driver.checkpoint is not None
+        assert self._file is not None
+        assert self.driver.checkpoint is not None
         warnings.warn(
             f"checkpoint {self._path} answers other points than the search now asks for, as after "
             "a change of options, release or processor. The search goes on from the stored "

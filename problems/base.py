@@ -16,6 +16,12 @@ class Function:
     gradient: Callable[[Array], Array]
     minimum: float | None = None
     minimizer: Array | None = None
+    constraints: tuple[Any, ...] = ()  # In SciPy's forms.
+
+
+def require_dimension(name: str, n: int, wanted: int) -> None:
+    if n != wanted:
+        raise ValueError(f"{name} has {wanted} dimensions, not {n}")
 
 
 def random_rotation(n: int, rng: np.random.Generator) -> Array:

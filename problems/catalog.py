@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from problems.applications import clusters, coating
+from problems.applications import algebra, circuits, clusters, coating, geometry, protein
 from problems.base import Function
 from problems.synthetic import classic, paper, rugged, trends
 
@@ -25,4 +25,12 @@ FUNCTIONS: dict[str, Callable[[int], Function]] = {
     "griewank_rosenbrock": rugged.griewank_rosenbrock,
     "lennard_jones": clusters.lennard_jones,
     "coating": coating.coating,
+    "fm_sound": circuits.fm_sound,
+    "transistor": circuits.transistor,
+    "protein": protein.protein,
+    "sensors": geometry.sensors,
+    "packing": geometry.packing,
+    "thomson": geometry.thomson,
+    "strassen": algebra.strassen,
+    "phase_retrieval": algebra.phase_retrieval,
 }

@@ -4,6 +4,7 @@ import signal
 import sys
 
 from runners.errors import UserError
+from runners.text import escape_what_cannot_be_printed
 
 USAGE = """\
 usage: nlqn COMMAND [KEY=VALUE ...]
@@ -14,6 +15,7 @@ usage: nlqn COMMAND [KEY=VALUE ...]
   export      write stored traces in IOHprofiler's format
 
 Every command takes results=DIR (default: results) and writes nowhere else.
+Tab completion: eval "$(nlqn -sc install=bash)"
 """
 RUNS_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -23,10 +25,16 @@ def main() -> int:
     if command in ("-h", "--help"):
         print(USAGE, end="")
         return 0
+    escape_what_cannot_be_printed()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from runners.commands import COMMANDS  # Here, so that Ctrl-C during imports is quiet.
 
+        if {"-sc", "--shell-completion"} & {command, *argv}:
+            from runners.config.flags import complete
+
+            complete([word for word in (command, *argv) if word not in COMMANDS], list(COMMANDS))
+            return 0
         if command not in COMMANDS:
             raise UserError(f"unknown command {command!r}; choose from {', '.join(COMMANDS)}")
         failures = COMMANDS[command](argv)

@@ -3,24 +3,32 @@
 Each returns a line for every run that failed.
 """
 
+import math
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from joblib import effective_n_jobs
 
 from figures.report import ioh
 from figures.statistics import summary
 from figures.statistics.labels import labelled
-from runners.config.compose import Composer, key_of
-from runners.config.plan import Plan, build_plan
+from runners.config import hydra_settings
+from runners.config.compose import Composer
+from runners.config.messages import CONFIG_ERRORS, explain
+from runners.config.overrides import group_of, key_of
+from runners.config.plan import Job, Plan, build_plan
 from runners.errors import UserError
 from runners.launch import cluster
 from runners.launch.cores import run_all
+from runners.run import studies
 from runners.store import experiments
 from runners.store.files import check_writable, remove_abandoned, write_atomically
 from runners.store.loading import load_all, load_some
-from runners.store.traces import Store
+from runners.store.traces import Store, missing_runs
 
 PAPER_EXPERIMENTS = ("angles", "theorems", "benchmark", "siam", "readings")
 NEUTRAL_KEYS = ("experiment", "results", "jobs", "evals_per_job")  # They change no result.
@@ -28,24 +36,24 @@ LONGEST_TABLE = 40
 
 
 def reproduce(argv: list[str]) -> list[str]:
-    composer = Composer("reproduce", argv)
+    composer = Composer(argv)
     if composer.answer_flags():
         return []
     overrides, *more = composer.combinations()
     if more or any(key_of(text) in ("experiment", "problem", "solver") for text in overrides):
         raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
     plan = build_plan(composer, [[f"experiment={name}", *overrides] for name in PAPER_EXPERIMENTS])
-    failures = _execute(plan, composer, overrides)
-    store = Store(plan.results)
+    if len({job.results for job in plan.jobs} | {run.results for run in plan.runs()}) > 1:
+        raise UserError("reproduce needs one folder for all its runs: results must not vary")
+    failures = _execute(plan, composer)
+    store = Store(plan.jobs[0].results)
     for job in plan.jobs:
-        experiments.record(job, store)
+        _record(job)
 
-    from figures.paper import (
-        section as published,  # Matplotlib is slow to load, and `run` does without it.
-    )
+    from figures.paper import section  # Matplotlib is slow to load, and `run` does without it.
 
-    frames = experiments.load_experiments(store, load_some(store, plan.runs()), notes=[])
-    paper = published.paper(frames)
+    frames = experiments.load_experiments(store, load_some(plan.runs()), notes=[])
+    paper = section.paper(frames)
     _write(store, paper.files())
     _print_table(pd.concat([frames["benchmark"], frames["siam"]]))
     print(f"\n{paper.headline}\nClaims: {store.folder / 'claims.md'}")
@@ -54,20 +62,19 @@ def reproduce(argv: list[str]) -> list[str]:
 
 
 def run(argv: list[str]) -> list[str]:
-    composer = Composer("run", argv)
+    composer = Composer(argv)
     if composer.answer_flags():
         return []
-    combinations = composer.combinations()
-    plan = build_plan(composer, combinations)
-    failures = _execute(plan, composer, combinations[0])
-    store = Store(plan.results)
-    keys = map(key_of, combinations[0])
-    if all(key in NEUTRAL_KEYS or key.startswith("hydra") for key in keys):
-        for job in plan.jobs:
-            if job.name is not None:
-                experiments.record(job, store)
+    plan = build_plan(composer, composer.combinations())
+    failures = _execute(plan, composer)
+    if all(
+        key in NEUTRAL_KEYS or key.startswith("hydra")
+        for key in map(key_of, composer.flags.overrides)
+    ):
+        for job in _by_experiment(plan.jobs):
+            _record(job)
     if runs := plan.runs():
-        _print_table(load_some(store, runs))
+        _print_table(load_some(runs))
     return failures
 
 
@@ -103,35 +110,79 @@ def export(argv: list[str]) -> list[str]:
     return []
 
 
-def _execute(plan: Plan, composer: Composer, overrides: list[str]) -> list[str]:
-    store, runs = Store(plan.results), plan.runs()
-    missing = store.missing(runs)
+def _by_experiment(jobs: list[Job]) -> Iterable[Job]:
+    """Join the jobs that an experiment's own `hydra.sweeper.params` has made."""
+    joined: dict[str, Job] = {}
+    for job in jobs:
+        if job.name is not None and joined.setdefault(job.name, job) is not job:
+            joined[job.name] = replace(job, cells=joined[job.name].cells + job.cells)
+    return joined.values()
+
+
+def _record(job: Job) -> None:
+    if job.study is not None:
+        experiments.record_study(str(job.name), job.study, Store(job.results))
+    for folder in dict.fromkeys(folder for *_, folder in job.cells):
+        cells = [(setting, seeds) for setting, seeds, there in job.cells if there == folder]
+        experiments.record_runs(str(job.name), cells, Store(folder))
+
+
+def _execute(plan: Plan, composer: Composer) -> list[str]:
+    runs = plan.runs()
+    missing = missing_runs(runs)
     if runs:
-        print(
-            f"{len(runs)} runs: {len(runs) - len(missing)} stored, {len(missing)} to run",
-            flush=True,
-        )
+        stored = len(runs) - len(missing)
+        print(f"{len(runs)} runs: {stored} stored, {len(missing)} to run", flush=True)
+    hydra_settings.apply(plan.hydra)
+    hydra_settings.write(plan.hydra_files)
     for job in plan.jobs:
         if job.study is not None:
-            print(f"{job.name}: {experiments.run_study(job.study, store)}", flush=True)
+            path = experiments.stored_study(job.study, Store(job.results), studies.compute)
+            print(f"{job.name}: {path}", flush=True)
     if not missing:
         return []
-    check_writable(store.folder / "traces")
-    remove_abandoned(store.folder)
-    if plan.launcher.endswith("BasicLauncher"):
-        return run_all(missing, store, plan.workers)
-    return cluster.launch(missing, plan, composer, overrides)
+    for folder in dict.fromkeys(run.results for run in missing):
+        check_writable(folder / "traces")
+        remove_abandoned(folder)
+    if plan.launcher.is_local_pool:
+        return run_all(missing, plan.workers)
+    jobs = math.ceil(sum(map(cluster.budget_of, missing)) / plan.evals_per_job)
+    if plan.launcher.kind == "LocalLauncher":  # It starts all its jobs at once.
+        jobs = effective_n_jobs(plan.workers)
+    return cluster.launch(missing, jobs, plan.logs, partial(_submit, plan, composer))
+
+
+def _submit(plan: Plan, composer: Composer, paths: list[Path]) -> None:
+    if "submitit" in plan.launcher.options["_target_"]:
+        from runners.launch import slurm  # It needs the extra.
+
+        slurm.submit(plan.launcher.kind, plan.launcher.options, paths)
+        return
+    kept = [
+        t
+        for t in plan.jobs[0].overrides
+        if group_of(t) == "hydra" or key_of(t) in ("profile", "experiment")
+    ]
+    own = [f"hydra.sweep.dir='{plan.logs}'", "++hydra.sweeper.params=null"]
+    sweep = ["-m", *kept, *own, f"+group=range(0,{len(paths)})"]
+    composer.hand_to_hydra(sweep, lambda config: cluster.run_job(paths[config.group]))
 
 
 def _store(command: str, argv: list[str]) -> Store | None:
     """Return the store of a command that only reads runs, or None after --help and its like."""
-    composer = Composer(command, argv)
+    composer = Composer(argv)
     if composer.answer_flags():
         return None
     overrides, *more = composer.combinations()
-    if more or any(key_of(text) not in ("results", "profile") for text in overrides):
+    allowed = ("results", "profile", "hydra.run.dir")
+    if more or any(key_of(text) not in allowed and text[0] != "+" for text in overrides):
         raise UserError(f"{command} takes only results=DIR or profile=NAME, not {' '.join(argv)}")
-    return Store(Path(composer.compose(overrides).results).expanduser())
+    config = composer.activated(composer.compose(overrides), overrides, 0)
+    try:
+        composer.set_running(config)
+        return Store(hydra_settings.results_folder(config, overrides))
+    except CONFIG_ERRORS as error:
+        raise UserError(explain(error)) from error
 
 
 def _write(store: Store, files: Iterable[tuple[str, bytes]]) -> set[Path]:

@@ -1,4 +1,4 @@
-"""The figures and tables of the built-in experiments, each from that experiment's runs alone."""
+"""The figures and tables of the paper's experiments, each from that experiment's runs alone."""
 
 import pandas as pd
 
@@ -8,9 +8,8 @@ from figures.paper import claims
 from figures.paper import pictures as paper_plots
 from figures.paper.claims_angles import angle_claims
 from figures.paper.claims_runs import benchmark_claims, siam_claims, theorem_claims
-from figures.report import comparison as compare
-from figures.statistics import summary
 from figures.statistics.labels import labelled
+from figures.statistics.summary import summary_table
 
 CLAIMS_METHOD = (
     "A claim holds, or does not, if the whole 95% interval lies on one side of the rule's "
@@ -18,11 +17,6 @@ CLAIMS_METHOD = (
     "The paper gives no numbers, so the thresholds are this project's reading of its words. "
     "Angles are in degrees."
 )
-
-
-def summary_table(name: str, caption: str, runs: pd.DataFrame) -> Table:
-    numbers = summary.summary(runs)
-    return Table(name, caption, numbers, summary.brief(numbers, intervals=True))
 
 
 def paper(experiments: dict[str, pd.DataFrame]) -> Section:
@@ -58,32 +52,4 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         section.verdicts = Table("paper_claims", CLAIMS_METHOD, table)
         parts = ("# Does the paper hold?", section.headline, CLAIMS_METHOD, tables.markdown(table))
         section.pages["claims.md"] = "\n\n".join(parts)
-    return section
-
-
-def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
-    section = Section()
-    if "extended" in experiments:
-        runs = labelled(experiments["extended"])
-        everything = summary_table("compare_all", "Every solver on the extended benchmark.", runs)
-        table = compare.against_best_peer(everything.data)
-        ahead = (table["we are"] == compare.AHEAD).sum()
-        section.headline = (
-            f"{compare.OURS} is ahead of or level with its best peer on {ahead} of {len(table)} "
-            "problems."
-        )
-        caption = "The best peer has the lowest ERT or, where none solves, the lowest median gap."
-        section.verdicts = Table("compare", caption, table)
-        section.pictures.append(compare.compare_picture(runs, everything.data))
-        section.tables.append(everything)
-    if "reliability" in experiments:
-        caption = "The adaptive variant on more seeds, free and within the start box."
-        runs = labelled(experiments["reliability"])
-        section.tables.append(summary_table("compare_reliability", caption, runs))
-    if "parts" in experiments:
-        numbers = summary.summary(labelled(experiments["parts"]))
-        shown = compare.by_solver(numbers)
-        shown.columns = [name.removeprefix(f"{compare.OURS} ") for name in shown.columns]
-        caption = "The adaptive variant without each of its parts."
-        section.tables.append(Table("compare_parts", caption, numbers, shown))
     return section

@@ -14,19 +14,23 @@ from matplotlib.lines import Line2D
 
 from figures.output.section import Picture
 
+OURS = "nlqn_adaptive"
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 SOLVERS = {
-    "nlqn_adaptive": ("NLQN adaptive", "#D55E00", "o"),
+    OURS: ("NLQN adaptive", "#D55E00", "o"),
     "nlqn": ("NLQN (paper)", "#0072B2", "s"),
-    "cma_es": ("CMA-ES", "#E69F00", "^"),
+    "cma_es": ("CMA-ES", "#332288", "^"),
     "rbfgs": ("rBFGS", "#009E73", "D"),
     "ipop_cma_es": ("IPOP-CMA-ES", "#56B4E9", "v"),
     "basinhopping": ("basinhopping", "#CC79A7", "P"),
     "dual_annealing": ("dual_annealing", "#000000", "X"),
+    "multistart": ("multistart", "#117733", "d"),
+    "mlsl": ("MLSL", "#DDCC77", "p"),
+    "scatter": ("scatter search", "#882255", "h"),
     "dgs": ("DGS", "#999933", "<"),
     "sam": ("SAM", "#999999", ">"),
 }
-SPARE_COLOURS = ("#332288", "#44AA99", "#882255", "#DDCC77", "#117733", "#AA4499")
+SPARE_COLOURS = ("#44AA99", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#555555")
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
 LEGEND_CHARACTERS, LEGEND_ROW = 105, 0.19
@@ -73,6 +77,8 @@ def curve_styles(runs: pd.DataFrame) -> Styles:
         seen[solver] += 1
         label = plain(title + curve.removeprefix(solver))
         styles[curve] = {"color": colour, "linestyle": dash, "marker": marker, "label": label}
+        if solver == OURS:
+            styles[curve]["zorder"] = 3
     return styles
 
 

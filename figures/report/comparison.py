@@ -1,81 +1,109 @@
-"""The adaptive variant against its peers, and against itself without each of its parts."""
+"""The figure and tables of the built-in comparison, each from its experiments' runs alone."""
 
-import numpy as np
+from collections.abc import Iterator
+
 import pandas as pd
 
-from figures.output.section import Picture
-from figures.output.tables import number
+from figures.output.section import Picture, Section, Table
+from figures.plots import pooled as plots
 from figures.plots import style
-from figures.plots.problem import draw_ecdf, evaluations_axis
-from figures.statistics.summary import ranked
+from figures.plots.style import OURS
+from figures.statistics import pooled, rivals
+from figures.statistics.labels import labelled
+from figures.statistics.summary import summary, summary_table
 
-OURS = "nlqn_adaptive"
-ALLOWED_FACTOR = 3
-AHEAD, CLOSE, BEHIND = "ahead or level", f"behind, within {ALLOWED_FACTOR}×", "behind"
-
-
-def outcome(row: pd.Series) -> str:
-    """One cell: the ERT with the runs solved, or the median gap where ERT says nothing."""
-    if row["solved"] and row["gap_to"] == "minimum":
-        return f"ERT {number(row['ert'])} ({row['solved']}/{row['runs']})"
-    return f"gap {number(row['median_gap'])}"
-
-
-def against_best_peer(summary: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for problem, group in summary.groupby("problem", sort=False):
-        is_ours = group["solver"] == OURS
-        if is_ours.all() or not is_ours.any():
-            continue
-        ours, peer = group[is_ours].iloc[0], ranked(group[~is_ours]).iloc[0]
-        by_ert = ours["gap_to"] == "minimum" and (ours["solved"] or peer["solved"])
-        measure = "ert" if by_ert else "median_gap"
-        verdict = BEHIND
-        if ours[measure] <= peer[measure] * (1 + 1e-6):  # Equal minima differ by rounding.
-            verdict = AHEAD
-        elif by_ert and ours["ert"] <= ALLOWED_FACTOR * peer["ert"]:
-            verdict = CLOSE
-        rows.append((problem, outcome(ours), peer["solver"], outcome(peer), verdict))
-    return pd.DataFrame(rows, columns=["problem", OURS, "best peer", "its result", "we are"])
+SETS = {  # By experiment.
+    "bbob": "BBOB",
+    "bbob_held_out": "BBOB",
+    "applications": "Applications",
+    "applications_held_out": "Applications",
+    "extended": "Synthetic",
+    "constrained": "CEC 2006",
+}
+RULE = (
+    "The best peer of each problem is chosen with hindsight. The ERT ratio is ours over its, as a "
+    "geometric mean where both solve. A problem is lost to a lower ERT or median gap; in "
+    f"brackets, those lost by more than {rivals.ALLOWED_FACTOR}× or not solved."
+)
+SUMMARIES = {
+    "reliability": "The adaptive variant on more seeds, free and within the start box.",
+    "long": "The 38-atom cluster with a long budget.",
+}
 
 
-def by_solver(summary: pd.DataFrame) -> pd.DataFrame:
-    """A row for each problem and a column for each curve."""
-    cells = summary.assign(cell=summary.apply(outcome, axis=1))
-    table = cells.pivot(index="problem", columns="solver", values="cell")
-    table = table.loc[summary["problem"].unique(), summary["solver"].unique()]
-    return table.fillna("").rename_axis(columns=None).reset_index()
+def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
+    frames = [_in_sets(name, experiments[name]) for name in SETS if name in experiments]
+    contested = [
+        runs for runs in frames if (runs["curve"] == OURS).any() and runs["curve"].nunique() > 1
+    ]
+    section = _against_peers(pd.concat(contested, ignore_index=True)) if contested else Section()
+    section.tables += _further_tables(experiments)
+    return section
+
+
+def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
+    problems = [config["problem"] for config in runs["config"]]
+    kinds = [
+        "constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in problems
+    ]
+    return labelled(
+        runs.assign(set=[f"{SETS[experiment]}, {k}" for k in kinds], experiment=experiment)
+    )
+
+
+def _against_peers(runs: pd.DataFrame) -> Section:
+    everything = summary_table("compare_all", "Every solver on every problem.", runs)
+    problems = rivals.against_best_peer(everything.data, OURS)
+
+    def standings(key: str) -> pd.DataFrame:
+        numbers = everything.data
+        return pd.DataFrame(
+            {key: name} | rivals.standing(numbers[numbers["problem"].isin(rows["task"])], OURS)
+            for name, rows in runs.groupby(key)
+            if problems["problem"].isin(rows["task"]).any()
+        )
+
+    ahead = (problems["we are"] == rivals.AHEAD).sum()
+    return Section(
+        f"{OURS} is ahead of or level with its best peer on {ahead} of {len(problems)} problems.",
+        Table("compare", RULE, standings("set")),
+        [_picture(runs)],
+        [
+            Table("compare_experiments", "The comparison by experiment.", standings("experiment")),
+            Table("compare_problems", "The comparison by problem.", problems),
+            everything,
+        ],
+    )
 
 
 @style.styled()
-def compare_picture(runs: pd.DataFrame, summary: pd.DataFrame) -> Picture:
-    styles, problems = style.curve_styles(runs), list(summary["problem"].unique())
-    rows_height = 0.2 * len(problems) + 0.6
-    figure = style.new_figure(2.5 + rows_height, list(styles.values()))
-    grid = figure.add_gridspec(2, 1, height_ratios=[2.5, rows_height])
-    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    top = upper.subplots()
-    draw_ecdf(top, runs, styles)
-    evaluations_axis(top, runs["budget"].max(), first=10)
-    top.set_title(f"Targets reached on all {len(problems)} problems")
-
-    left, right = lower.subplots(1, 2, sharey=True)
-    for index, (curve, rows) in enumerate(summary.groupby("solver", sort=False)):
-        places = rows["problem"].map(problems.index) + 0.1 * ((index + 3) % 7 - 3)
-        look = styles[curve] | {"linestyle": "none", "zorder": 3 if curve == OURS else 2}
-        look |= {"markersize": 5.5 if curve == OURS else 3.8}
-        left.plot(rows["ert"].where(rows["gap_to"] == "minimum"), places, **look)
-        right.plot(rows["median_gap"].where(rows["success"] <= 0.5), places, **look)
-    left.set(xscale="log", xlabel="ERT, where a run solved", ylim=(len(problems) - 0.5, -0.5))
-    right.set(xscale="log", xlabel="Median gap, where most did not")
-    left.set_yticks(np.arange(len(problems)), map(style.plain, problems), fontsize=7.5)
-    for axes in (left, right):
-        axes.grid(False, axis="y")
-        axes.tick_params(axis="y", length=0)
-        for place in range(0, len(problems), 2):
-            axes.axhspan(place - 0.5, place + 0.5, color="#F2F2F2", linewidth=0, zorder=0)
+def _picture(runs: pd.DataFrame) -> Picture:
+    styles, sets = style.curve_styles(runs), runs.groupby("set")
+    figure, (*grid, last) = plots.panels(len(sets) + 1, styles)
+    for axes, (name, group) in zip(grid, sets, strict=True):
+        plots.draw_pooled_ecdf(axes, pooled.comparable(group), styles, str(name))
+    is_free = runs["experiment"] != "constrained"
+    shared = pooled.comparable(runs[is_free] if is_free.any() else runs)
+    plots.draw_profile(last, shared, styles)
+    last.set_title(f"Share of all\n{shared['task'].nunique()} problems")
     caption = (
-        f"The adaptive variant and its peers, {runs['seed'].nunique()} runs each. Top: runtime "
-        "ECDF over 51 targets and all problems. Bottom: each problem; further left is better."
+        "The adaptive variant and its peers: each set's runtime ECDF over 51 targets and, last, "
+        "the performance profile of the solvers that have run on most sets. Higher is better."
     )
     return style.picture(figure, "compare", caption)
+
+
+def _further_tables(experiments: dict[str, pd.DataFrame]) -> Iterator[Table]:
+    for name, caption in SUMMARIES.items():
+        if name in experiments:
+            yield summary_table(f"compare_{name}", caption, labelled(experiments[name]))
+    if "parts" in experiments:
+        runs = labelled(experiments["parts"])
+        caption = (
+            "The adaptive variant without each of its parts, with 95% intervals. An unsolved run "
+            f"costs {rivals.UNSOLVED_COST} budgets."
+        )
+        yield Table("compare_parts", caption, summary(runs), rivals.ablation(runs))
+    if "tuning" in experiments:
+        scores = pooled.scores(labelled(experiments["tuning"]))
+        yield Table("compare_tuning", "Each peer's main setting, on the tuning seeds.", scores)

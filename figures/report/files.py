@@ -3,32 +3,48 @@
 import pandas as pd
 
 from figures.output.section import Files, Section, Table
-from figures.paper import section as published
+from figures.paper.section import paper
+from figures.plots import pooled as pooled_plots
 from figures.plots import problem as plots
+from figures.report.comparison import comparison
 from figures.report.page import page
-from figures.statistics import summary
+from figures.statistics import pooled, summary
 from figures.statistics.labels import labelled
 
 
 def report_files(
     runs: pd.DataFrame, experiments: dict[str, pd.DataFrame], notes: list[str]
 ) -> Files:
-    sections = [published.paper(experiments), published.comparison(experiments)]
+    sections = [paper(experiments), comparison(experiments)]
     if not runs.empty:
         runs = labelled(runs)
-        sections.append(_all_runs(runs))
+        sections += [_pooled(runs), _all_runs(runs)]
     for section in sections:
         yield from section.files()
     studies = {name: f.attrs["config"] for name, f in experiments.items() if "config" in f.attrs}
     yield "report.html", page(sections, runs, studies, notes).encode()
 
 
+def _pooled(runs: pd.DataFrame) -> Section:
+    if runs["task"].nunique() < 2:
+        return Section()
+    profile = pooled.performance_profile(pooled.comparable(runs))
+    return Section(
+        pictures=[pooled_plots.ecdf_picture(runs), pooled_plots.profile_picture(runs)],
+        tables=[
+            Table("pooled_ecdf", "The ECDFs pooled by dimension.", pooled.ecdf_by_dimension(runs)),
+            Table("performance_profile", "The performance profile.", profile),
+        ],
+    )
+
+
 def _all_runs(runs: pd.DataFrame) -> Section:
     caption = "Success rate, ERT and final gap, with 95% bootstrap intervals."
-    overall, tests = published.summary_table("summary", caption, runs), summary.rank_tests(runs)
+    overall, tests = summary.summary_table("summary", caption, runs), summary.rank_tests(runs)
     rule = (
         "The best solver has the lowest ERT or, where none solves or the minimum is unknown, the "
-        f"lowest median gap. Significance is Holm-adjusted p < {summary.SIGNIFICANCE}."
+        f"lowest median gap. Significance is Holm-adjusted p < {summary.SIGNIFICANCE}. Where the best "
+        f"beats no other, there is {summary.NO_WINNER}, and the row has the best's figures."
     )
     if not runs["minimum_known"].all():
         rule += " Where the minimum is unknown, gaps are to the best value found."

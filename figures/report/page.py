@@ -25,10 +25,11 @@ def page(
         (_table(table) for section in sections for table in section.tables),
         _provenance(runs, studies),
     )
+    css = (files("figures.report") / "page.css").read_text()
     lines = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>nlqn report</title><style>{(files('figures.report') / 'page.css').read_text()}</style>",
+        f"<title>nlqn report</title><style>{css}</style>",
         "</head><body><h1>nlqn report</h1><nav>",
         *(f'<a href="#{part.lower()}">{part}</a>' for part in PARTS),
         "</nav>",

@@ -45,10 +45,12 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _family(problem: Config) -> Config:
-    """Leave out what follows from the dimension, and put the transforms into the name."""
+    """Leave out what follows from the dimension, and name the transforms and a set's member."""
     family = {key: v for key, v in problem.items() if key not in ("dim", "rotate", "shift")}
+    member = f" f{problem['number']:02}" if "number" in problem else ""
+    member += f" {problem['which']}" if "which" in problem else ""
     words = [word for key, word in TRANSFORMS.items() if problem[key]]
-    family["name"] = problem["name"] + (f" ({', '.join(words)})" if words else "")
+    family["name"] = problem["name"] + member + (f" ({', '.join(words)})" if words else "")
     return family
 
 

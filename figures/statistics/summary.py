@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from figures.output.section import Table
 from figures.output.tables import number, with_interval
 from figures.statistics import measures as stats
 
 SIGNIFICANCE = 0.05
+NO_WINNER = "no clear winner"
+ROUNDING = 1e-12  # Of a value's size. It is the resolution where the problem's gap is finer.
 
 
 def curves(runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -62,6 +65,11 @@ def brief(table: pd.DataFrame, intervals: bool = False) -> pd.DataFrame:
     if (table["gap_to"] != "minimum").any():
         shown["gap to"] = table["gap_to"]
     return shown
+
+
+def summary_table(name: str, caption: str, runs: pd.DataFrame) -> Table:
+    numbers = summary(runs)
+    return Table(name, caption, numbers, brief(numbers, intervals=True))
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
@@ -117,11 +125,12 @@ def verdicts(table: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     shown = brief(best).rename(columns={"solver": "best solver"})
     rivals = table["problem"].value_counts() - 1
     beaten = tests.groupby(["problem", "better"]).size()
+    wins = [beaten.get(pair, 0) for pair in zip(best["problem"], best["solver"], strict=True)]
+    others = rivals[best["problem"]].to_numpy()
+    shown.loc[(np.array(wins) == 0) & (others > 0), "best solver"] = NO_WINNER
     shown["significantly better than"] = [
-        f"{beaten.get((problem, solver), 0)} of {rivals[problem]} others"
-        if rivals[problem]
-        else "it ran alone"
-        for problem, solver in zip(best["problem"], best["solver"], strict=True)
+        f"{count} of {total} others" if total else "it ran alone"
+        for count, total in zip(wins, others, strict=True)
     ]
     return shown
 
@@ -130,5 +139,13 @@ def _ranks(runs: pd.DataFrame, budget: int) -> np.ndarray:
     """As in COCO: solved runs by their evaluations, then the others by their gap."""
     times = stats.solution_times(runs)
     gaps = np.where(times <= budget, 0, stats.gaps_at(runs, budget)[:, 0])
-    keys = np.column_stack((np.minimum(times, budget + 1), gaps))
+    levels = _levels(gaps, runs["minimum"].iloc[0], runs["tolerance"].iloc[0])
+    keys = np.column_stack((np.minimum(times, budget + 1), levels))
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+
+def _levels(gaps: np.ndarray, minimum: float, tolerance: float) -> np.ndarray:
+    """Number the distinct gaps in order. Neighbours within the problem's resolution are one."""
+    distinct, places = np.unique(gaps, return_inverse=True)
+    resolution = np.maximum(tolerance, ROUNDING * (abs(minimum) + distinct[:-1]))
+    return np.append(0, np.cumsum(np.diff(distinct) > resolution))[places]

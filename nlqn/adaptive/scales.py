@@ -7,7 +7,7 @@ import numpy as np
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
 from nlqn.local.probes import Profile, measure_noise, profile
-from nlqn.space import EPS, Array, Space, half_widths
+from nlqn.space import EPS, Array, Mask, Space, half_widths
 from nlqn.steps import VALUE, Steps
 
 GUARD = 1e3  # A box this many times wider than all else that is known is no scale.
@@ -70,7 +70,7 @@ def measure_scales(
     return scales
 
 
-def _is_box(widths: Array, scales: Array) -> Array:
+def _is_box(widths: Array, scales: Array) -> Mask:
     return widths <= GUARD * scales
 
 
@@ -82,7 +82,7 @@ def _look_even(gradient: Array | None, scales: Array) -> bool:
 
 
 def learned_scales(scales: Array, hints: Hints, x: Array, at_minimum: Profile) -> Array:
-    """Widen to the way that a variable has come, and narrow where it is far stiffer than the rest."""
+    """Widen to the way that a variable has come, and narrow one far stiffer than the rest."""
     seen = np.isfinite(at_minimum.lengths)
     travelled = np.where(seen, np.abs(x - hints.space.start), 0)
     scales = np.where(hints.sure, scales, np.maximum(scales, travelled))

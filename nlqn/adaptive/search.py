@@ -14,7 +14,7 @@ from nlqn.local.gradient_check import Suspicion
 from nlqn.local.metric import Metric
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import ConstrainedDescent
-from nlqn.space import Array
+from nlqn.space import Array, Mask
 from nlqn.steps import VALUE, Steps
 
 FIRST_STEP = 0.1  # In units of the scales.
@@ -54,7 +54,7 @@ class Search:
         )
 
     @property
-    def boxed(self) -> Array:
+    def boxed(self) -> Mask:
         """Marks the variables whose bounds are a region to search, and not a guard."""
         return self.hints.widths <= GUARD * self.first_scales
 

@@ -110,10 +110,9 @@ class Evaluator:
                 result = self._overflowed(result, kind, block)
             if isinstance(result, Exception):
                 failure = failure if isinstance(failure, Exception) else result
-            elif vectorized:
-                driver.enter(block, *result, in_order=not failure)
             else:
-                driver.enter(block[None], *_stacked([result]), in_order=not failure)
+                values, gradients = result if vectorized else _stacked([result])
+                driver.enter(np.atleast_2d(block), values, gradients, in_order=not failure)
         if failure:
             raise failure
 

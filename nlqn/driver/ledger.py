@@ -62,7 +62,7 @@ class Ledger:
     def enter_rows(self, kind: str, xs: Array, values: Any, gradients: Any) -> int | None:
         """Do as `enter` for rows, and return the row that is now the best, if one is."""
         if kind == GRADIENT:
-            for row in np.flatnonzero(xs[:, 0] == self.best_x[0]):
+            for row in np.flatnonzero(xs[:, 0] == self.best_x[0]).tolist():
                 self.enter(kind, xs[row], None, gradients[row])
         if kind != VALUE:
             return None

@@ -41,8 +41,9 @@ class Suspicion:
             return
         self.culprit = int(self._space.free[axis])
         warnings.warn(
-            f"jac does not seem to be the gradient of fun. It is worst for x[{self.culprit}], where "
-            f"it gives {gradient[axis]:.6g} and differences give {slope:.6g}. Mend it, or omit it.",
+            f"jac does not seem to be the gradient of fun. It is worst for x[{self.culprit}], "
+            f"where it gives {gradient[axis]:.6g} and differences give {slope:.6g}. "
+            "Mend it, or omit it.",
             RuntimeWarning,
             stacklevel=2,
         )

@@ -52,7 +52,7 @@ class FullMetric:
         return -self.matrix.dot(gradient)
 
     def bounded_step(self, space: Space, x: Array, gradient: Array) -> Array:
-        """Minimize the model with the active variables on their bounds, and add those that cross."""
+        """Minimize the model with the active variables on their bounds. Add those that cross."""
         free_step = step = self.step(gradient)
         low, high = space.lower - x, space.upper - x
         active = np.where(gradient > 0, low >= 0, high <= 0)

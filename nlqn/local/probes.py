@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nlqn.space import EPS, Array, Space
 from nlqn.steps import CHUNK_NUMBERS, VALUE, Steps
@@ -18,7 +19,9 @@ NOISE_MARGIN = 1e6  # The level is at least this many times the noise.
 FASTEST_GROWTH, FASTEST_SHRINK = 1e4, 1e-3
 
 
-def values_along_axes(x: Array, axes: Array, coordinates: Array, kind: str = VALUE) -> Steps[Array]:
+def values_along_axes(
+    x: Array, axes: NDArray[np.intp], coordinates: Array, kind: str = VALUE
+) -> Steps[Array]:
     """Return f at copies of x, each with one of `axes` set to its entry of `coordinates`."""
     values, chunk = np.empty(len(axes)), max(1, CHUNK_NUMBERS // len(x))
     for first in range(0, len(axes), chunk):

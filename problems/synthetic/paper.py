@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.base import Array, Function
+from problems.base import Array, Function, require_dimension
 
 SIAM_MINIMUM = -3.306868647475237
 SIAM_MINIMIZER = (-0.024403079694375172, 0.21061242715535577)
@@ -64,8 +64,7 @@ def rcigar(n: int) -> Function:
 
 def siam(n: int) -> Function:
     """Problem 4 of Trefethen's Hundred-dollar, Hundred-digit Challenge. NaN where eʸ overflows."""
-    if n != 2:
-        raise ValueError(f"siam has 2 dimensions, not {n}")
+    require_dimension("siam", n, 2)
 
     @np.errstate(over="ignore", invalid="ignore")
     def value(point: Array) -> Array:

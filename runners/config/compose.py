@@ -1,200 +1,126 @@
-"""Everything that speaks to Hydra: flags, overrides, sweeps and composition.
+"""From a command line to the configs of its jobs, through Hydra's compose API.
 
 `hydra.main` would compose and run a sweep's jobs one by one. Composing them all first lets bad
 input stop the command before any run, and lets all runs share one pool.
 """
 
-import codecs
-import contextlib
-import difflib
-import itertools
-import math
-from argparse import Namespace
-from pathlib import Path
+import copy
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
 
-import yaml
-from hydra._internal.core_plugins.file_config_source import FileConfigSource
-from hydra._internal.hydra import Hydra
-from hydra._internal.sources_registry import SourcesRegistry
-from hydra._internal.utils import create_config_search_path, get_args_parser
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.config_store import ConfigStore
+import hydra
 from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString, Transformer
-from hydra.errors import HydraException, MissingConfigException
-from hydra.plugins.config_source import ConfigResult
+from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from hydra.version import setbase
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf import DictConfig, OmegaConf, read_write
 
-import conf
-from runners.config.schema import Root
+from runners.config import overrides as override_texts
+from runners.config import plugins
+from runners.config.flags import VERSION_BASE, parse_flags, through_hydra_main
+from runners.config.messages import CONFIG_ERRORS, explain
+from runners.config.overrides import group_of, key_of
 from runners.errors import UserError
 
-MAX_COMBINATIONS = 2000  # Each takes Hydra a few tenths of a second.
-TEXT_KEYS = ("results", "problem.file", "solver.file", "problem.name", "solver.name")
-
-
-class DecodingSource(FileConfigSource):
-    """Reads YAML with a byte-order mark, which would hide a `# @package` line, and UTF-16."""
-
-    @staticmethod
-    def scheme() -> str:
-        return "user"
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        path = Path(self.path, self._normalize_file_name(config_path))
-        try:
-            data = path.read_bytes()
-            is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-            config = OmegaConf.create(text)
-        except UnicodeDecodeError as error:
-            raise UserError(
-                f"{path} is not UTF-8 at byte {error.start}: save it as UTF-8"
-            ) from None
-        except (yaml.YAMLError, OSError, OmegaConfBaseException, AssertionError) as error:
-            raise UserError(f"{path} is no valid YAML: {' '.join(str(error).split())}") from None
-        header = self._get_header_dict(text)
-        return ConfigResult(self.provider, self.full_path(), config, header)
+CELL_GROUPS = ("problem", "solver")
 
 
 class Composer:
-    """Hydra, set up from the command line of one subcommand."""
-
-    def __init__(self, command: str, argv: list[str]) -> None:
-        self._parser = get_args_parser()
-        self._parser.prog = f"nlqn {command}"
-        self.flags: Namespace = self._parser.parse_intermixed_args(argv)
-        self.config_name = self.flags.config_name or "config"
-
-        setbase("1.3")
-        ConfigStore.instance().store(name="schema", node=Root)
-        search_path = create_config_search_path("pkg://conf")
-        SourcesRegistry.instance().register(DecodingSource)
-        self.user_folders = []
-        if self.flags.config_path:
-            self.user_folders.append(_folder(self.flags.config_path))
-            search_path.prepend("config-path", f"user://{self.user_folders[-1]}")
-        if self.flags.config_dir:
-            self.user_folders.append(_folder(self.flags.config_dir))
-            _refuse_hidden(self.user_folders[-1])
-            search_path.prepend(
-                "config-dir", f"user://{self.user_folders[-1]}", SearchPathQuery("schema")
-            )
+    def __init__(self, argv: list[str]) -> None:
+        self.flags = parse_flags(argv)
+        self.user_folders = plugins.install(self.flags.config_path, self.flags.config_dir)
         GlobalHydra.instance().clear()
-        self.hydra = Hydra.create_main_hydra2("nlqn", search_path)
-        parser = OverridesParser.create(self.hydra.config_loader)
-        self.overrides = [_parse(text, parser) for text in self.flags.overrides]
+        hydra.initialize_config_module("conf", job_name="nlqn", version_base=VERSION_BASE)
+        self._loader = GlobalHydra.instance().config_loader()
+        self.overrides = override_texts.parse(self.flags.overrides)
+        self.is_multirun = self.flags.multirun
         self._composed: dict[tuple[str, ...], DictConfig] = {}
+        self._first: DictConfig | None = None
 
     def answer_flags(self) -> bool:
         """Print what --help, --cfg and their like ask for, and say whether one did."""
-        flags, hydra, name = self.flags, self.hydra, self.config_name
-        flags.overrides = lines = [str(override.input_line) for override in self.overrides]
+        if self.flags.printing:
+            lines = [str(override.input_line) for override in self.overrides]
+            self.hand_to_hydra([*lines, *self.flags.printing])
+        return bool(self.flags.printing)
+
+    def hand_to_hydra(
+        self, argv: list[str], task: Callable[[DictConfig], Any] | None = None
+    ) -> None:
         try:
-            if flags.help:
-                hydra.app_help(name, self._parser, flags)
-            elif flags.hydra_help:
-                hydra.hydra_help(name, self._parser, flags)
-            elif flags.cfg:
-                hydra.show_cfg(name, lines, flags.cfg, flags.package, flags.resolve)
-            elif flags.info:
-                hydra.show_info(flags.info, name, lines)
-            elif flags.shell_completion:
-                hydra.shell_completion(name, lines)
-            else:
-                return False
-        except (HydraException, OmegaConfBaseException) as error:
+            through_hydra_main(self.flags.config_name, argv, task)
+        except CONFIG_ERRORS as error:
             raise UserError(explain(error)) from error
-        return True
 
     def combinations(self) -> list[list[str]]:
-        """Return the overrides of each job of the sweep."""
-        choices = [self._choices(override) for override in self.overrides]
-        if math.prod(map(len, choices)) > MAX_COMBINATIONS:
-            raise UserError(
-                f"the sweep has more than the limit of {MAX_COMBINATIONS:,} combinations "
-                "(seeds=N is one combination, whatever N is)"
-            )
-        return [list(combination) for combination in itertools.product(*choices)]
+        """Return the overrides of each job. The command line wins over `hydra.sweeper.params`."""
+        typed = override_texts.expand(self.overrides)
+        self.is_multirun |= self._hydra_node(typed[0]).mode == RunMode.MULTIRUN
+        for override in self.overrides:
+            if override.is_sweep_override() and not self.is_multirun:
+                raise override_texts.not_a_sweep(override)
+        jobs = []
+        for given in typed:
+            params = self._hydra_node(given).sweeper.get("params") or {}
+            if params and not self.is_multirun:
+                print("nlqn: hydra.sweeper.params needs -m or hydra.mode=MULTIRUN", file=sys.stderr)
+            texts = [
+                f"{key!s}={value}"
+                for key, value in (OmegaConf.to_container(params).items() if params else ())  # type: ignore[union-attr]
+                if self.is_multirun and key_of(str(key)) not in map(key_of, given)
+            ]
+            jobs += [more + given for more in override_texts.expand(override_texts.parse(texts))]
+            override_texts.refuse_too_many(len(jobs))
+        return jobs
 
     def compose(self, overrides: list[str]) -> DictConfig:
+        """The result is shared: copy it before changing it."""
         key = tuple(overrides)
         if key not in self._composed:
             try:
-                self._composed[key] = self.hydra.compose_config(
-                    self.config_name, overrides, RunMode.RUN
-                )
-            except (HydraException, OmegaConfBaseException, ValueError) as error:
+                config = hydra.compose(self.flags.config_name, overrides, return_hydra_config=True)
+            except CONFIG_ERRORS as error:
                 raise UserError(explain(error)) from error
+            self._composed[key] = config
         return self._composed[key]
 
-    def _choices(self, override: Override) -> list[str]:
-        if not override.is_sweep_override():
-            return [str(override.input_line)]
-        if not (self.flags.multirun and override.is_discrete_sweep()):
-            raise UserError(
-                f"{override.input_line} is a sweep: add -m, and list or range its values. "
-                "For one list, write [a,b]; for text with a comma, put it in quotes"
+    def is_group(self, name: str) -> bool:
+        return any(source.is_group(name) for source in self._loader.get_sources())
+
+    def activated(self, config: DictConfig, overrides: list[str], number: int) -> DictConfig:
+        """Return a copy with all that Hydra fills in for a running job."""
+        config = copy.deepcopy(config)
+        with read_write(config.hydra):
+            node, task = config.hydra, [text for text in overrides if group_of(text) != "hydra"]
+            node.mode = RunMode.MULTIRUN if self.is_multirun else RunMode.RUN
+            node.job.num, node.job.id, node.overrides.task = number, str(number), task
+            naming = node.job.config.override_dirname
+            named = sorted(text for text in task if key_of(text) not in naming.exclude_keys)
+            node.job.override_dirname = naming.item_sep.join(
+                text.replace("=", naming.kv_sep, 1) for text in named
             )
-        if override.key_or_group.startswith("hydra"):
-            raise UserError(f"Hydra's own settings cannot be swept: {override.input_line}")
-        values = itertools.islice(override.sweep_iterator(Transformer.str), MAX_COMBINATIONS + 1)
-        return [f"{override.get_key_element()}={value}" for value in values]
+        return config
 
+    def set_running(self, config: DictConfig) -> None:
+        """Make `${hydra:...}` see this config, and `${now:...}` the first one's time."""
+        if self._first is not None:
+            OmegaConf.copy_cache(self._first, config)
+        with read_write(config.hydra):
+            config.hydra.runtime.output_dir = os.path.abspath("results")  # For the next line.
+        HydraConfig.instance().set_config(config)
+        node = config.hydra
+        folder = (
+            os.path.join(node.sweep.dir, str(node.sweep.subdir))
+            if self.is_multirun
+            else node.run.dir
+        )
+        with read_write(node):
+            node.runtime.output_dir = os.path.abspath(folder)
+        HydraConfig.instance().set_config(config)
+        self._first = config
 
-def key_of(override: str) -> str:
-    return override.partition("=")[0].lstrip("+~")
-
-
-def explain(error: BaseException) -> str:
-    """Turn one of Hydra's or OmegaConf's errors into one line."""
-    if isinstance(error, MissingConfigException) and error.options:
-        group, _, name = str(error.missing_cfg_file).rpartition("/")
-        close = difflib.get_close_matches(name, error.options, n=1)
-        hint = f" (did you mean {close[0]}?)" if close else ""
-        if "submitit" in name and not close:
-            hint = " (it needs the extra: pip install '.[slurm]')"
-        return f"unknown {group} {name!r}{hint}; choose from {', '.join(error.options)}"
-    cause = error.__cause__
-    if isinstance(cause, UserError):
-        return str(cause)
-    line, *rest = (str(error).strip() or type(error).__name__).splitlines()
-    if line.endswith(":") and rest:
-        line += f" {rest[0].strip()}"
-    if line.startswith("Could not override"):
-        return f"unknown key {line.removeprefix('Could not override').strip(' .')}"
-    if isinstance(error, OmegaConfBaseException) and error.full_key:
-        return f"{error.full_key}: {line}"
-    return f"{line.rstrip('.')}: {explain(cause)}" if cause else line
-
-
-def _parse(text: str, parser: OverridesParser) -> Override:
-    """Parse one override. Paths and names that Hydra's grammar rejects are taken as text."""
-    key, _, value = text.partition("=")
-    readings = [text]
-    if key in TEXT_KEYS or not value.isascii():
-        if not value:
-            raise UserError(f"{key} needs a value")
-        readings.append(f"{key}={QuotedString(value, Quote.single).with_quotes()}")
-    for reading in readings:
-        with contextlib.suppress(HydraException):
-            return parser.parse_overrides([reading])[0]
-    raise UserError(f"cannot read {text!r}: an override is KEY=VALUE")
-
-
-def _folder(name: str) -> Path:
-    if not Path(name).is_dir():
-        raise UserError(f"the config folder {name} does not exist")
-    return Path(name).resolve()
-
-
-def _refuse_hidden(folder: Path) -> None:
-    """Hydra would take a built-in config in place of a user's with the same name."""
-    for path in folder.glob("*/*.yaml"):
-        built_in = Path(conf.__file__).parent / path.relative_to(folder)
-        if built_in.exists() and not built_in.samefile(path):
-            raise UserError(f"{path} has the name of a built-in config: rename it")
+    def _hydra_node(self, overrides: list[str]) -> DictConfig:
+        groups = (*CELL_GROUPS, "experiment")  # The planner knows which of their keys apply.
+        kept = [t for t in overrides if group_of(t) not in groups or key_of(t) == "experiment"]
+        return self.compose(kept).hydra

@@ -5,7 +5,7 @@ from typing import Any
 
 from omegaconf import MISSING
 
-Count = Any  # A whole number. Declared loosely so that 1e4 passes; settings.py checks it.
+Count = Any  # A whole number. Declared loosely so that 1e4 passes; values.py checks it.
 
 
 @dataclass
@@ -35,6 +35,12 @@ class Problem:
     jac: str | bool | None = None
     minimum: float | None = None
     check_gradient: bool = True
+    data: Any = None
+    constraints: str | None = None
+    ctol: float = 1e-8
+    x0: Any = None
+    number: int | None = None
+    which: str | None = None
 
 
 @dataclass
@@ -61,6 +67,7 @@ class AdaptiveSolver(Solver):
 class Cma(Solver):
     restarts: int = MISSING
     popsize: int | None = None
+    sigma_factor: float = 1.0
 
 
 @dataclass
@@ -69,15 +76,37 @@ class Rbfgs(Solver):
 
 
 @dataclass
-class DualAnnealing(Solver):
+class Tolerances(Solver):
     ftol: float = MISSING
     gtol: float = MISSING
 
 
 @dataclass
-class Basinhopping(DualAnnealing):
+class DualAnnealing(Tolerances):
+    initial_temp: float = 5230.0  # SciPy's default, for configs that lack the key.
+
+
+@dataclass
+class Basinhopping(Tolerances):
     stepsize: float = MISSING
     temperature: float = MISSING
+    step_factor: float = 1.0
+
+
+@dataclass
+class Multistart(Tolerances):
+    maxcor: int = MISSING
+
+
+@dataclass
+class Scatter(Tolerances):
+    local_every: int = MISSING
+
+
+@dataclass
+class Mlsl(Solver):
+    population: int = MISSING
+    ftol: float = MISSING
 
 
 @dataclass
@@ -110,6 +139,9 @@ SOLVERS: dict[str, type[Solver]] = {
     "rbfgs": Rbfgs,
     "basinhopping": Basinhopping,
     "dual_annealing": DualAnnealing,
+    "multistart": Multistart,
+    "mlsl": Mlsl,
+    "scatter": Scatter,
     "dgs": Dgs,
     "sam": Sam,
     "custom": CustomSolver,
@@ -118,7 +150,10 @@ SOLVERS: dict[str, type[Solver]] = {
 
 @dataclass
 class Grid:
-    """Every solver on every problem. An entry is a name, or `{use: NAME, KEY: VALUE, ...}`."""
+    """Every solver on every problem. An entry is a name, or `{use: NAME, KEY: VALUE, ...}`.
+
+    `each: {KEY: [VALUE, ...]}` in an entry repeats it for each combination.
+    """
 
     problems: list[Any] = MISSING
     solvers: list[Any] = MISSING

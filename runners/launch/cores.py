@@ -2,9 +2,10 @@
 
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
 
@@ -17,28 +18,42 @@ from runners.run import execute
 from runners.store.ids import Run
 from runners.store.traces import Store
 
-PARENT_CHECK_SECONDS = 0.5
+PARENT_CHECK_SECONDS, LOG_SECONDS = 0.5, 30.0
 
 
-def run_all(runs: Sequence[Run], store: Store, jobs: int, progress: bool = True) -> list[str]:
+def run_all(runs: Sequence[Run], jobs: int, progress: bool = True) -> list[str]:
     """Run and save each of `runs`, and return a line for each that raised."""
     jobs = min(effective_n_jobs(jobs), len(runs))
     try:
         with threadpool_limits(1), parallel_config("loky", inner_max_num_threads=1):
-            outcomes: Iterable[str | None] = (run_one(run, store) for run in runs)
+            outcomes: Iterable[str | None] = (run_one(run) for run in runs)
             if jobs > 1:
                 parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-                outcomes = parallel(delayed(_in_worker)(run, store, os.getpid()) for run in runs)
-            bar = tqdm(outcomes, total=len(runs), unit="run", disable=not progress, mininterval=1)
-            return sorted(failure for failure in bar if failure)
+                outcomes = parallel(delayed(_in_worker)(run, os.getpid()) for run in runs)
+            shown = _with_progress(outcomes, len(runs)) if progress else outcomes
+            return sorted(failure for failure in shown if failure)
     except BrokenExecutor as error:
         raise UserError(
             "a worker process died, from a crash or from lack of memory. Finished runs are kept; "
-            f"{store.folder / 'unfinished'} holds those that were under way"
+            f"{runs[0].results / 'unfinished'} holds those that were under way"
         ) from error
 
 
-def run_one(run: Run, store: Store) -> str | None:
+def _with_progress(outcomes: Iterable[str | None], total: int) -> Iterator[str | None]:
+    """A terminal gets a bar. A log gets a whole line now and then."""
+    if sys.stderr.isatty():
+        yield from tqdm(outcomes, total=total, unit="run", mininterval=1)
+        return
+    shown = time.monotonic()
+    for done, outcome in enumerate(outcomes, start=1):
+        if time.monotonic() - shown > LOG_SECONDS:
+            shown = time.monotonic()
+            print(f"{done} of {total} runs done", file=sys.stderr, flush=True)
+        yield outcome
+
+
+def run_one(run: Run) -> str | None:
+    store = Store(run.results)
     store.save_unfinished(run, None, "interrupted")
     counter = None
     try:
@@ -51,9 +66,9 @@ def run_one(run: Run, store: Store) -> str | None:
     return None
 
 
-def _in_worker(run: Run, store: Store, parent: int) -> str | None:
+def _in_worker(run: Run, parent: int) -> str | None:
     _follow(parent)
-    return run_one(run, store)
+    return run_one(run)
 
 
 @cache

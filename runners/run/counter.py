@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from problems.base import Array, Function
+from problems.constraints import violation
 
 
 class RunOver(BaseException):
@@ -15,11 +16,18 @@ class Counter:
     """Counts each value and each gradient as one evaluation, and records each improvement.
 
     It takes one point or rows. Of a batch that crosses the budget, the part that fits counts.
+    Only a feasible point can be an improvement, and calls of constraints are free.
     """
 
     def __init__(
-        self, function: Function, budget: int, target: float, bounds: Array | None = None
+        self,
+        function: Function,
+        budget: int,
+        target: float,
+        bounds: Array | None = None,
+        ctol: float = 0.0,
     ) -> None:
+        self.constraints, self.ctol = function.constraints, ctol
         self._function, self._budget, self._target, self._bounds = function, budget, target, bounds
         self.nfev = self.njev = 0
         self.best_f = math.inf
@@ -70,7 +78,12 @@ class Counter:
             raise RunOver
 
     def _record(self, x: Array, value: float, nfev: int) -> None:
-        bounds = self._bounds
-        if value > -math.inf and (bounds is None or ((bounds[0] <= x) & (x <= bounds[1])).all()):
+        if value > -math.inf and self._is_feasible(x):
             self.best_f, self.best_x = value, np.array(x, dtype=float)
             self.improvements.append((nfev, self.njev, value))
+
+    def _is_feasible(self, x: Array) -> bool:
+        bounds = self._bounds
+        if bounds is not None and not ((bounds[0] <= x) & (x <= bounds[1])).all():
+            return False
+        return not self.constraints or violation(self.constraints, x) <= self.ctol

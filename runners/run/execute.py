@@ -20,7 +20,8 @@ def prepare(config: dict[str, Any], seed: int) -> Counter:
     problem = config["problem"]
     target = -math.inf if problem["minimum"] is None else problem["minimum"] + problem["gap"]
     bounds = build_start(problem, config["budget"], seed).bounds
-    return Counter(build_function(problem, seed), config["budget"], target, bounds)
+    function = build_function(problem, seed)
+    return Counter(function, config["budget"], target, bounds, problem.get("ctol", 0.0))
 
 
 def solve(config: dict[str, Any], seed: int, counter: Counter) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from problems.base import Array, Function, random_rotation
 from problems.catalog import FUNCTIONS
 from problems.transforms import moved
+from runners.run import public_sets
 from runners.run.user_code import load_function
 
 SHIFT_SHARE = 0.5  # A shifted minimum lies in this central share of each side of the start box.
@@ -31,10 +32,20 @@ class Start:
     """All that a solver is told of the problem. `box` and `bounds` have the rows low and high."""
 
     x0: Array
-    sigma0: float
+    stated_sigma0: float | None  # None where the problem has a start in its own units.
     box: Array
     bounds: Array | None
     budget: int
+
+    @property
+    def sigma0(self) -> float:
+        return self.stated_sigma0 or float((self.box[1] - self.box[0]).max() / 2)
+
+    def finite_box(self) -> Array:
+        """Return the bounds, with the start box's sides where there are none."""
+        if self.bounds is None:
+            return self.box
+        return np.where(np.isfinite(self.bounds), self.bounds, self.box)
 
     def bound_pairs(self) -> list[tuple[float, float]] | None:
         return None if self.bounds is None else [(low, high) for low, high in self.bounds.T]
@@ -46,14 +57,18 @@ def limits(pairs: Any, dim: int) -> Array:
     return np.where(np.isnan(given), [[-np.inf], [np.inf]], given)
 
 
-def plain_function(problem: dict[str, Any]) -> Function:
-    if problem["function"] == "custom":
-        return load_function(problem["file"], problem["fun"], problem["jac"], problem["minimum"])
-    return FUNCTIONS[problem["function"]](problem["dim"])
+def plain_function(problem: dict[str, Any], seed: int = 0) -> Function:
+    name = problem["function"]
+    if name == "custom":
+        return load_function(problem)
+    if name in public_sets.SELECTORS:
+        choice = problem[public_sets.SELECTORS[name]]
+        return public_sets.adapter(name).build(choice, problem["dim"], seed)
+    return FUNCTIONS[name](problem["dim"])
 
 
 def build_function(problem: dict[str, Any], seed: int) -> Function:
-    function = plain_function(problem)
+    function = plain_function(problem, seed)
     if not (problem["rotate"] or problem["shift"]):
         return function
     low, high = limits(problem["box"], problem["dim"])
@@ -71,4 +86,6 @@ def build_start(problem: dict[str, Any], budget: int, seed: int) -> Start:
     box = limits(problem["box"], problem["dim"])
     bounds = None if problem["bounds"] is None else limits(problem["bounds"], problem["dim"])
     x0 = stream(seed, Stream.START).uniform(box[0], box[1])
-    return Start(x0, problem["sigma0"], box, bounds, budget)
+    return Start(
+        np.array(problem.get("x0", x0), dtype=float), problem["sigma0"], box, bounds, budget
+    )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from nlqn.fit import fit_quadratic
 from nlqn.paper.direction import newton_direction
@@ -80,3 +81,8 @@ def _angle(u: Array, v: Array) -> float:
 
 
 STUDIES: dict[str, Callable[..., Rows]] = {"angles": angles, "theorems": theorems}
+
+
+def compute(study: dict[str, Any]) -> list[dict[str, Any]]:
+    with threadpool_limits(1):
+        return list(STUDIES[study["kind"]](**{k: v for k, v in study.items() if k != "kind"}))

@@ -14,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from problems.base import Array, Function
+from problems.constraints import FORMS
 from runners.errors import UserError, one_line
+from runners.text import python_source
 
 
 def load_callable(file: str, name: str) -> Callable[..., Any]:
@@ -24,9 +26,23 @@ def load_callable(file: str, name: str) -> Callable[..., Any]:
     return found
 
 
-def load_function(file: str, fun: str, jac: str | bool, minimum: float | None) -> Function:
+def load_constraints(file: str, name: str) -> tuple[Any, ...]:
+    found = getattr(_load_module(file), name, None)
+    constraints = tuple(found) if isinstance(found, list | tuple) else (found,)
+    for constraint in constraints:
+        is_dict = isinstance(constraint, dict)
+        if not isinstance(constraint, FORMS) or (
+            is_dict
+            and not (constraint.get("type") in ("eq", "ineq") and callable(constraint.get("fun")))
+        ):
+            raise UserError(f"problem.constraints: {name!r} in {file} must be SciPy's constraints")
+    return constraints
+
+
+def load_function(problem: dict[str, Any]) -> Function:
     """Wrap a user's functions of one point so that they also take rows."""
-    f = load_callable(file, fun)
+    file, jac = problem["file"], problem["jac"]
+    f = load_callable(file, problem["fun"])
     g = f if isinstance(jac, bool) else load_callable(file, jac)
 
     def value(x: Array) -> Any:
@@ -41,12 +57,8 @@ def load_function(file: str, fun: str, jac: str | bool, minimum: float | None) -
         returned = g(x.copy())
         return np.array(returned[1] if jac is True else returned, dtype=float, ndmin=1)
 
-    return Function(value, gradient, minimum)
-
-
-def python_source(data: bytes) -> str | bytes:
-    """Decode UTF-16, the one marked encoding that Python's compiler does not read itself."""
-    return data.decode("utf-16") if data.startswith((b"\xff\xfe", b"\xfe\xff")) else data
+    constraints = load_constraints(file, problem["constraints"]) if "constraints" in problem else ()
+    return Function(value, gradient, problem["minimum"], constraints=constraints)
 
 
 @dataclass

@@ -2,18 +2,17 @@
 
 import contextlib
 import json
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 import pyarrow as pa
-from threadpoolctl import threadpool_limits
 
-from runners.config.plan import Job
-from runners.run.studies import STUDIES
 from runners.store.files import write_atomically
 from runners.store.fingerprint import digest, own_code
+from runners.store.ids import Setting
 from runners.store.traces import (
     FORMAT_VERSION,
     Damaged,
@@ -24,30 +23,33 @@ from runners.store.traces import (
 )
 
 
-def run_study(study: dict[str, Any], store: Store) -> Path:
+def stored_study(
+    study: dict[str, Any], store: Store, compute: Callable[[dict[str, Any]], list[dict[str, Any]]]
+) -> Path:
     """Compute the study's table unless it is stored, and return its file."""
     path = _study_path(study, store)
     with contextlib.suppress(FileNotFoundError, Damaged):
         read_table(path)
         return path
-    options = {key: value for key, value in study.items() if key != "kind"}
-    with threadpool_limits(1):
-        rows = [
-            row | {"format_version": FORMAT_VERSION} for row in STUDIES[study["kind"]](**options)
-        ]
+    rows = [row | {"format_version": FORMAT_VERSION} for row in compute(study)]
     write_atomically(path, parquet_bytes(pa.Table.from_pylist(rows)))
     return path
 
 
-def record(job: Job, store: Store) -> None:
-    manifest: dict[str, Any] = {"format_version": FORMAT_VERSION, "name": job.name}
-    if job.study is not None:
-        manifest |= {"study": job.study, "file": _study_path(job.study, store).name}
-    else:
-        manifest["seeds"] = {}
-        for setting, seeds in job.cells:
-            manifest["seeds"].setdefault(setting.setting_id, []).extend(seeds)
-    path = store.folder / "experiments" / f"{quote(str(job.name), safe='')}.json"
+def record_study(name: str, study: dict[str, Any], store: Store) -> None:
+    _record(name, {"study": study, "file": _study_path(study, store).name}, store)
+
+
+def record_runs(name: str, cells: Iterable[tuple[Setting, Sequence[int]]], store: Store) -> None:
+    seeds_of: dict[str, list[int]] = {}
+    for setting, seeds in cells:
+        seeds_of.setdefault(setting.setting_id, []).extend(seeds)
+    _record(name, {"seeds": seeds_of}, store)
+
+
+def _record(name: str, content: dict[str, Any], store: Store) -> None:
+    manifest = {"format_version": FORMAT_VERSION, "name": name} | content
+    path = store.folder / "experiments" / f"{quote(name, safe='')}.json"
     write_atomically(path, json.dumps(manifest).encode())
 
 
@@ -85,5 +87,7 @@ def _select(manifest: dict[str, Any], runs: pd.DataFrame, notes: list[str]) -> p
 
 
 def _study_path(study: dict[str, Any], store: Store) -> Path:
-    name = f"{study['kind']}-{digest(study, own_code('runners.studies', 'nlqn.paper.direction'))}"
+    name = (
+        f"{study['kind']}-{digest(study, own_code('runners.run.studies', 'nlqn.paper.direction'))}"
+    )
     return store.folder / "studies" / f"{name}.parquet"

@@ -14,13 +14,22 @@ from pathlib import Path
 from typing import Any
 
 from problems.catalog import FUNCTIONS
-from runners.run.user_code import python_source
+from runners.text import python_source
 
 ROOT = Path(__file__).parents[2]
 OWN_PACKAGES = ("nlqn", "problems", "runners")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
 OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.adaptive", "runners.run.user_code")
+# The packages behind a method or a public test set.
+PACKAGES = {
+    "cma": ("cma",),
+    "mlsl": ("nlopt",),
+    "scatter": ("pyscat", "pypesto"),
+    "bbob": ("bbobax", "jax"),
+    "cutest": ("sif2jax", "jax"),
+    "cec2006": ("pymoo",),
+}
 
 
 def digest(*parts: Any) -> str:
@@ -32,12 +41,18 @@ def run_code(config: dict[str, Any]) -> str:
     modules = ["runners.run.execute", f"runners.run.solvers.{solver['method']}"]
     if problem["function"] in FUNCTIONS:
         modules.append(FUNCTIONS[problem["function"]].__module__)
+    elif problem["function"] != "custom":
+        modules.append(f"problems.public.{problem['function']}")
     if "custom" in (problem["function"], solver["method"]):
         modules.append("runners.run.user_code")
     if solver["method"] in ("paper", "adaptive"):
         modules.append(f"nlqn.{solver['method']}.algorithm")
     files = [user_code(Path(part["file"])) for part in (problem, solver) if part.get("file")]
-    return digest(own_code(*modules), files, _version("cma") if solver["method"] == "cma" else "")
+    files += [
+        hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in problem.get("data", ())
+    ]
+    packages = [*PACKAGES.get(solver["method"], ()), *PACKAGES.get(problem["function"], ())]
+    return digest(own_code(*modules), files, [_version(name) for name in packages])
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from runners.store.fingerprint import digest
@@ -21,8 +22,9 @@ class Setting:
 
     @cached_property
     def content_id(self) -> str:
-        """Without the place of a user's file, whose content is part of `code`."""
+        """Without the places of a user's files, whose content is part of `code`."""
         parts = {key: {**self.config[key], "file": None} for key in ("problem", "solver")}
+        parts["problem"].pop("data", None)
         return digest(self.config | parts, self.code)
 
 
@@ -30,6 +32,7 @@ class Setting:
 class Run:
     setting: Setting
     seed: int
+    results: Path  # The folder that it is stored in.
 
     @property
     def run_id(self) -> str:

@@ -31,8 +31,9 @@ def load_all(store: Store, notes: list[str]) -> pd.DataFrame:
     return pd.DataFrame(runs)
 
 
-def load_some(store: Store, runs: Iterable[Run]) -> pd.DataFrame:
-    pairs = ((store.trace_path(run.run_id), store.unfinished_path(run.run_id)) for run in runs)
+def load_some(runs: Iterable[Run]) -> pd.DataFrame:
+    stores = ((Store(run.results), run.run_id) for run in runs)
+    pairs = ((store.trace_path(name), store.unfinished_path(name)) for store, name in stores)
     return pd.DataFrame(_read((done if done.exists() else begun for done, begun in pairs), []))
 
 
@@ -76,5 +77,5 @@ def _without_superseded(runs: list[dict[str, Any]], notes: list[str]) -> list[di
 def _todays_code(config: dict[str, Any]) -> str | None:
     try:
         return run_code(config)
-    except OSError:  # The user's file has gone.
+    except (OSError, ImportError):  # The user's file, or an optional package, has gone.
         return None

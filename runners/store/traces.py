@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from runners.errors import UserError, one_line
-from runners.run.counter import Counter
 from runners.store.files import write_atomically
 from runners.store.ids import Run
 
@@ -43,6 +42,16 @@ SCHEMA = pa.schema(
 )
 
 
+class Progress(Protocol):
+    """What a counter has seen of a run."""
+
+    nfev: int
+    njev: int
+    best_f: float
+    best_x: Any
+    improvements: list[tuple[int, int, float]]
+
+
 class Damaged(Exception):
     """A stored file cannot be read, and can be computed again."""
 
@@ -57,24 +66,25 @@ class Store:
     def unfinished_path(self, run_id: str) -> Path:
         return self.folder / "unfinished" / f"{run_id}.parquet"
 
-    def missing(self, runs: Iterable[Run]) -> list[Run]:
-        """Return the runs that have no whole trace."""
-        return [run for run in runs if not self._has(run)]
-
-    def _has(self, run: Run) -> bool:
+    def has(self, run: Run) -> bool:
         try:
             return read_run(self.trace_path(run.run_id))["run_id"] == run.run_id
         except (FileNotFoundError, Damaged):
             return False
 
-    def save(self, run: Run, counter: Counter, stop: str) -> None:
+    def save(self, run: Run, counter: Progress, stop: str) -> None:
         write_atomically(self.trace_path(run.run_id), parquet_bytes(_table(run, counter, stop)))
         self.unfinished_path(run.run_id).unlink(missing_ok=True)
 
-    def save_unfinished(self, run: Run, counter: Counter | None, stop: str) -> None:
+    def save_unfinished(self, run: Run, counter: Progress | None, stop: str) -> None:
         """Note a run that has begun or failed. It counts as unsolved, and it will be retried."""
         table = _table(run, counter, stop)
         write_atomically(self.unfinished_path(run.run_id), parquet_bytes(table))
+
+
+def missing_runs(runs: Iterable[Run]) -> list[Run]:
+    """Return the runs that have no whole trace."""
+    return [run for run in runs if not Store(run.results).has(run)]
 
 
 @cache
@@ -127,7 +137,7 @@ def read_run(path: Path) -> dict[str, Any]:
     return end
 
 
-def _table(run: Run, counter: Counter | None, stop: str) -> pa.Table:
+def _table(run: Run, counter: Progress | None, stop: str) -> pa.Table:
     rows, best_x = [(0, 0, np.inf)], None
     if counter is not None:
         rows = [*counter.improvements, (counter.nfev, counter.njev, counter.best_f)]

@@ -6,4 +6,5 @@ name: nlqn
 cpus_per_task: 1
 mem_gb: 2
 timeout_min: 120
+max_num_timeout: 20  # A job that reaches its time limit is requeued, and does what is missing.
 array_parallelism: 64

@@ -12,6 +12,7 @@ def solve(
     start: Start,
     rng: np.random.Generator,
     stepsize: float,
+    step_factor: float,
     temperature: float,
     **tolerances: float,
 ) -> str:
@@ -26,7 +27,7 @@ def solve(
         start.x0,
         niter=start.budget,
         T=temperature,
-        stepsize=stepsize,
+        stepsize=step_factor * stepsize,
         minimizer_kwargs=local,
         rng=rng,
     )

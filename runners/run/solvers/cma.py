@@ -10,7 +10,12 @@ from runners.run.instance import Start
 
 
 def solve(
-    counter: Counter, start: Start, rng: np.random.Generator, restarts: int, popsize: int | None
+    counter: Counter,
+    start: Start,
+    rng: np.random.Generator,
+    restarts: int,
+    popsize: int | None,
+    sigma_factor: float,
 ) -> str:
     options: dict[str, Any] = {
         "seed": np.nan,  # Leave the global generator alone; 0 would mean "use the clock".
@@ -21,16 +26,23 @@ def solve(
     }
     if popsize is not None:
         options["popsize"] = popsize
+    # The package takes no fixed variable, and needs two that are free. One extra changes nothing.
+    free = np.flatnonzero(start.box[0] < start.box[1])
+    searched = np.resize(free, max(len(free), 2)) if start.bounds is not None else free
     if start.bounds is not None:
-        options["bounds"] = start.bounds.tolist()
+        options["bounds"] = start.bounds[:, searched].tolist()
 
     x0 = start.x0
     for _ in range(restarts + 1):
-        strategy = cma.CMAEvolutionStrategy(x0, start.sigma0, dict(options))
+        strategy = cma.CMAEvolutionStrategy(
+            x0[searched], sigma_factor * start.sigma0, dict(options)
+        )
         while not strategy.stop():
-            points = strategy.ask()
-            values = counter.values(np.array(points))
-            strategy.tell(points, np.where(np.isfinite(values), values, np.inf).tolist())
+            samples = strategy.ask()
+            points = np.tile(x0, (len(samples), 1))
+            points[:, free] = np.array(samples)[:, : len(free)]
+            values = counter.values(points)
+            strategy.tell(samples, np.where(np.isfinite(values), values, np.inf).tolist())
         options["popsize"] = 2 * strategy.popsize
         x0 = rng.uniform(start.box[0], start.box[1])
     return "cma: " + ", ".join(strategy.stop())

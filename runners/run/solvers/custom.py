@@ -30,7 +30,7 @@ def solve(
         "hess": None,
         "hessp": None,
         "bounds": start.bound_pairs(),
-        "constraints": (),
+        "constraints": counter.constraints,
         "callback": None,
     }
     on_request = {"sigma0": start.sigma0, "budget": start.budget, "rng": rng}

@@ -10,17 +10,21 @@ from runners.run.counter import Counter
 from runners.run.instance import Start
 
 
-def solve(counter: Counter, start: Start, rng: np.random.Generator, **tolerances: float) -> str:
-    box = start.box
-    if start.bounds is not None:
-        box = np.where(np.isfinite(start.bounds), start.bounds, box)
-    bounds = box.T.tolist()
+def solve(
+    counter: Counter,
+    start: Start,
+    rng: np.random.Generator,
+    initial_temp: float,
+    **tolerances: float,
+) -> str:
+    bounds = start.finite_box().T.tolist()
     # With minimizer_kwargs, SciPy no longer sets the method and the bounds itself.
     local = {"method": "L-BFGS-B", "jac": counter.gradient, "bounds": bounds, "options": tolerances}
     result = dual_annealing(
         counter.value,
         bounds,
         x0=start.x0,
+        initial_temp=initial_temp,
         maxiter=start.budget,
         maxfun=start.budget,
         minimizer_kwargs=local,

@@ -18,7 +18,7 @@ FIRST_COORDINATE = Function(lambda x: x[..., 0], np.ones_like)
 
 
 def config(*overrides):
-    composer = Composer("run", list(overrides))
+    composer = Composer(list(overrides))
     return build_plan(composer, composer.combinations()).runs()[0].setting.config
 
 

@@ -1,0 +1,32 @@
+# A grid over each peer's main setting, on seeds that no other experiment uses.
+# Give it a folder of its own: nlqn run experiment=tuning results=results/tuning
+seeds: [1000, 1001]
+budget: 20_000
+grids:
+  - problems:
+      - {use: bbob, each: {number: [2, 3, 8, 10, 13, 14, 17, 20, 22]}}
+      - fm_sound
+      - transistor
+      - protein
+      - sensors
+      - lj13
+      - {use: rastrigin, rotate: true, shift: true}
+      - {use: ackley, rotate: true, shift: true}
+      - {use: levy, rotate: true, shift: true}
+      - schwefel
+    solvers:
+      - {use: multistart, each: {maxcor: [10, 40]}}
+      - {use: mlsl, each: {population: [4, 20, 100]}}
+      - {use: scatter, each: {local_every: [1, 10]}}
+      - {use: basinhopping, each: {step_factor: [0.5, 1, 2]}}
+      - {use: dual_annealing, each: {initial_temp: [500, 5230, 50000]}}
+      - {use: ipop_cma_es, each: {sigma_factor: [0.2, 0.5, 1]}}
+  - problems:
+      - {use: rastrigin, rotate: true, shift: true}
+      - {use: ackley, rotate: true, shift: true}
+      - {use: levy, rotate: true, shift: true}
+      - {use: rcigar, rotate: true, shift: true}
+      - {use: salomon, rotate: true, shift: true}
+    solvers:
+      - {use: dgs, each: {radius: [0.5, 2, 10, 30]}}
+      - {use: sam, each: {rho: [0.1, 0.5, 2]}}

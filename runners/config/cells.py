@@ -1,0 +1,98 @@
+"""The problems and solvers of a grid. An override applies wherever its key exists."""
+
+import copy
+import dataclasses
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from runners.config import schema
+from runners.config.compose import CELL_GROUPS, Composer
+from runners.config.overrides import group_of, key_of
+from runners.errors import UserError
+
+Choice = tuple[str, DictConfig]  # A config's name, and its node.
+
+
+class Cells:
+    def __init__(self, composer: Composer) -> None:
+        self._composer = composer
+        self._offered: set[str] = set()
+        self._used: set[str] = set()
+
+    def root(self, overrides: list[str]) -> DictConfig:
+        """Return the job's config, but for its problem and its solver."""
+        self._offered.update(text for text in overrides if group_of(text) in CELL_GROUPS)
+        return self._compose([t for t in overrides if group_of(t) not in CELL_GROUPS], "experiment")
+
+    def choices(self, group: str, entries: list[Any], overrides: list[str]) -> Iterator[Choice]:
+        own = [text for text in overrides if group_of(text) == group]
+        if chosen := [text for text in own if key_of(text) == group]:
+            entries = [None]  # The command line replaces the experiment's list.
+            self._used.update(chosen)
+        # A profile or an experiment may choose the problem or the solver, or set their keys.
+        context = [
+            t for t in overrides if self._chooses_a_file(t) and group_of(t) not in CELL_GROUPS
+        ]
+        for entry in entries:
+            for use, changes in _variants(group, entry):
+                choice = [f"{group}='{use}'"] if use else []
+                composed = self._compose(context + choice + own, group)
+                node = copy.deepcopy(composed[group])
+                OmegaConf.set_struct(node, False)
+                if group == "solver" and context:
+                    self._drop_foreign_keys(node, choice + own, composed)
+                for key, value in changes.items():
+                    if not any(key_of(text) == f"{group}.{key}" for text in own):
+                        node.merge_with({key: value})
+                name = composed.hydra.runtime.choices[group]
+                if not OmegaConf.is_interpolation(node, "name"):
+                    node.name = node.get("name") or name
+                yield name, node
+
+    def refuse_unused(self) -> None:
+        if unused := self._offered - self._used:
+            raise UserError(f"unknown key {key_of(min(unused))!r}: nothing in this command has it")
+
+    def _chooses_a_file(self, override: str) -> bool:
+        return self._composer.is_group(key_of(override)) and group_of(override) != "hydra"
+
+    def _drop_foreign_keys(
+        self, node: DictConfig, overrides: list[str], composed: DictConfig
+    ) -> None:
+        """Drop what an experiment has set for all solvers, and only other methods have."""
+        fields = {m: {f.name for f in dataclasses.fields(t)} for m, t in schema.SOLVERS.items()}
+        others = set().union(*fields.values()) - fields.get(node.get("method"), set())
+        if foreign := others & set(node):
+            name = composed.hydra.runtime.choices["solver"]
+            plain = self._composer.compose([f"solver='{name}'"]).solver
+            added = {key_of(text).removeprefix("solver.") for text in overrides if text[0] == "+"}
+            for key in foreign - set(plain) - added:
+                del node[key]
+
+    def _compose(self, overrides: list[str], group: str) -> DictConfig:
+        """Compose, leaving out the overrides of keys that this choice of `group` lacks."""
+        keyed = [text for text in overrides if key_of(text).startswith(f"{group}.")]
+        others = [text for text in overrides if text not in keyed]
+        node = self._composer.compose(others)[group]
+        known = {"name", *node.keys()} if node is not None else set()
+        fitting = [text for text in keyed if key_of(text).split(".")[1] in known]
+        self._offered.update(keyed)
+        self._used.update(fitting)
+        # The schemas allow any solver a name, which its file need not mention.
+        forced = [f"++{t}" if t.startswith("solver.name=") else t for t in fitting]
+        return self._composer.compose(others + forced)
+
+
+def _variants(group: str, entry: Any) -> Iterator[tuple[str | None, dict[str, Any]]]:
+    """Yield a grid entry's config name and changes, once for each combination under `each`."""
+    changes = dict(entry) if isinstance(entry, dict) else {"use": entry}
+    use, each = changes.pop("use", None), changes.pop("each", {})
+    if entry is not None and not isinstance(use, str):
+        raise UserError(f"a grid's {group} is NAME or {{use: NAME, ...}}, not {entry}")
+    if not (isinstance(each, dict) and all(isinstance(v, list) for v in each.values())):
+        raise UserError(f"`each` holds a list of values for each key, not {each}")
+    for values in itertools.product(*each.values()):
+        yield use, changes | dict(zip(each, values, strict=True))

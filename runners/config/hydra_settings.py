@@ -1,0 +1,99 @@
+"""What the settings under `hydra` mean here. Those that cannot take effect are refused."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hydra.core.utils import configure_log
+from omegaconf import DictConfig, OmegaConf
+
+from runners.config.overrides import key_of
+from runners.config.values import plain
+from runners.errors import UserError
+from runners.store.files import write_atomically
+from runners.text import as_file_name
+
+DEFAULT_RESULTS, DEFAULT_RUN_DIR, DEFAULT_SWEEP_DIR = "results", "${results}", "${results}/hydra/"
+JOBLIB_KEYS = {"_target_", "n_jobs"}
+JOBLIB_DEFAULTS = (None, 0, "loky", "processes", "2*n_jobs", "auto", "r")
+
+
+@dataclass(frozen=True)
+class Launcher:
+    kind: str  # The name of its class.
+    options: dict[str, Any]
+
+    @property
+    def is_local_pool(self) -> bool:
+        return self.kind in ("BasicLauncher", "JoblibLauncher")
+
+
+def refuse_unsupported(node: DictConfig) -> None:
+    """A job here is many runs in shared processes, so nothing can be done around each job."""
+    logging = node.runtime.choices.get("hydra/job_logging")
+    for name, is_set, reason in (
+        ("hydra.job.chdir", node.job.chdir, "runs share processes; use results=DIR"),
+        ("hydra.callbacks", node.callbacks, "runs are not Hydra jobs"),
+        ("hydra/job_logging", logging not in ("none", "disabled"), "use hydra/hydra_logging"),
+        ("hydra.job_logging", node.job_logging.get("handlers"), "use hydra.hydra_logging"),
+        ("hydra/sweeper", not node.sweeper._target_.endswith("BasicSweeper"), "list the values"),
+        ("hydra.sweeper.max_batch_size", node.sweeper.get("max_batch_size"), "use jobs=N"),
+    ):
+        if is_set:
+            raise UserError(f"{name} is not supported: {reason}")
+
+
+def launcher(node: DictConfig) -> Launcher:
+    options = plain(node.launcher)
+    found = Launcher(options["_target_"].rpartition(".")[2], options)
+    if found.kind == "JoblibLauncher":
+        for key, value in options.items():
+            if key not in JOBLIB_KEYS and value not in JOBLIB_DEFAULTS:
+                raise UserError(
+                    f"hydra.launcher.{key} is not supported: of joblib's keys, n_jobs is"
+                )
+    return found
+
+
+def apply(node: DictConfig) -> None:
+    """Worker processes and cluster jobs inherit the environment."""
+    os.environ.update(plain(node.job.env_set))
+    if node.verbose or node.hydra_logging.get("handlers"):
+        has_handlers = node.hydra_logging.get("handlers")
+        configure_log(node.hydra_logging if has_handlers else None, node.verbose)  # type: ignore[arg-type]
+
+
+def results_folder(config: DictConfig, overrides: list[str]) -> Path:
+    """`hydra.run.dir` stands in for `results`, unless that is given as firmly."""
+    keys, run_dir = set(map(key_of, overrides)), _raw(config.hydra.run, "dir")
+    is_firmer = "hydra.run.dir" in keys or _raw(config, "results") == DEFAULT_RESULTS
+    follows = is_firmer and "results" not in keys and DEFAULT_RUN_DIR not in run_dir
+    return Path(as_file_name(str(config.hydra.run.dir if follows else config.results))).expanduser()
+
+
+def own_files(config: DictConfig, is_multirun: bool) -> dict[Path, str]:
+    """Return Hydra's record of a job, which is kept if the user has said where it goes."""
+    node = config.hydra
+    has_moved = _raw(node.run, "dir") != DEFAULT_RUN_DIR
+    if is_multirun:
+        has_moved = not _raw(node.sweep, "dir").startswith(DEFAULT_SWEEP_DIR)
+    if not (has_moved or node.output_subdir):
+        return {}
+    folder = Path(as_file_name(node.runtime.output_dir), node.output_subdir or ".hydra")
+    parts = {
+        "config": OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]),
+        "hydra": OmegaConf.masked_copy(config, "hydra"),
+        "overrides": node.overrides.task,
+    }
+    return {folder / f"{name}.yaml": OmegaConf.to_yaml(part) for name, part in parts.items()}
+
+
+def write(files: dict[Path, str]) -> None:
+    for path, text in files.items():
+        write_atomically(path, text.encode())
+
+
+def _raw(node: DictConfig, key: str) -> str:
+    """Return a value with its interpolations unresolved."""
+    return str(OmegaConf.to_container(OmegaConf.masked_copy(node, key))[key])  # type: ignore[call-overload,index]

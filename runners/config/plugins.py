@@ -1,0 +1,121 @@
+"""Hydra plugins, which put users' config folders on the search path and decode their files."""
+
+from pathlib import Path
+from typing import ClassVar
+
+import yaml
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
+from hydra.core.config_store import ConfigStore
+from hydra.core.object_type import ObjectType
+from hydra.core.plugins import Plugins
+from hydra.plugins.config_source import ConfigResult, ConfigSource
+from hydra.plugins.search_path_plugin import SearchPathPlugin
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+import conf
+from runners.config.schema import Root
+from runners.errors import UserError
+from runners.text import as_file_name, is_utf16
+
+RESERVED = (
+    *(f"problem/{name}" for name in ("levy", "salomon", "rcigar", "siam")),
+    *(f"solver/{name}" for name in ("nlqn", "cma_es", "rbfgs")),
+    *(f"experiment/{name}" for name in ("angles", "theorems", "benchmark", "siam", "readings")),
+)
+
+
+class DecodingSource(ConfigSource):
+    """Reads YAML with a byte-order mark, which would hide a `# @package` line, and UTF-16."""
+
+    @staticmethod
+    def scheme() -> str:
+        return "user"
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        path = self._file(config_path)
+        try:
+            data = path.read_bytes()
+            text = data.decode("utf-16" if is_utf16(data) else "utf-8-sig")
+            config = OmegaConf.create(text)
+        except UnicodeDecodeError as error:
+            raise UserError(
+                f"{path} is not UTF-8 at byte {error.start}: save it as UTF-8"
+            ) from None
+        except (yaml.YAMLError, OSError, OmegaConfBaseException, AssertionError) as error:
+            raise UserError(f"{path} is no valid YAML: {' '.join(str(error).split())}") from None
+        return ConfigResult(self.provider, self.full_path(), config, self._get_header_dict(text))
+
+    def available(self) -> bool:
+        return self.is_group("")
+
+    def is_group(self, config_path: str) -> bool:
+        return Path(self.path, as_file_name(config_path)).is_dir()
+
+    def is_config(self, config_path: str) -> bool:
+        return self._file(config_path).is_file()
+
+    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
+        entries = Path(self.path, config_path).iterdir()
+        found = {
+            (p.stem, ObjectType.CONFIG) if p.is_file() else (p.name, ObjectType.GROUP)
+            for p in entries
+            if p.suffix == ".yaml" or p.is_dir()
+        }
+        return sorted(
+            name for name, kind in found if results_filter in (None, kind) and name != "__pycache__"
+        )
+
+    def _file(self, config_path: str) -> Path:
+        return Path(self.path, as_file_name(config_path).removesuffix(".yaml") + ".yaml")
+
+
+class OwnChoices(DecodingSource):
+    """A user's problems, solvers and so on come first, so that no new built-in can hide one."""
+
+    @staticmethod
+    def scheme() -> str:
+        return "choices"
+
+    def is_config(self, config_path: str) -> bool:
+        return "/" in config_path and super().is_config(config_path)
+
+
+class UserFolders(SearchPathPlugin):
+    """Hydra makes its own instance, so the folders are the class's."""
+
+    config_path: ClassVar[Path | None] = None
+    config_dir: ClassVar[Path | None] = None
+
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        if self.config_path:
+            search_path.prepend("config-path", f"user://{self.config_path}")
+        if self.config_dir:
+            search_path.append("config-dir", f"user://{self.config_dir}")
+            own = f"{OwnChoices.scheme()}://{self.config_dir}"
+            search_path.prepend("config-dir", own, SearchPathQuery("main"))
+
+
+def install(config_path: str | None, config_dir: str | None) -> list[Path]:
+    """Register the schema and the plugins, and return the user's folders."""
+    ConfigStore.instance().store(name="schema", node=Root)
+    UserFolders.config_path, UserFolders.config_dir = _folder(config_path), _folder(config_dir)
+    if UserFolders.config_dir:
+        _refuse_hidden(UserFolders.config_dir)
+    for plugin in (DecodingSource, OwnChoices, UserFolders):
+        Plugins.instance().register(plugin)
+    return [folder for folder in (UserFolders.config_path, UserFolders.config_dir) if folder]
+
+
+def _folder(name: str | None) -> Path | None:
+    if name is not None and not Path(name).is_dir():
+        raise UserError(f"the config folder {name} does not exist")
+    return None if name is None else Path(name).resolve()
+
+
+def _refuse_hidden(folder: Path) -> None:
+    """The paper's experiments must not run on a user's config that merely has the same name."""
+    for name in RESERVED:
+        path, built_in = folder / f"{name}.yaml", Path(conf.__file__).parent / f"{name}.yaml"
+        if path.exists() and not built_in.samefile(path):
+            raise UserError(f"{path} has the name of a built-in config: rename it")

@@ -1,0 +1,140 @@
+"""From a problem's config to its checked and completed form, as it is stored with each run."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from omegaconf import DictConfig
+
+from nlqn import arguments
+from problems.catalog import FUNCTIONS
+from runners.config import values
+from runners.errors import UserError
+from runners.run import public_sets
+from runners.run.instance import limits, plain_function
+
+MAX_DIMENSION = 1_000_000
+MAX_MATRIX_DIMENSION = 10_000  # For a rotation, and for the problems that hold an n × n matrix.
+MATRIX_FUNCTIONS = ("waves", "lennard_jones", "thomson", "sensors", "phase_retrieval")
+CUSTOM_KEYS = ("file", "fun", "jac")
+# A key that is unset is not stored, so that adding a key changes no older run's id.
+OPTIONAL_KEYS = ("number", "which", "x0", "data", "constraints")
+
+
+def complete_problem(node: DictConfig, folders: list[Path]) -> dict[str, Any]:
+    """`node` is given the dimension that a public set decides, for other keys to refer to."""
+    facts = _public_facts(node)
+    problem = values.plain(node)
+    function = problem["function"]
+    if function != "custom" and function not in (*FUNCTIONS, *public_sets.SELECTORS):
+        names = ", ".join((*FUNCTIONS, *public_sets.SELECTORS))
+        raise UserError(f"problem.function must be custom or one of {names}")
+    for key in ("minimum", "bounds", "x0"):
+        problem[key] = facts.get(key) if problem[key] is None else values.number(problem[key])
+    dim = problem["dim"] = values.count("problem.dim", problem["dim"])
+    holds_matrix = problem["rotate"] or function in MATRIX_FUNCTIONS
+    if dim > (limit := MAX_MATRIX_DIMENSION if holds_matrix else MAX_DIMENSION):
+        raise UserError(f"problem.dim={dim:,} is more than this problem's limit of {limit:,}")
+    _fill_box(problem)
+    values.check_positive("problem", {key: problem[key] for key in ("sigma0", "gap", "ctol")})
+    _find_files(problem, folders)
+    for key in OPTIONAL_KEYS:
+        if problem[key] in (None, []):
+            del problem[key]
+
+    minimizer, is_constrained = None, facts.get("is_constrained")
+    if function not in public_sets.SELECTORS:
+        built = plain_function(problem)
+        minimizer, is_constrained = built.minimizer, bool(built.constraints)
+        problem["minimum"] = built.minimum if problem["minimum"] is None else problem["minimum"]
+    if problem["minimum"] is not None:
+        arguments.number_between("problem.minimum", problem["minimum"], -math.inf, math.inf)
+    if problem["rotate"] or problem["shift"]:
+        if is_constrained:
+            raise UserError("problem.rotate and problem.shift cannot go with constraints")
+        if problem["bounds"] and minimizer is None:
+            raise UserError("problem.rotate and problem.shift may move the minimum out of bounds")
+    # These have done their work, and would only split equal runs.
+    for key in (
+        "advice",
+        "budget",
+        "default_box",
+        "check_gradient",
+        *["ctol"] * (not is_constrained),
+    ):
+        del problem[key]
+    return problem
+
+
+def _public_facts(node: DictConfig) -> dict[str, Any]:
+    selector = public_sets.SELECTORS.get(node.function)
+    for key in ("number", "which"):
+        if key != selector and node[key] is not None:
+            raise UserError(f"problem.{key} has no meaning for problem.function={node.function}")
+    if selector is None:
+        return {}
+    dim = None if node.dim is None else values.count("problem.dim", node.dim)
+    facts = public_sets.adapter(node.function).describe(node[selector], dim)
+    if dim not in (None, fixed := facts.get("dim", dim)):
+        raise UserError(f"this problem has {fixed} dimensions, not problem.dim={dim}")
+    node.dim = fixed
+    return facts
+
+
+def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:
+    data = problem["data"] or []
+    names = [data] if isinstance(data, str) else data
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise UserError(f"problem.data must be a list of files, not {data}")
+    if problem["function"] != "custom":
+        given = [problem.pop(key) for key in CUSTOM_KEYS]
+        if any(given) or names or problem["constraints"]:
+            raise UserError("problem.file, fun, jac, data and constraints need problem=custom")
+        return
+    for key in CUSTOM_KEYS:
+        if not problem[key]:
+            raise UserError(f"a custom problem needs problem.{key}")
+    problem["file"] = values.existing_file(problem["file"], folders)
+    beside = [*folders, Path(problem["file"]).parent]
+    problem["data"] = [values.existing_file(name, beside) for name in names]
+
+
+def _fill_box(problem: dict[str, Any]) -> None:
+    """Check the box and the bounds, give them one spelling, and fill in what follows from them."""
+    dim, has_start = problem["dim"], problem["x0"] is not None
+    bounds = _limits("bounds", problem["bounds"] or [None, None], dim, may_fix=has_start)
+    default = _limits("default_box", problem["default_box"], dim)
+    if has_start:
+        x0 = arguments.real_array("problem.x0", problem["x0"])
+        if x0.shape != (dim,) or not np.isfinite(x0).all():
+            raise UserError(f"problem.x0 must be {dim} finite numbers")
+        x0 = np.clip(x0, *bounds)
+        problem["x0"], default = x0.tolist(), x0 + np.outer([-1, 1], np.where(x0, abs(x0), 1))
+    if problem["box"] is None:
+        box = np.where(np.isfinite(bounds).all(axis=0), bounds, np.clip(default, *bounds))
+    else:
+        box = _limits("box", problem["box"], dim)
+    box = np.clip(box, *bounds)
+    if not (np.isfinite(box).all() and ((box[0] < box[1]) | (bounds[0] == bounds[1])).all()):
+        raise UserError("problem.box must be finite and must overlap problem.bounds")
+    problem["box"] = _pairs(box)
+    problem["bounds"] = _pairs(bounds) if np.isfinite(bounds).any() else None
+    if problem["sigma0"] is None and not has_start:  # A given start has its own units.
+        problem["sigma0"] = float((box[1] - box[0]).max() / 2)
+
+
+def _limits(key: str, pairs: Any, dim: int, may_fix: bool = False) -> Any:
+    try:
+        rows = limits(pairs, dim)
+    except (TypeError, ValueError):
+        rows = None
+    if rows is None or not (rows[0] <= rows[1] if may_fix else rows[0] < rows[1]).all():
+        raise UserError(f"problem.{key} must be [low, high] with low < high, or {dim} such pairs")
+    return rows
+
+
+def _pairs(rows: Any) -> Any:
+    pairs = rows.T.astype(object)
+    pairs[np.isinf(rows.T)] = None
+    return (pairs[0] if (rows == rows[:, :1]).all() else pairs).tolist()

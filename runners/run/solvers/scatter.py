@@ -1,0 +1,47 @@
+"""Enhanced scatter search (Egea and others) from the package pyscat, over SciPy's L-BFGS-B."""
+
+import logging
+import math
+import warnings
+
+import numpy as np
+import pypesto
+import pypesto.optimize
+from pyscat import ESSOptimizer
+from pyscat.function_evaluator import FunctionEvaluator
+from pyscat.refset import RefSet
+
+from runners.run.counter import Counter
+from runners.run.instance import Start
+
+SMALLEST_REFSET, DIVERSE_PER_VARIABLE = 5, 10  # pyscat's own choices.
+
+
+def solve(
+    counter: Counter, start: Start, rng: np.random.Generator, local_every: int, **tolerances: float
+) -> str:
+    """pyscat draws from NumPy's global generator, which the runner has seeded."""
+    for name in ("pypesto", "pyscat"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    n, (lower, upper) = len(start.x0), start.finite_box()
+    # pyPESTO deep-copies the objective, and with a bound method it would copy the counter too.
+    objective = pypesto.Objective(lambda x: counter.value(x), lambda x: counter.gradient(x))
+    problem = pypesto.Problem(objective, lower, upper)
+    size = max(SMALLEST_REFSET, math.ceil((1 + math.sqrt(4 * n)) / 2))
+    local = pypesto.optimize.ScipyOptimizer(
+        "L-BFGS-B", options={"maxfun": start.budget, **tolerances}
+    )
+    with warnings.catch_warnings(action="ignore"):
+        evaluator = FunctionEvaluator(problem)
+        first = counter.value(start.x0)
+        points, values = evaluator.multiple_random(DIVERSE_PER_VARIABLE * n)
+        if math.isfinite(first):
+            points[0], values[0] = start.x0, first
+        first_set = RefSet.from_diverse(
+            dim=size, x_diverse=points, fx_diverse=values, evaluator=evaluator
+        )
+        search = ESSOptimizer(
+            max_eval=start.budget, dim_refset=size, local_n2=local_every, local_optimizer=local
+        )
+        search.minimize(refset=first_set)
+    return f"pyscat: {search.exit_flag.name}"
