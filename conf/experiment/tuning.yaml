@@ -4,7 +4,7 @@ seeds: [1000, 1001]
 budget: 20_000
 grids:
   - problems:
-      - {use: bbob, each: {number: [2, 3, 8, 10, 13, 14, 17, 20, 22]}}
+      - {use: bbob, each: {number: [2, 3, 8, 10, 14, 17, 20]}}
       - fm_sound
       - transistor
       - protein

@@ -1,0 +1,6 @@
+# Applications that the adaptive variant was tuned on, with other seeds
+seeds: 10
+budget: 20_000
+grids:
+  - solvers: [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+    problems: [fm_sound, transistor, protein, sensors, coating, lj13]

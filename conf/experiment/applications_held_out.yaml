@@ -1,0 +1,6 @@
+# Applications that the adaptive variant was not tuned on
+seeds: 10
+budget: 20_000
+grids:
+  - solvers: [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+    problems: [strassen, packing, thomson, phase_retrieval]

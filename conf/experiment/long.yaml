@@ -1,0 +1,6 @@
+# The 38-atom cluster, which needs a budget that `make compare` has no time for
+seeds: 10
+budget: 1_000_000
+grids:
+  - solvers: [nlqn_adaptive, basinhopping]
+    problems: [lj38]
