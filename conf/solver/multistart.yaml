@@ -1,5 +1,5 @@
 # BFGS; L-BFGS-B with bounds; SLSQP with constraints
 method: multistart
-maxcor: 10  # The memory of L-BFGS-B
+maxcor: 40  # The memory of L-BFGS-B
 ftol: 1e-12
 gtol: 1e-6

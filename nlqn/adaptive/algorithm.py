@@ -8,7 +8,7 @@ import numpy as np
 
 from nlqn.adaptive.closing import Closing
 from nlqn.adaptive.evolution import Evolution
-from nlqn.adaptive.hops import Hops
+from nlqn.adaptive.hops import Blends, Hops, SoftHops
 from nlqn.adaptive.lines import AxisHops, Redraws
 from nlqn.adaptive.lockstep import in_lockstep
 from nlqn.adaptive.model import DENSE_LIMIT
@@ -25,7 +25,7 @@ from nlqn.local.oracle import Oracle
 from nlqn.space import Array
 from nlqn.steps import Status, Steps, Stop, size_of
 
-MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution")
+MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "soft", "blend")
 PARTS = (
     *MOVES,
     "values",
@@ -146,6 +146,8 @@ class Method:
             Account("starts", self._starts, 2.0 * few + 0.2, memory),
             Account("redraws", Redraws(search), 0.5, memory),
             Account("hops", Hops(search), 1.0, memory),
+            Account("soft", SoftHops(search), 1.0, memory, charged=50.0),
+            Account("blend", Blends(search), 0.5, memory, charged=100.0),
             Account("axes", AxisHops(search), 0.5, memory, charged=100.0),
             Account(
                 "evolution",
@@ -197,14 +199,17 @@ class Method:
     def _turn(self, account: Account) -> Steps[None]:
         search, record = self.search, self.search.record.standing
 
-        cost = yield from self._counted(account.move.step())
+        cost, progress = yield from self._counted(account.move.step())
         # Beside other steps, only a record that has just come is this step's own.
         won = search.minima.is_lower(search.record.standing, record) and (
             self._options.batch_size == 1 or search.entered_last
         )
         account.running -= 1
         free = account.name == "trend" and self._trend.is_promising
-        account.settle(cost * (0.1 if free else 1), won)
+        account.settle(
+            cost * (0.1 if free else 1),
+            max(won * (1.0 if search.record is search.best else 0.5), progress or 0.0),
+        )
         if won:
             self._last_record = self._effort
         self._ledger.end_iteration()
@@ -216,8 +221,8 @@ class Method:
             self.search.entered_last = False
             try:
                 request = steps.send(answer)  # type: ignore[arg-type]
-            except StopIteration:
-                return cost
+            except StopIteration as end:
+                return cost, end.value
             effort = size_of(request[0]) * self._effort_per_point
             cost, self._effort = cost + effort, self._effort + effort
             answer = yield request

@@ -106,17 +106,31 @@ class Evolution:
         )
         # A run from before the last restart would lead the new one back.
         rival = search.record if self._restarts == search.restarts else search.best
+        width = strategy.sigma * math.exp(np.log(strategy.lengths).mean())
+        known = value, None if gradients is None else gradients[best]
+        length = max(strategy.sigma * float(strategy.lengths[0]), NARROWEST_SIGMA)
+        if search.minima.is_lower(value, rival.standing):
+            yield from search.descend(points[best], length, known=known)
+        elif width < self._landed_at / 2.0:
+            self._landed_at = width
+            found = yield from search.descend(
+                strategy.mean * self._scales, length, search.is_hopeless
+            )
+            is_over |= abs(found.value - self._landed) < 0.01 * (self._bests[-1] - found.value)
+            self._landed = found.value
         if is_over:
             self._strategy = None
-        if search.minima.is_lower(value, rival.standing):
-            known = value, None if gradients is None else gradients[best]
-            length = max(strategy.sigma * float(strategy.lengths[0]), NARROWEST_SIGMA)
-            yield from search.descend(points[best], length, known=known)
+        gap = self._bests[-1] - search.best.standing
+        if gap < self._gap / 2:
+            self._gap = gap
+            return 0.5 * (strategy.generation > 1)
+        return None
 
     def _begin(self) -> Strategy:
         search, n = self._search, self._search.space.n
         size = int(2.0 * (4 + 3 * math.log(n))) << min(self._runs, MOST_DOUBLINGS)
         self._runs, self._scales, self._restarts = self._runs + 1, search.scales, search.restarts
         self._bests = []
+        self._landed_at, self._landed, self._gap = FIRST_SIGMA, math.inf, math.inf
         self._strategy = Strategy(search.record.x / self._scales, FIRST_SIGMA, size)
         return self._strategy

@@ -3,9 +3,11 @@
 import math
 from collections import deque
 
+import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.search import OPTIMISM, Search
+from nlqn.fit import eigh
 from nlqn.local.descent import Descent, State
 from nlqn.space import Array
 from nlqn.steps import Steps
@@ -67,10 +69,14 @@ class Hops:
         search, n = self._search, self._search.space.n
         # Screening by value picks out a deep basin only where there are few dimensions.
         count = 1 if search.constraints else BASE_CANDIDATES + LOW_DIMENSION_CANDIDATES // n
-        offsets = search.rng.standard_normal((count, n)) * (length / math.sqrt(n) * search.scales)
+        offsets = self._offsets(home, count, length)
         points, values, gradients = yield from search.screen(search.space.reflect(home.x + offsets))
         best = values.argmin()
         return points[best], float(values[best]), None if gradients is None else gradients[best]
+
+    def _offsets(self, home, count, length):
+        search, n = self._search, self._search.space.n
+        return search.rng.standard_normal((count, n)) * (length / math.sqrt(n) * search.scales)
 
     def _descend(
         self, start: Start, home: Descent, distance: float, bar: float
@@ -100,3 +106,40 @@ class Hops:
         # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
         same_level = search.minima.is_same(found.value, home_value)
         return found, same_level or abs(found.value - home_value) <= level or near_home(found)
+
+
+class SoftHops(Hops):
+    carries_metric = bool(0)
+    _home = None
+
+    def _offsets(self, home, count, length):
+        search, n = self._search, self._search.space.n
+        if home is not self._home:
+            self._home, self._root = home, np.eye(n)
+            m = getattr(home.metric, "matrix", None)
+            if m is not None and m.size and np.isfinite(m).all():
+                v, b = eigh(m / np.outer(search.scales, search.scales))
+                mid = np.median(v)
+                if mid > 0:
+                    r = np.clip(v / mid, 1 / 30.0, 30.0) ** 0.5
+                    self._root = (b * r).T / math.sqrt(np.mean(r * r))
+        return (
+            search.rng.standard_normal((count, n))
+            @ self._root
+            * (length / math.sqrt(n) * search.scales)
+        )
+
+
+class Blends(Hops):
+    carries_metric = bool(0)
+
+    def _offsets(self, home, count, length):
+        search, n, rng = self._search, self._search.space.n, self._search.rng
+        if len(search.ends) < 4:
+            return super()._offsets(home, count, length)
+        pts = np.array([x for _, x in search.ends])
+        i = rng.integers(len(pts), size=count)
+        if 0 == 0:
+            j = (i + rng.integers(1, len(pts), size=count)) % len(pts)
+            return pts[i] - pts[j]
+        return (pts[i] - home.x) * (rng.random((count, n)) < 0.5)

@@ -6,11 +6,14 @@ from typing import Protocol
 
 from nlqn.steps import Steps
 
-WIN_BONUS, MOST_BONUS = 2.0, 8.0
+WIN_WORTH = 1.0  # Beside a first share of 1.
+MEMORY = 4.0  # In trials.
+GREED = 1.5
 
 
 class Move(Protocol):
-    def step(self) -> Steps[None]: ...
+    def step(self) -> Steps[float | None]:
+        """It may return its progress towards a record, as a part of a win."""
 
 
 @dataclass
@@ -20,27 +23,26 @@ class Account:
     name: str
     move: Move
     base: float  # Its share before it has won or lost.
-    memory: float  # The evaluations over which a win is forgotten.
+    trial: float  # The evaluations in which a good move wins about once.
     is_serial: bool = False  # One step must end before the next begins.
     charged: float = 0.0
-    bonus: float = 0.0
-    fruitless: float = 0.0  # Evaluations since its last win.
+    wins: float = 0.0
+    trials: float = 0.0
     last_cost: float = 0.0
     running: int = 0
 
     @property
     def share(self) -> float:
-        return self.base / (1 + self.fruitless / (10.0 * self.memory)) + self.bonus
+        return ((self.base + WIN_WORTH * self.wins) / (1 + self.trials)) ** GREED
 
     @property
     def due(self) -> float:
         """Steps that still run are taken to cost what the last did."""
         return self.charged + self.running * (self.last_cost + 1) / self.share
 
-    def settle(self, cost: float, won: bool) -> None:
-        self.bonus *= math.exp(-cost / self.memory)
-        if won:
-            self.bonus = min(self.bonus + WIN_BONUS, MOST_BONUS)
-        self.fruitless = 0.0 if won else self.fruitless + cost
+    def settle(self, cost: float, won: float) -> None:
+        kept = math.exp(-cost / self.trial / MEMORY)
+        self.trials = kept * self.trials + (1 - kept) * MEMORY
+        self.wins = kept * self.wins + won
         self.charged += cost / self.share
         self.last_cost = cost

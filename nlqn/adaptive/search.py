@@ -49,6 +49,7 @@ class Search:
         self.running: list[Descent] = []
         self.heat = 0.0  # From 0 after a record to 1 at a restart.
         self.restarts = 0
+        self.ends = []
         self.iterations = min(
             BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * self.space.n, MOST_ITERATIONS
         )
@@ -117,6 +118,12 @@ class Search:
         if descent.state is State.CONVERGED and descent.iterations:
             self.keep(descent, is_new)
         self.enter(descent)
+        if (
+            is_new
+            and descent.standing < math.inf
+            and all(np.abs((x - descent.x) / self.scales).max() > 1e-2 for _, x in self.ends)
+        ):
+            self.ends = sorted([*self.ends, (descent.standing, descent.x)], key=lambda e: e[0])[:20]
 
     def keep(self, descent: Descent, is_new: bool) -> None:
         if descent.standing < math.inf and not self.is_at_horizon(descent.x):
