@@ -7,28 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from nlqn.adaptive.closing import Closing
-from nlqn.adaptive.evolution import Evolution
-from nlqn.adaptive.hops import Blends, Hops, SoftHops
-from nlqn.adaptive.lines import AxisHops, Redraws
 from nlqn.adaptive.lockstep import in_lockstep
 from nlqn.adaptive.model import DENSE_LIMIT
-from nlqn.adaptive.polish import Polish
 from nlqn.adaptive.scales import Hints
-from nlqn.adaptive.schedule import Account
+from nlqn.adaptive.schedule import Schedule
 from nlqn.adaptive.search import Search
-from nlqn.adaptive.starts import Starts
-from nlqn.adaptive.trend import Trend
 from nlqn.driver.ledger import Ledger
-from nlqn.local.descent import State
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
 from nlqn.space import Array
-from nlqn.steps import Status, Steps, Stop, size_of
+from nlqn.steps import Status, Steps, Stop
 
-MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "soft", "blend")
+MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "blend")
 PARTS = (
     *MOVES,
     "values",
+    "glide",
+    "shape",
     "growth",
     "pooling",
     "scan",
@@ -38,7 +33,6 @@ PARTS = (
     "carry",
     "screening",
 )
-PATIENCE_PER_VARIABLE, PATIENCE_GROWTH = 300, 1.5  # In evaluations.
 EVOLUTION_LIMIT = 100  # Variables.
 
 
@@ -77,15 +71,10 @@ class Method:
         differences = Differences(space.start, hints.scales, central=source == "3-point")
         oracle = Oracle(space, source, differences)
         self.search = Search(oracle, hints, ledger.constraints, rng, options.tol, options.without)
+        self.search.end_iteration = ledger.end_iteration
         self.closing = Closing(self.search, ledger)
         self._options, self._ledger = options, ledger
         self._start = space.start
-        # A value and a gradient together are two units of effort, whatever they cost.
-        self._effort_per_point = (
-            2 / (1 + oracle.gradient_cost) if oracle.is_costly else oracle.value_cost
-        )
-        self._effort = self._began = self._last_record = 0.0
-        self._patience = PATIENCE_PER_VARIABLE * (space.n + 1.0)
 
     def resume(
         self, minima: Iterable[tuple[Array, float]], on_new: Callable[[Array, float], None]
@@ -101,128 +90,26 @@ class Method:
         return self.closing.guard(self._restarts())
 
     def _restarts(self) -> Steps[None]:
-        search = self.search
-        yield from self._counted(search.open(self._start))
-        self._open_accounts()
+        search, options, minima = self.search, self._options, self.search.minima
+        yield from search.open(self._start)
+        moves = options.move_names(search.space.n)
+        if search.constraints is not None:  # Evolution's samples would not keep to them.
+            moves = [name for name in moves if name != "evolution"] or ["starts"]
+        schedule = Schedule(search, moves, options.k)
         lowest, repeats = math.inf, 0
         while True:
-            self._ledger.end_iteration()
-            self._last_record = self._effort
-            if self._options.batch_size > 1:
-                yield from in_lockstep(self._next_step, self._options.batch_size)
-            while steps := self._next_step():
+            search.end_iteration()
+            if options.batch_size > 1:
+                yield from in_lockstep(schedule.next_step, options.batch_size)
+            while steps := schedule.next_step():
                 yield from steps
 
             reached = search.record.standing
-            if search.minima.is_lower(reached, lowest):
+            if minima.is_lower(reached, lowest):
                 lowest, repeats = reached, 0
-            if reached < math.inf and search.minima.is_same(reached, lowest):
-                repeats += 1
-            if repeats == self._options.repeats and self.closing.is_polished():
+            agrees = reached < math.inf and minima.is_same(reached, lowest)
+            repeats += agrees
+            if options.repeats and repeats >= options.repeats and self.closing.is_polished():
                 raise Stop(Status.REPEATS)
-            if repeats < 2 or (
-                reached > lowest and not search.minima.is_same(reached, lowest)
-            ):  # Restarts that disagree were too short.
-                self._patience *= PATIENCE_GROWTH
-            self._began = self._effort
-            search.restart()
-            yield from self._counted(self._starts.restart())
-
-    def _open_accounts(self) -> None:
-        search, n = self.search, self.search.space.n
-        self._polish, self._starts = Polish(search), Starts(search)
-        self._trend = Trend(search, self._options.k)
-        memory = 50.0 * (n + 1)
-        few = 1 / (1 + (n / 10.0) ** 2)
-        every = [
-            Account(
-                "trend",
-                self._trend,
-                1.0,
-                memory,
-                is_serial=True,
-                charged=100.0 * few,
-            ),
-            Account("starts", self._starts, 2.0 * few + 0.2, memory),
-            Account("redraws", Redraws(search), 0.5, memory),
-            Account("hops", Hops(search), 1.0, memory),
-            Account("soft", SoftHops(search), 1.0, memory, charged=50.0),
-            Account("blend", Blends(search), 0.5, memory, charged=100.0),
-            Account("axes", AxisHops(search), 0.5, memory, charged=100.0),
-            Account(
-                "evolution",
-                Evolution(search),
-                1.0 * few,
-                memory,
-                is_serial=True,
-                charged=200.0,
-            ),
-        ]
-        if n >= 10:
-            every[0].charged = 0.0
-        names = self._options.move_names(n)
-        if search.constraints is not None and names != ["evolution"]:
-            names = [name for name in names if name != "evolution"]
-        self._accounts = [account for account in every if account.name in names]
-        self._polishing = Account("polish", self._polish, 6.0, memory, is_serial=True)
-
-    def _next_step(self) -> Steps[None] | None:
-        """Return the step of the move that is due, or None if it is time to restart."""
-        search = self.search
-        patience = max(self._patience, 2 * (self._last_record - self._began))
-        staleness = (self._effort - self._last_record) / patience
-        if staleness >= 1 and "restarts" not in search.without:
-            return None
-        search.heat = 0.0 if "heat" in search.without else min(staleness, 1.0)
-        ready = [a for a in self._accounts if not (a.is_serial and a.running)]
-        if not ready:
-            return None
-        account = min(ready, key=lambda a: a.due)
-        if self._trend.is_promising and ready[0].name == "trend":
-            account = ready[0]
-        elif not self._polishing.running and self._polish.has_work():
-            self._polishing.charged = max(self._polishing.charged, account.due - 100)
-            is_ripe = (
-                self._effort - self._last_record >= 4 * search.space.n
-                or search.record.state is not State.CONVERGED
-                or (
-                    not search.hints.are_given
-                    and self._last_record <= self._effort
-                    and not self._polish._has_learned
-                )
-            )
-            if self._polishing.due <= account.due and is_ripe:
-                account = self._polishing
-        account.running += 1
-        return self._turn(account)
-
-    def _turn(self, account: Account) -> Steps[None]:
-        search, record = self.search, self.search.record.standing
-
-        cost, progress = yield from self._counted(account.move.step())
-        # Beside other steps, only a record that has just come is this step's own.
-        won = search.minima.is_lower(search.record.standing, record) and (
-            self._options.batch_size == 1 or search.entered_last
-        )
-        account.running -= 1
-        free = account.name == "trend" and self._trend.is_promising
-        account.settle(
-            cost * (0.1 if free else 1),
-            max(won * (1.0 if search.record is search.best else 0.5), progress or 0.0),
-        )
-        if won:
-            self._last_record = self._effort
-        self._ledger.end_iteration()
-
-    def _counted(self, steps: Steps[None]) -> Steps[float]:
-        """Pass the requests on, and return their effort."""
-        cost, answer = 0.0, None
-        while True:
-            self.search.entered_last = False
-            try:
-                request = steps.send(answer)  # type: ignore[arg-type]
-            except StopIteration as end:
-                return cost, end.value
-            effort = size_of(request[0]) * self._effort_per_point
-            cost, self._effort = cost + effort, self._effort + effort
-            answer = yield request
+            # Restarts that disagree were too short.
+            yield from schedule.restart(is_more_patient=repeats < 2 or not agrees)

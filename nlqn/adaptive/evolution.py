@@ -111,7 +111,7 @@ class Evolution:
         length = max(strategy.sigma * float(strategy.lengths[0]), NARROWEST_SIGMA)
         if search.minima.is_lower(value, rival.standing):
             yield from search.descend(points[best], length, known=known)
-        elif width < self._landed_at / 2.0:
+        elif rival is search.record and width < self._landed_at / 2.0:
             self._landed_at = width
             found = yield from search.descend(
                 strategy.mean * self._scales, length, search.is_hopeless

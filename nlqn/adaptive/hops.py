@@ -28,6 +28,7 @@ Start = tuple[Array, float, Array | None]  # A point, its value and perhaps its 
 class Hops:
     """Each hop descends from the lowest of a few candidates."""
 
+    _home = None
     carries_metric = bool(0)
 
     def __init__(self, search: Search) -> None:
@@ -48,7 +49,7 @@ class Hops:
         distance = dnrm2((start[0] - home.x) / search.scales) or length
 
         # Measured from the record, so that the walk cannot drift far uphill.
-        bar = record + 1.0 * search.heat * self._rise * rng.standard_exponential()
+        bar = record + 2.0 * search.heat * self._rise * rng.standard_exponential()
         found, fell_back = yield from self._descend(start, home, distance, bar)
         if found.standing < bar and not fell_back and search.record.standing >= record:
             search.current = found
@@ -76,7 +77,20 @@ class Hops:
 
     def _offsets(self, home, count, length):
         search, n = self._search, self._search.space.n
-        return search.rng.standard_normal((count, n)) * (length / math.sqrt(n) * search.scales)
+        if home is not self._home:
+            self._home, self._root = home, np.eye(n)
+            m = getattr(home.metric, "matrix", None)
+            if m is not None and m.size and np.isfinite(m).all():
+                v, b = eigh(m / np.outer(search.scales, search.scales))
+                mid = np.median(v)
+                if mid > 0:
+                    r = np.clip(v / mid, 1 / 30.0, 30.0) ** 0.25
+                    self._root = (b * r).T / math.sqrt(np.mean(r * r))
+        return (
+            search.rng.standard_normal((count, n))
+            @ self._root
+            * (length / math.sqrt(n) * search.scales)
+        )
 
     def _descend(
         self, start: Start, home: Descent, distance: float, bar: float
@@ -96,38 +110,12 @@ class Hops:
             return descent.value >= search.record.standing and (settled or near_home(descent))
 
         metric = None
-        if (
-            self.carries_metric
-            and home.state is not State.STALLED
-            and "carry" not in search.without
-        ):
+        if search.is_slow and home.state is not State.STALLED and "carry" not in search.without:
             metric = home.metric.copy()
         found = yield from search.descend(start[0], 0.3 * distance, enough, start[1:], metric)
         # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
         same_level = search.minima.is_same(found.value, home_value)
         return found, same_level or abs(found.value - home_value) <= level or near_home(found)
-
-
-class SoftHops(Hops):
-    carries_metric = bool(0)
-    _home = None
-
-    def _offsets(self, home, count, length):
-        search, n = self._search, self._search.space.n
-        if home is not self._home:
-            self._home, self._root = home, np.eye(n)
-            m = getattr(home.metric, "matrix", None)
-            if m is not None and m.size and np.isfinite(m).all():
-                v, b = eigh(m / np.outer(search.scales, search.scales))
-                mid = np.median(v)
-                if mid > 0:
-                    r = np.clip(v / mid, 1 / 30.0, 30.0) ** 0.5
-                    self._root = (b * r).T / math.sqrt(np.mean(r * r))
-        return (
-            search.rng.standard_normal((count, n))
-            @ self._root
-            * (length / math.sqrt(n) * search.scales)
-        )
 
 
 class Blends(Hops):
@@ -139,7 +127,7 @@ class Blends(Hops):
             return super()._offsets(home, count, length)
         pts = np.array([x for _, x in search.ends])
         i = rng.integers(len(pts), size=count)
-        if 0 == 0:
+        if 1 == 0:
             j = (i + rng.integers(1, len(pts), size=count)) % len(pts)
             return pts[i] - pts[j]
         return (pts[i] - home.x) * (rng.random((count, n)) < 0.5)

@@ -11,14 +11,14 @@ from nlqn.local.descent import Descent
 from nlqn.space import Array
 from nlqn.steps import Steps
 
-NEAR_POINTS, WIDE_POINTS = 4, 8
+NEAR_POINTS, WIDE_POINTS = 8, 16
 AXIS_SWEEPS = 2  # Before the axes are measured again.
 
 
 class LineHops(Hops):
     """Scans a line near the minimum and across the box, and descends from the lowest other dip."""
 
-    carries_metric = bool(1)
+    carries_metric = bool(0)
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)

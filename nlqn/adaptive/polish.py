@@ -14,6 +14,7 @@ from nlqn.steps import Steps
 
 PROBE, NOISE_PROBE = 1e-3, 1e-6  # In units of the lengths that differences use.
 BOLDNESS = 100.0  # Along a valley, steps are far longer than the axes' curvatures suggest.
+RIPE = 4  # Evaluations for each variable.
 CLEARLY_FLAT = 1e-7
 
 
@@ -23,11 +24,17 @@ class Polish:
         self._sure_of = math.inf  # The lowest value that has stood a review.
         self._has_learned = search.hints.are_given
 
-    def has_work(self) -> bool:
+    def has_work(self, idle: float) -> bool:
+        """`idle` is the effort since the last record."""
         search, record = self._search, self._search.record
         if record.standing == math.inf or record in search.running:
             return False
-        return record.state is State.OPEN or search.minima.is_lower(record.standing, self._sure_of)
+        if record.state is State.OPEN:
+            return True
+        # While records keep coming, a review of each would be wasted.
+        is_ripe = idle >= RIPE * search.space.n or record.state is State.STALLED
+        is_new = search.minima.is_lower(record.standing, self._sure_of)
+        return is_new and (is_ripe or not self._has_learned)
 
     def step(self) -> Steps[None]:
         record = self._search.record

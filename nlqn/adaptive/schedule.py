@@ -1,48 +1,123 @@
-"""Shares the budget among the moves, by how well each has paid of late."""
+"""Picks the move that goes next, and says when it is time to restart."""
 
-import math
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Collection
+from typing import Any
 
-from nlqn.steps import Steps
+from nlqn.adaptive.accounts import Account
+from nlqn.adaptive.evolution import Evolution
+from nlqn.adaptive.hops import Blends, Hops
+from nlqn.adaptive.lines import AxisHops, Redraws
+from nlqn.adaptive.polish import Polish
+from nlqn.adaptive.search import Search
+from nlqn.adaptive.starts import Starts
+from nlqn.adaptive.trend import Trend
+from nlqn.steps import Steps, size_of
 
-WIN_WORTH = 1.0  # Beside a first share of 1.
-MEMORY = 4.0  # In trials.
-GREED = 1.5
+# Effort is in evaluations, with a value and a gradient as two whatever they cost.
+TRIAL, PATIENCE = 50.0, 300.0  # For each variable.
+PATIENCE_GROWTH = 1.5
+FEW_VARIABLES = 10.0
+LESSER_WIN = 0.5  # A record since the restart that is not the run's best.
+PROMISING_CHARGE = 0.1
+POLISH_PRIOR, POLISH_LEAD = 4.0, 100.0
 
 
-class Move(Protocol):
-    def step(self) -> Steps[float | None]:
-        """It may return its progress towards a record, as a part of a win."""
+class Schedule:
+    def __init__(self, search: Search, moves: Collection[str], k: int | None) -> None:
+        self._search, oracle, n = search, search.oracle, search.space.n
+        self._trend, self._starts, self._polish = Trend(search, k), Starts(search), Polish(search)
+        self._effort_per_point = (
+            2 / (1 + oracle.gradient_cost) if oracle.is_costly else oracle.value_cost
+        )
+        self._effort = self._began = self._last_record = 0.0
+        self._patience = PATIENCE * (n + 1)
 
+        # Filling the box and learning from values alone both pay only in few variables.
+        few = 1 / (1 + (n / FEW_VARIABLES) ** 2)
+        trial, hop = TRIAL * (n + 1), 20.0 + 2 * search.best.iterations
+        starts = 0.7 + 1.5 * few, 0.2 + 0.7 * few * few
+        evolution = 0.4 * few, 3.0 * few
+        every = {
+            "trend": Account(
+                self._trend,
+                (0.8, 2.0),
+                trial,
+                max(120.0, 2.0 * n),
+                True,
+            ),
+            "starts": Account(self._starts, starts, trial, hop),
+            "hops": Account(Hops(search), (1.8, 1.0), trial, hop),
+            "redraws": Account(Redraws(search), (0.6, 0.7), trial, hop),
+            "blend": Account(Blends(search), (0.3, 0.5), trial, hop),
+            "axes": Account(AxisHops(search), (0.3, 0.5), trial, hop + n),
+            "evolution": Account(Evolution(search), evolution, trial, 300.0, True),
+        }
+        self._accounts = {name: account for name, account in every.items() if name in moves}
+        self._polishing = Account(self._polish, (POLISH_PRIOR, POLISH_PRIOR), trial, 0.0, True)
 
-@dataclass
-class Account:
-    """A move is charged its evaluations over its share. The one charged least goes next."""
+    def next_step(self) -> Steps[None] | None:
+        """Return the step that is due, or None if none can start or it is time to restart."""
+        search = self._search
+        patience = max(self._patience, 2 * (self._last_record - self._began))
+        staleness = (self._effort - self._last_record) / patience
+        if staleness >= 1 and "restarts" not in search.without:
+            return None
+        search.heat = 0.0 if "heat" in search.without else min(staleness, 1.0)
+        if account := self._choose():
+            account.running += 1
+            return self._turn(account)
+        return None
 
-    name: str
-    move: Move
-    base: float  # Its share before it has won or lost.
-    trial: float  # The evaluations in which a good move wins about once.
-    is_serial: bool = False  # One step must end before the next begins.
-    charged: float = 0.0
-    wins: float = 0.0
-    trials: float = 0.0
-    last_cost: float = 0.0
-    running: int = 0
+    def restart(self, is_more_patient: bool) -> Steps[None]:
+        self._patience *= PATIENCE_GROWTH if is_more_patient else 1
+        self._began = self._effort
+        self._search.restart()
+        yield from self._watch(self._starts.restart())
+        self._last_record = self._effort
 
-    @property
-    def share(self) -> float:
-        return ((self.base + WIN_WORTH * self.wins) / (1 + self.trials)) ** GREED
+    def _choose(self) -> Account | None:
+        ruggedness, polishing = self._search.ruggedness, self._polishing
+        ready = [a for a in self._accounts.values() if not (a.is_serial and a.running)]
+        if not ready:
+            return None
+        if self._trend.is_promising and ready[0].move is self._trend:
+            return ready[0]
+        account = min(ready, key=lambda a: a.due(ruggedness))
+        if polishing.running or not self._polish.has_work(self._effort - self._last_record):
+            return account
+        # It saves up no more than a short lead while it has nothing to do.
+        polishing.charged = max(polishing.charged, account.due(ruggedness) - POLISH_LEAD)
+        return polishing if polishing.charged <= account.due(ruggedness) else account
 
-    @property
-    def due(self) -> float:
-        """Steps that still run are taken to cost what the last did."""
-        return self.charged + self.running * (self.last_cost + 1) / self.share
+    def _turn(self, account: Account) -> Steps[None]:
+        search = self._search
+        cost, won, progress = yield from self._watch(account.move.step())
+        if won:
+            self._last_record = self._effort
+            progress = 1.0 if search.record is search.best else LESSER_WIN
+        if account.move is self._trend and self._trend.is_promising:
+            cost *= PROMISING_CHARGE
+        account.running -= 1
+        account.settle(cost, progress, search.ruggedness)
+        search.end_iteration()
 
-    def settle(self, cost: float, won: float) -> None:
-        kept = math.exp(-cost / self.trial / MEMORY)
-        self.trials = kept * self.trials + (1 - kept) * MEMORY
-        self.wins = kept * self.wins + won
-        self.charged += cost / self.share
-        self.last_cost = cost
+    def _watch(self, steps: Steps[Any]) -> Steps[tuple[float, bool, float]]:
+        """Pass the requests on. Return their effort, whether they set a record, and the progress.
+
+        Other steps may run between two requests, so only what falls within a `send` counts.
+        """
+        search, cost, fall = self._search, 0.0, 0.0
+        answer: Any = None
+        while True:
+            before = search.record.standing
+            try:
+                request = steps.send(answer)
+            except StopIteration as end:
+                after = search.record.standing
+                won = search.minima.is_lower(after, before + fall)
+                return cost, won, end.value or 0.0
+            if search.record.standing < before:
+                fall += before - search.record.standing
+            effort = size_of(request[0]) * self._effort_per_point
+            cost, self._effort = cost + effort, self._effort + effort
+            answer = yield request

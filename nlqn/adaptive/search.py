@@ -1,9 +1,11 @@
 """What the moves share: the scales, the minima, and the record since the last restart."""
 
 import math
-from collections.abc import Collection
+from collections import deque
+from collections.abc import Callable, Collection
 
 import numpy as np
+from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.minima import Minima
 from nlqn.adaptive.scales import GUARD, Hints, measure_scales
@@ -19,6 +21,7 @@ from nlqn.steps import VALUE, Steps
 
 FIRST_STEP = 0.1  # In units of the scales.
 OPTIMISM = 30.0  # A descent may still gain this many times what its model predicts.
+WIDE_BASIN, TRAVEL_MEMORY = 0.25, 30  # In units of the scales, and in descents.
 BASE_ITERATIONS, ITERATIONS_PER_VARIABLE, MOST_ITERATIONS = (
     100,
     20,
@@ -48,6 +51,9 @@ class Search:
         self.current = nowhere  # Where hops start.
         self.running: list[Descent] = []
         self.heat = 0.0  # From 0 after a record to 1 at a restart.
+        self.ruggedness = 0.5  # From 0 where basins are wide to 1 where they are narrow.
+        self._roughs: deque[float] = deque(maxlen=TRAVEL_MEMORY)
+        self.end_iteration: Callable[[], None] = lambda: None
         self.restarts = 0
         self.ends = []
         self.iterations = min(
@@ -67,7 +73,16 @@ class Search:
                 gradient = yield from self.oracle.gradient(x, value)
             scales = yield from measure_scales(self.oracle, self.hints, x, value, gradient)
             self.scales = self.first_scales = scales
-        yield from self.descend(x, FIRST_STEP, known=(value, gradient))
+        first = yield from self.descend(x, FIRST_STEP, known=(value, gradient))
+        self.is_slow = first.iterations > 3.0 * len(x) + 20
+        self.note_travel(x, first)
+
+    def note_travel(self, start: Array, descent: Descent) -> None:
+        """A descent from a random point goes far where basins are wide."""
+        if descent.value < math.inf:
+            travel = dnrm2((descent.x - start) / self.scales) / math.sqrt(len(start))
+            self._roughs.append(1 / (1 + min(travel / WIDE_BASIN, 100) ** 4))
+            self.ruggedness = sum(self._roughs) / len(self._roughs)
 
     def restart(self) -> None:
         self.record = self.current = self._nowhere
@@ -75,7 +90,8 @@ class Search:
 
     def new_descent(self, x: Array, length: float, metric: Metric | None = None) -> Descent:
         if self.constraints is None:
-            return Descent(self.oracle, x, self.scales, length, self._tol, metric)
+            glides = "glide" not in self.without
+            return Descent(self.oracle, x, self.scales, length, self._tol, metric, glides)
         return ConstrainedDescent(self.oracle, x, self.region(), length, self._tol)
 
     def region(self) -> Region:
@@ -132,7 +148,6 @@ class Search:
     def enter(self, descent: Descent) -> None:
         if descent.standing < self.record.standing:
             self.record = self.current = descent
-            self.entered_last = True
         if descent.standing < self.best.standing:
             self.best = descent
 

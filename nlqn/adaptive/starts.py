@@ -16,7 +16,7 @@ KNOWN_BASIN = 0.03  # In units of the scales.
 
 
 class Starts:
-    """Screens a space-filling sample, and descends from its best point that no lower one is near."""
+    """Screens a space-filling sample, and descends from its best point far from lower ones."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._count = search, 0
@@ -113,6 +113,8 @@ class Starts:
             return not is_thorough and search.is_hopeless(descent, 100.0)
 
         descent = yield from search.descend(x, 0.1, enough, known)
+        if known is None:
+            search.note_travel(x, descent)
         if bound_for is not None:
             bound_for.hits += 1
             descent.x, descent.value, descent.gradient = bound_for.x, bound_for.value, None

@@ -11,17 +11,20 @@ from enum import Enum, auto
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from nlqn.local.glide import glide
 from nlqn.local.metric import LimitedMetric, Metric, new_metric
-from nlqn.local.oracle import Oracle
+from nlqn.local.oracle import FUNCTION, Oracle
 from nlqn.space import Array
 from nlqn.steps import VALUE, Steps
 
 ARMIJO, WOLFE = 1e-4, 0.9
 EXTENSION, TRUST_GROWTH = 4.0, 10.0
 LINE_TRIALS, BISECTIONS = 25, 2
+FIRST_GLIDE, LONGEST_GLIDE, AGREEMENT = 4, 12, 0.5
 MOST_STIFFENING = 2.0
 VALUE_RESOLUTION = 1e-14
 ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
+GLIDE_FLOOR = 1e-12  # Below this relative gain, a value can confirm nothing.
 SHORTEST_STEP, NEGLIGIBLE_STEP = 1e-13, 1e-7  # In units of the scales.
 
 Enough = Callable[["Descent"], bool]
@@ -44,6 +47,7 @@ class Descent:
         length: float,
         tol: float | None = None,
         metric: Metric | None = None,
+        glides: bool = False,
     ) -> None:
         """`length` is that of the first step, in units of `scales`."""
         self.x, self.value, self.first_value = x, math.nan, math.nan
@@ -56,6 +60,8 @@ class Descent:
         self._length = length
         self._trust = max(1.0, TRUST_GROWTH * length)
         self._value_at_reset = math.inf
+        self._glide_from, self._glide_pause = 1, 2
+        self._glides, self._glide_steps = glides and oracle.source == FUNCTION, 0
 
     @property
     def standing(self) -> float:
@@ -70,7 +76,8 @@ class Descent:
         if self.value == math.inf:
             self.state = State.STALLED
             return
-        for _ in range(iterations):
+        last = self.iterations + iterations
+        while self.iterations < last:
             if self.gradient is None:
                 self.gradient = yield from self._oracle.gradient(
                     self.x, self.value, self.differences
@@ -81,7 +88,9 @@ class Descent:
             if VALUE_RESOLUTION * abs(self.value) < self.gain < math.inf and not is_short:
                 if enough and self.iterations > 1 and enough(self):
                     return
-                if (yield from self._search_line(step, length)):
+                if (self._glide_steps and (yield from self._glide(step))) or (
+                    yield from self._search_line(step, length)
+                ):
                     self.iterations += 1
                     continue
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):
@@ -129,6 +138,30 @@ class Descent:
         else:
             self.state = State.STALLED
         return False
+
+    def _glide(self, step: Array) -> Steps[bool]:
+        """Go on by gradients alone. A value at the end says whether that may go on."""
+        assert self.gradient is not None
+        count, self._glide_steps = self._glide_steps, 0
+        if not self.metric.count or self.gain < GLIDE_FLOOR * abs(self.value):
+            return False
+        x, gradient, fall = yield from glide(
+            self._space, self.metric, self.x, self.gradient, step, count, self._length
+        )
+        if not fall:
+            return False
+        value = (yield x, VALUE)[0]
+        if not abs(self.value - value - fall) < AGREEMENT * fall:
+            self._glide_pause *= 2
+            self._glide_from = self.iterations + self._glide_pause
+        if not value < self.value:
+            return False
+        self.iterations += count // 2
+        if abs(self.value - value - fall) < AGREEMENT * fall:
+            self._glide_steps = min(2 * count, LONGEST_GLIDE)
+        self._length = dnrm2((x - self.x) / self._scales)
+        self.x, self.value, self.gradient = x, value, gradient
+        return True
 
     def _search_line(self, step: Array, length: float) -> Steps[bool]:
         """Move to a weak Wolfe point. Only a point that is low enough gets its gradient."""
@@ -181,6 +214,10 @@ class Descent:
         if space.bounded and (isinstance(self.metric, LimitedMetric) or not self.metric.count):
             change = change * (taken != 0)
         self.metric.update(taken, change * self._stiffening(taken, change, start_value))
+        if self._glides and low == 1 and self.iterations >= self._glide_from:
+            fall = -float((self.gradient + start_gradient).dot(taken)) / 2
+            if abs(start_value - self.value - fall) < AGREEMENT * fall:
+                self._glide_steps = FIRST_GLIDE
         self._length = low * length
         self._trust = max(self._trust, TRUST_GROWTH * self._length)
         return True
