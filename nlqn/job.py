@@ -129,8 +129,9 @@ class Job:
             checkpoint = Checkpoint(file, self.ledger)
             checkpoint.scan()
             if checkpoint.stored and value:
-                at_start = partial(value, self.space.to_user(self.space.start))
-                identity.check_function(file, header["function"], checkpoint.first_value, at_start)
+                known = [(self.space.to_user(self.space.start), checkpoint.first_value)]
+                known += [checkpoint.best] if checkpoint.best else []
+                identity.check_function(file, header["function"], value, known)
         self.driver = Driver(self.ledger, self._target, self._time_limit, None, None)
         self._attach(checkpoint)
 

@@ -36,7 +36,9 @@ class Account:
 
     def due(self, ruggedness: float) -> float:
         """Return the charge after one more step, so that cheap steps go first."""
-        return self.charged + (self.running + 1.0) * self.step_cost / self.share(ruggedness)
+        return self.charged + (self.running + 1.0) * self.step_cost / self.share(
+            ruggedness
+        )
 
     def settle(self, cost: float, won: float, ruggedness: float) -> None:
         kept = math.exp(-cost / self.trial / MEMORY)

@@ -116,7 +116,9 @@ class Evolution:
             found = yield from search.descend(
                 strategy.mean * self._scales, length, search.is_hopeless
             )
-            is_over |= abs(found.value - self._landed) < 0.01 * (self._bests[-1] - found.value)
+            is_over |= abs(found.value - self._landed) < 0.01 * (
+                self._bests[-1] - found.value
+            )
             self._landed = found.value
         if is_over:
             self._strategy = None

@@ -112,7 +112,9 @@ class Hops:
         metric = None
         if search.is_slow and home.state is not State.STALLED and "carry" not in search.without:
             metric = home.metric.copy()
-        found = yield from search.descend(start[0], 0.3 * distance, enough, start[1:], metric)
+        found = yield from search.descend(
+            start[0], 0.3 * distance, enough, start[1:], metric
+        )
         # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
         same_level = search.minima.is_same(found.value, home_value)
         return found, same_level or abs(found.value - home_value) <= level or near_home(found)

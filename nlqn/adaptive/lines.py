@@ -95,7 +95,9 @@ class AxisHops(LineHops):
     def _principal_axes(self) -> Steps[Array]:
         search, space, scales = self._search, self._search.space, self._search.scales
         # Off the minimum itself, where equal curvatures would leave the axes undefined.
-        x = search.current.x + 0.1 * self._length * scales * search.rng.standard_normal(space.n)
+        x = search.current.x + 0.1 * self._length * scales * search.rng.standard_normal(
+            space.n
+        )
         steps = (1e-5 if search.oracle.is_exact else 1e-2) * self._length * scales
         x = np.clip(x, space.lower + steps, space.upper - steps)
         gradients = yield from search.oracle.gradients(

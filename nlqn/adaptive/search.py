@@ -139,7 +139,9 @@ class Search:
             and descent.standing < math.inf
             and all(np.abs((x - descent.x) / self.scales).max() > 1e-2 for _, x in self.ends)
         ):
-            self.ends = sorted([*self.ends, (descent.standing, descent.x)], key=lambda e: e[0])[:20]
+            self.ends = sorted([*self.ends, (descent.standing, descent.x)], key=lambda e: e[0])[
+                : 20
+            ]
 
     def keep(self, descent: Descent, is_new: bool) -> None:
         if descent.standing < math.inf and not self.is_at_horizon(descent.x):

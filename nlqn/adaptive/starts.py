@@ -81,15 +81,18 @@ class Starts:
     def _best_unused(self) -> int:
         """The rule of multi-level single linkage (Rinnooy Kan and Timmer, 1987)."""
         search, n = self._search, self._search.space.n
-        radius = 1.0 * (math.log(self._drawn) / self._drawn) ** (1 / n) * min(1, 100 / n)
+        radius = (
+            1.0
+            * (math.log(self._drawn) / self._drawn) ** (1 / n)
+            * min(1, 100 / n)
+        )
         unused = np.flatnonzero(self._unused)
         for index in unused[: SCREENED * 2].tolist():
             x = self._points[index]
             lower = (np.abs(self._points[:index] - x) / search.first_scales).max(axis=1)
-            if (
-                lower.min(initial=np.inf) > radius
-                and search.minima.nearest(x, search.first_scales)[1] > radius * 0.5
-            ):
+            if lower.min(initial=np.inf) > radius and search.minima.nearest(x, search.first_scales)[
+                1
+            ] > radius * 0.5:
                 return index
         return int(unused[0]) if len(unused) else 0
 

@@ -50,6 +50,7 @@ class Checkpoint:
         self._offset = self._end = file.first
         self.stored = 0  # Evaluated points in the whole log.
         self.first_value = math.nan
+        self.best: tuple[Array, float] | None = None
         self._logged_budget, self._is_closing = 0, False
         self._next: Record | None = None
         self._ends_closed = False
@@ -62,6 +63,8 @@ class Checkpoint:
                 if not self.stored:
                     self.first_value = self._answer(record)[0].item()
                 self.stored += 1
+            elif record.tag == BEST:
+                self.best = _point(record)
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
             if record.tag in (CLOSING, OPENING, RESTART):
@@ -74,10 +77,10 @@ class Checkpoint:
             if record.tag in KINDS:
                 ledger.count(KINDS[record.tag], 1)
             elif record.tag in (BEST, MINIMUM):
-                numbers = np.frombuffer(record.body, "<f8").astype(float)
-                ledger.offer(numbers[1:], numbers[0], None, ledger.spent)
+                x, value = _point(record)
+                ledger.offer(x, value, None, ledger.spent)
                 if record.tag == MINIMUM:
-                    self.past.minima.append((numbers[1:], float(numbers[0])))
+                    self.past.minima.append((x, value))
         self._advance()
 
     def replay(self, kind: str, x: Array) -> Answer | None:
@@ -152,6 +155,11 @@ class Checkpoint:
         if record.tag == TAGS[GRADIENT]:
             return None, numbers[None]
         return numbers[:1], numbers[None, 1:] if len(numbers) > 1 else None
+
+
+def _point(record: Record) -> tuple[Array, float]:
+    numbers = np.frombuffer(record.body, "<f8").astype(float)
+    return numbers[1:], float(numbers[0])
 
 
 def _hashed(x: Array) -> bytes:

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from nlqn.driver.logfile import LogFile
+from nlqn.space import Array
 
-SAME_START_VALUE = 1e-6  # Relative. Another processor may round differently.
+SAME_VALUE, SAME_NEAR_ZERO = 1e-6, 1e-12  # Relative. Another processor may round differently.
 DEPTH = 4
 
 
@@ -81,17 +82,22 @@ def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
         )
 
 
-def check_function(file: LogFile, function: str, stored: float, start: Callable[[], float]) -> None:
-    """If the function looks different, one call at x₀ decides."""
+def check_function(
+    file: LogFile, function: str, value: Callable[[Array], float], known: list[tuple[Array, float]]
+) -> None:
+    """If the function looks different, calls at the `known` points decide: x₀ and the best."""
     if file.header is None or file.header["function"] == function:
         return
-    value = start()
-    both_bad = not (math.isfinite(value) or math.isfinite(stored))
-    if not (both_bad or math.isclose(value, stored, rel_tol=SAME_START_VALUE)):
-        raise file.refusal(
-            f"belongs to another problem: fun(x0) is {value!r} and was {stored!r}. Restore fun "
-            "and args, or choose another path"
-        )
+    fall = abs(known[0][1] - known[-1][1])
+    slack = SAME_NEAR_ZERO * fall if math.isfinite(fall) else 0.0
+    for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
+        found = value(x)
+        both_bad = not (math.isfinite(found) or math.isfinite(stored))
+        if not (both_bad or math.isclose(found, stored, rel_tol=SAME_VALUE, abs_tol=slack)):
+            raise file.refusal(
+                f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
+                "Restore fun and args, or choose another path"
+            )
 
 
 def stored_generator(file: LogFile, restarts: int) -> np.random.Generator:

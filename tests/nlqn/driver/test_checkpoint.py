@@ -1,0 +1,160 @@
+import contextlib
+import os
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint
+
+import nlqn
+
+SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint1" / "run.ckpt"
+X0 = [4.0, -3.0, 2.5]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.ckpt"
+
+
+@pytest.fixture
+def run(ripples, path):
+    def call(fun=ripples.value, x0=X0, **options):
+        defaults = {"jac": ripples.gradient, "budget": 900, "rng": 0, "checkpoint": path}
+        return nlqn.minimize(fun, x0, **defaults | options)
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"jac": None},
+        {"variant": "paper"},
+        {"batch_size": 6},
+        {"target": 1e-9, "budget": 5000},
+        {"constraints": LinearConstraint([[1, 1, 1]], 3, 3), "budget": 300},
+    ],
+    ids=str,
+)
+def test_a_file_cut_anywhere_goes_on_to_the_same_end(run, ripples, path, assert_same, options):
+    unbroken = run(checkpoint=None, **options)
+    assert_same(run(**options), unbroken)
+    whole = path.read_bytes()
+    for size in [0, 5, 40, *np.random.default_rng(0).integers(len(whole), size=5), len(whole)]:
+        path.write_bytes(whole[:size])
+        ripples.calls = 0
+        assert_same(run(**options), unbroken)
+    assert ripples.calls == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_many_kills_pay_for_no_finished_call_twice(run, ripples, path, tmp_path, assert_same):
+    tally = tmp_path / "calls"
+
+    def counted(x):
+        with tally.open("ab") as file:
+            file.write(b".")
+        time.sleep(2e-4)
+        return ripples.value(x)
+
+    options = {"fun": counted, "jac": None, "rng": None, "budget": 2000}
+    tally.touch()
+    kills = np.sort(np.random.default_rng(0).integers(1, 1500, size=20))
+    for calls in kills:
+        if (child := os.fork()) == 0:
+            try:
+                run(**options)
+            finally:
+                os._exit(0)
+        deadline = time.monotonic() + 30
+        while tally.stat().st_size < calls and time.monotonic() < deadline:
+            time.sleep(1e-3)
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    result = run(**options)
+    assert result.nfev <= tally.stat().st_size <= result.nfev + len(kills)
+    header = path.read_bytes().splitlines(keepends=True)[:2]
+    path.write_bytes(b"".join(header))  # The generator's state, and no evaluation.
+    assert_same(run(**options), result)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{}, {"jac": None}, {"variant": "paper"}], ids=str)
+def test_a_larger_budget_goes_on(run, ripples, options, assert_same):
+    for budget in (70, 333, 600, 1500):
+        result = run(budget=budget, **options)
+        assert budget - 50 < ripples.calls == result.nfev + result.njev <= budget
+    assert_same(run(budget=1500, **options), result)
+    assert ripples.calls <= 1500
+
+
+def test_other_points_are_reported_and_nothing_is_lost(run, ripples, assert_same):
+    first = run()
+    with pytest.warns(RuntimeWarning, match="other points"):
+        second = run(budget=1200, without=["hops", "starts"])
+    assert second.fun <= first.fun
+    assert second.funl[0] <= first.funl[0]
+    assert ripples.calls == second.nfev + second.njev <= 1200
+    assert_same(run(budget=1200, without=["hops", "starts"]), second)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"x0": [1, 2, 3]}, "x0"),
+        ({"x0": [1, 2]}, "x0"),
+        ({"bounds": [(-9, 9)] * 3}, "bounds"),
+        ({"rng": 1}, "rng"),
+        ({"fun": lambda x: x @ x}, "fun at x0"),
+        ({"constraints": LinearConstraint([[1, 1, 1]], 3)}, "constraints"),
+    ],
+)
+def test_another_problem_is_refused_and_the_file_untouched(run, path, options, cause):
+    run()
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"run.ckpt belongs to another problem.*{cause}"):
+        run(**options)
+    assert path.read_bytes() == before
+
+
+def test_a_function_that_agrees_only_at_the_start_is_refused(run, ripples):
+    run()
+    with pytest.raises(ValueError, match="fun at the best point"):
+        run(lambda x: ripples.value(x) + np.sum((x - X0) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda _: b"time,signal\n0,1\n", "not an nlqn checkpoint"),
+        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 9", 1), "upgrade"),
+        (lambda data: data[:5000] + b"###" + data[5003:], "damaged at byte"),
+    ],
+)
+def test_a_foreign_or_damaged_file_is_refused_and_untouched(run, path, change, cause):
+    run()
+    path.write_bytes(data := change(path.read_bytes()))
+    with pytest.raises(ValueError, match=cause):
+        run()
+    assert path.read_bytes() == data
+
+
+def test_a_file_in_use_is_refused(run, path):
+    with contextlib.closing(nlqn.Optimizer(X0, checkpoint=path)):
+        with pytest.raises(ValueError, match="in use"):
+            run()
+
+
+@pytest.mark.filterwarnings("ignore:.*other points")
+def test_format_1_keeps_opening(run, ripples, path):
+    """The sample holds the fixture's call with a budget of 200."""
+    shutil.copy(SAMPLE, path)
+    result = run(budget=260)
+    assert ripples.calls <= 62
+    assert result.nfev + result.njev > 250
+    assert result.fun <= SAMPLE_BEST

@@ -1,0 +1,171 @@
+"""Calls with a start alone, in the variables' own units."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.optimize import rosen, rosen_der
+
+import nlqn
+
+pytestmark = pytest.mark.filterwarnings("error")
+TIMES = np.linspace(0, 1, 25)
+
+
+def least_squares(model, truth):
+    """Return a fit's cost for exact data, and its gradient by complex steps."""
+    data = model(np.array(truth))
+
+    def cost(p):
+        with np.errstate(all="ignore"):
+            return np.sum((model(p) - data) ** 2) / np.sum(data**2)
+
+    return cost, lambda p: np.array([cost(q).imag for q in p + 1e-60j * np.eye(len(p))]) * 1e60
+
+
+FITS = {
+    "saturation": (lambda p: p[0] * (1 - np.exp(-p[1] * 900 * TIMES)), [310, 7e-4], [800, 1e-4]),
+    "lifetime": (lambda p: p[0] * np.exp(-2e-8 * TIMES / p[1]), [4e4, 5e-9], [1e4, 1e-9]),
+    "date": (
+        lambda p: p[0] * np.exp(-(((2_460_000 + 40 * TIMES - p[1]) / p[2]) ** 2)),
+        [0.02, 2_460_017.3, 6],
+        [0.01, 2_460_021, 10],
+    ),
+    "zero start": (lambda p: p[0] + p[1] * 1e6 * TIMES, [3e5, 2e-2], [0, 0]),
+    "tiny start": (lambda p: p[0] + p[1] * TIMES**2, [12, -40], [1e-17, 1]),
+    "Arrhenius": (lambda p: p[0] * np.exp(-p[1] / (300 + 80 * TIMES)), [2e6, 5200], [1e5, 4000]),
+}
+
+
+@pytest.mark.parametrize("has_gradient", [True, False])
+@pytest.mark.parametrize("name", FITS)
+def test_fits_in_their_own_units(name, has_gradient):
+    model, truth, start = FITS[name]
+    cost, gradient = least_squares(model, truth)
+    result = nlqn.minimize(cost, start, jac=gradient if has_gradient else None, budget=2500, rng=0)
+    assert result.success
+    assert result.fun < 1e-12
+    np.testing.assert_allclose(result.x, truth, rtol=1e-3)
+
+
+@pytest.mark.parametrize("guard", [1e9, 1e20, sys.float_info.max])
+@pytest.mark.parametrize("sigma0", [None, 2.0])
+def test_a_huge_bound_is_a_guard_and_no_scale(guard, sigma0):
+    options = {"jac": rosen_der, "sigma0": sigma0, "target": 1e-12, "rng": 0, "budget": 400}
+    bounds = [(-guard, guard), (-3, 3), (0, guard)]
+    assert nlqn.minimize(rosen, [-1.2, 1, 2], bounds=bounds, **options).status == 0
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 1000), st.floats(-12, 12))
+def test_units_of_x_and_f_leave_the_cost_about_the_same(seed, power):
+    rng = np.random.default_rng(seed)
+    units = 10 ** rng.uniform(-9, 9, 5)
+    x0 = rng.uniform(-2, 2, 5)
+
+    def cost(units, origin, size):
+        result = nlqn.minimize(
+            lambda y: size * rosen((y - origin) / units),
+            origin + units * x0,
+            jac=lambda y: size * rosen_der((y - origin) / units) / units,
+            bounds=np.c_[origin - 3 * units, origin + 3 * units],
+            target=size * 1e-9,
+            rng=0,
+        )
+        assert result.success
+        return result.nfev + result.njev
+
+    ratio = cost(units, units * rng.uniform(-1e3, 1e3, 5), 10**power) / cost(np.ones(5), 0, 1)
+    assert 0.5 < ratio < 2
+
+
+@pytest.mark.parametrize("jac", [None, "2-point", "3-point", "cs"])
+def test_differences_stay_within_the_bounds_and_find_a_minimum_on_them(jac):
+    def fun(x):
+        assert 0 <= x[0].real <= 1
+        assert 2 <= x[1].real <= 5
+        return (x[0] + 1) ** 2 + (x[1] - 3 - x[0]) ** 4 + (x[1] - 3) ** 2
+
+    result = nlqn.minimize(fun, [1, 5], jac=jac, bounds=[(0, 1), (2, 5)], budget=400, rng=0)
+    np.testing.assert_allclose(result.x, [0, 3], atol=1e-6)
+    np.testing.assert_allclose(result.jac, [2, 0], atol=1e-4)
+    assert result.optimality < 1e-4
+    assert result.njev == 0
+
+
+def test_differences_work_in_single_precision():
+    result = nlqn.minimize(lambda x: rosen(x.astype(np.float32)), [-1.2, 1], budget=2000, rng=0)
+    np.testing.assert_allclose(result.x, 1, atol=2e-3)
+
+
+def test_an_ode_fit_is_not_sent_where_the_integrator_stalls():
+    def solution(p):
+        assert np.abs(p).max() < 1e3
+        return solve_ivp(lambda _, y: p[0] - p[1] * y, (0, 1), [0], t_eval=TIMES, rtol=1e-8).y[0]
+
+    data = solution(np.array([3.0, 2.0]))
+    result = nlqn.minimize(lambda p: np.sum((solution(p) - data) ** 2), [1, 1], budget=500, rng=0)
+    np.testing.assert_allclose(result.x, [3, 2], rtol=1e-4)
+
+
+@pytest.mark.parametrize("error", [OverflowError, FloatingPointError])
+def test_overflow_is_a_value_with_one_warning_except_at_the_start(error):
+    def fun(x):
+        if x[0] > 1.2:
+            raise error("too large")
+        return math.cosh(x[0] - 1)
+
+    with pytest.warns(RuntimeWarning, match=error.__name__) as caught:
+        result = nlqn.minimize(fun, [-2.0], budget=400, rng=0)
+    assert len(caught) == 1
+    assert result.x == pytest.approx([1], abs=1e-6)
+    with pytest.raises(error):
+        nlqn.minimize(fun, [2.0], rng=0)
+
+
+@pytest.mark.parametrize("factor", [-1, 30])
+@pytest.mark.parametrize("wrong", [0, 2])
+def test_a_wrong_gradient_is_named_once(wrong, factor):
+    factors = np.where(np.arange(4) == wrong, factor, 1)
+    with pytest.warns(RuntimeWarning, match=rf"x\[{wrong}\]") as caught:
+        nlqn.minimize(rosen, [-1.2, 1, 0.5, 2], jac=lambda x: rosen_der(x) * factors, rng=0)
+    assert len(caught) == 1
+
+
+NOISE = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    ("fun", "jac"),
+    [
+        (lambda x: np.abs(x - 0.3).sum(), lambda x: np.sign(x - 0.3)),
+        (lambda x: np.abs(x).max(), lambda x: np.sign(x) * (np.abs(x) == np.abs(x).max())),
+        (lambda x: rosen(x) + 1e-3 * NOISE.standard_normal(), rosen_der),
+        (lambda x: rosen(x.astype("f4")) + np.float32(50), lambda x: rosen_der(x.astype("f4"))),
+    ],
+    ids=["kinks", "maximum", "noise", "single precision"],
+)
+def test_a_right_gradient_is_never_blamed(fun, jac):
+    for seed in range(3):
+        result = nlqn.minimize(fun, [-1.2, 1, 0.5], jac=jac, budget=3000, rng=seed)
+        assert "jac is wrong" not in result.message
+
+
+def test_the_message_says_when_the_best_point_is_no_minimum():
+    cut_short = nlqn.minimize(rosen, np.zeros(10), jac=rosen_der, budget=40, rng=0)
+    assert "not a local minimum" in cut_short.message
+    assert cut_short.optimality == np.abs(rosen_der(cut_short.x)).max()
+    endless = nlqn.minimize(np.sum, [1.0, 2.0], jac=np.ones_like, budget=1000, rng=0)
+    assert "not a local minimum" in endless.message
+
+
+@pytest.mark.parametrize("budget", range(300, 1500, 170))
+def test_any_budget_ends_with_a_polished_point(ripples, budget):
+    result = nlqn.minimize(ripples.value, np.full(8, 4), jac=ripples.gradient, budget=budget, rng=1)
+    assert "not a local" not in result.message
+    assert result.optimality < 1e-2
+    np.testing.assert_array_equal(result.jac, ripples.gradient(result.x))
