@@ -32,13 +32,11 @@ class Account:
 
     def share(self, ruggedness: float) -> float:
         prior = self.priors[0] ** (1 - ruggedness) * self.priors[1] ** ruggedness
-        return min((prior + 1.0 * self.wins) / (1 + self.trials), HIGHEST_RATE) ** GREED
+        return min((prior + self.wins) / (1 + self.trials), HIGHEST_RATE) ** GREED
 
     def due(self, ruggedness: float) -> float:
         """Return the charge after one more step, so that cheap steps go first."""
-        return self.charged + (self.running + 1.0) * self.step_cost / self.share(
-            ruggedness
-        )
+        return self.charged + (self.running + 1) * self.step_cost / self.share(ruggedness)
 
     def settle(self, cost: float, won: float, ruggedness: float) -> None:
         kept = math.exp(-cost / self.trial / MEMORY)

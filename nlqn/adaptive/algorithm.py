@@ -18,21 +18,9 @@ from nlqn.local.oracle import Oracle
 from nlqn.space import Array
 from nlqn.steps import Status, Steps, Stop
 
-MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "blend")
-PARTS = (
-    *MOVES,
-    "values",
-    "glide",
-    "shape",
-    "growth",
-    "pooling",
-    "scan",
-    "doubling",
-    "heat",
-    "restarts",
-    "carry",
-    "screening",
-)
+MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "blends")
+TREND_PARTS = ("values", "growth", "pooling", "scan", "doubling")
+PARTS = (*MOVES, *TREND_PARTS, "shape", "carry", "heat", "screening", "restarts", "glide")
 EVOLUTION_LIMIT = 100  # Variables.
 
 
@@ -71,7 +59,6 @@ class Method:
         differences = Differences(space.start, hints.scales, central=source == "3-point")
         oracle = Oracle(space, source, differences)
         self.search = Search(oracle, hints, ledger.constraints, rng, options.tol, options.without)
-        self.search.end_iteration = ledger.end_iteration
         self.closing = Closing(self.search, ledger)
         self._options, self._ledger = options, ledger
         self._start = space.start
@@ -95,10 +82,10 @@ class Method:
         moves = options.move_names(search.space.n)
         if search.constraints is not None:  # Evolution's samples would not keep to them.
             moves = [name for name in moves if name != "evolution"] or ["starts"]
-        schedule = Schedule(search, moves, options.k)
+        schedule = Schedule(search, moves, options.k, self._ledger.end_iteration)
         lowest, repeats = math.inf, 0
         while True:
-            search.end_iteration()
+            self._ledger.end_iteration()
             if options.batch_size > 1:
                 yield from in_lockstep(schedule.next_step, options.batch_size)
             while steps := schedule.next_step():

@@ -82,10 +82,6 @@ class Closing:
         except StopIteration:
             pass
 
-    def final_minimum(self) -> Descent | None:
-        finished = self._finished
-        return finished if finished and finished.state is State.CONVERGED else None
-
     def _is_best(self, value: float) -> bool:
         best = self._ledger.best_f
         slack = 0.0 if self._search.constraints is None else 1e-6 * (1 + abs(best))

@@ -9,18 +9,19 @@ from scipy.linalg.blas import dnrm2
 from nlqn.adaptive.search import OPTIMISM, Search
 from nlqn.fit import eigh
 from nlqn.local.descent import Descent, State
+from nlqn.local.metric import FullMetric
 from nlqn.space import Array
 from nlqn.steps import Steps
 
-FIRST_LENGTH = 2.0  # In units of the scales, as are the next two.
-SHORTEST_LENGTH, FAR_LENGTH = 1e-6, 3.0
+FIRST_LENGTH, SHORTEST_LENGTH, FAR_LENGTH = 2.0, 1e-6, 3.0  # In units of the scales.
 FAR_SHARE = 0.3
 LENGTH_SPREAD = 0.5
 LENGTHEN, SHORTEN = 1.3, 1.1  # They balance where one hop in four falls back.
+FIRST_STEP, SAME_PLACE = 0.3, 0.1  # In hop lengths.
+HOTTEST, SAME_LEVEL = 2.0, 1e-2  # In typical rises.
 RISE_MEMORY = 30
-SAME_PLACE = 0.1  # In hop lengths.
-SAME_LEVEL = 1e-2  # In typical rises.
-BASE_CANDIDATES, LOW_DIMENSION_CANDIDATES = 4, 56
+BASE_CANDIDATES, LOW_DIMENSION_CANDIDATES = 4, 24
+SOFTEST, SOFT_POWER = 30.0, 0.25  # At 0.5, a hop would raise each mode by the same energy.
 
 Start = tuple[Array, float, Array | None]  # A point, its value and perhaps its gradient.
 
@@ -28,14 +29,13 @@ Start = tuple[Array, float, Array | None]  # A point, its value and perhaps its 
 class Hops:
     """Each hop descends from the lowest of a few candidates."""
 
-    _home = None
-    carries_metric = bool(0)
-
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._length = min(FIRST_LENGTH, 1.0 * math.sqrt(search.space.n))
+        self._length = min(FIRST_LENGTH, math.sqrt(search.space.n))
         self._rise = 0.0  # The median step up to a neighbouring minimum.
         self._rises: deque[float] = deque(maxlen=RISE_MEMORY)
+        self._shaped_at: Descent | None = None
+        self._shape: Array | None = None
 
     def step(self) -> Steps[None]:
         search, rng = self._search, self._search.rng
@@ -49,7 +49,7 @@ class Hops:
         distance = dnrm2((start[0] - home.x) / search.scales) or length
 
         # Measured from the record, so that the walk cannot drift far uphill.
-        bar = record + 2.0 * search.heat * self._rise * rng.standard_exponential()
+        bar = record + HOTTEST * search.heat * self._rise * rng.standard_exponential()
         found, fell_back = yield from self._descend(start, home, distance, bar)
         if found.standing < bar and not fell_back and search.record.standing >= record:
             search.current = found
@@ -63,7 +63,7 @@ class Hops:
                 self._rise = sorted(self._rises)[len(self._rises) // 2]
 
     def _adapt(self, factor: float) -> None:
-        longest = 2.0 * math.sqrt(self._search.space.n)
+        longest = 2 * math.sqrt(self._search.space.n)
         self._length = min(max(factor * self._length, SHORTEST_LENGTH), longest)
 
     def _choose(self, home: Descent, length: float) -> Steps[Start | None]:
@@ -75,22 +75,14 @@ class Hops:
         best = values.argmin()
         return points[best], float(values[best]), None if gradients is None else gradients[best]
 
-    def _offsets(self, home, count, length):
+    def _offsets(self, home: Descent, count: int, length: float) -> Array:
         search, n = self._search, self._search.space.n
-        if home is not self._home:
-            self._home, self._root = home, np.eye(n)
-            m = getattr(home.metric, "matrix", None)
-            if m is not None and m.size and np.isfinite(m).all():
-                v, b = eigh(m / np.outer(search.scales, search.scales))
-                mid = np.median(v)
-                if mid > 0:
-                    r = np.clip(v / mid, 1 / 30.0, 30.0) ** 0.25
-                    self._root = (b * r).T / math.sqrt(np.mean(r * r))
-        return (
-            search.rng.standard_normal((count, n))
-            @ self._root
-            * (length / math.sqrt(n) * search.scales)
-        )
+        if home is not self._shaped_at and "shape" not in search.without:
+            self._shaped_at, self._shape = home, _soft_modes(home, search.scales)
+        normals = search.rng.standard_normal((count, n))
+        if self._shape is not None:
+            normals = normals @ self._shape
+        return normals * (length / math.sqrt(n) * search.scales)
 
     def _descend(
         self, start: Start, home: Descent, distance: float, bar: float
@@ -109,11 +101,10 @@ class Hops:
             settled = descent.value - may_gain > ceiling or may_gain < level
             return descent.value >= search.record.standing and (settled or near_home(descent))
 
-        metric = None
-        if search.is_slow and home.state is not State.STALLED and "carry" not in search.without:
-            metric = home.metric.copy()
+        carries = search.carries_curvature and home.state is not State.STALLED
+        metric = home.metric.copy() if carries else None
         found = yield from search.descend(
-            start[0], 0.3 * distance, enough, start[1:], metric
+            start[0], FIRST_STEP * distance, enough, start[1:], metric
         )
         # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
         same_level = search.minima.is_same(found.value, home_value)
@@ -121,15 +112,26 @@ class Hops:
 
 
 class Blends(Hops):
-    carries_metric = bool(0)
+    """A candidate takes about half of its variables from another low point."""
 
-    def _offsets(self, home, count, length):
-        search, n, rng = self._search, self._search.space.n, self._search.rng
-        if len(search.ends) < 4:
+    def _offsets(self, home: Descent, count: int, length: float) -> Array:
+        others, rng = self._search.ends.points, self._search.rng
+        if len(others) < BASE_CANDIDATES:
             return super()._offsets(home, count, length)
-        pts = np.array([x for _, x in search.ends])
-        i = rng.integers(len(pts), size=count)
-        if 1 == 0:
-            j = (i + rng.integers(1, len(pts), size=count)) % len(pts)
-            return pts[i] - pts[j]
-        return (pts[i] - home.x) * (rng.random((count, n)) < 0.5)
+        offsets = others[rng.integers(len(others), size=count)] - home.x
+        return offsets * (rng.random(offsets.shape) < 0.5)
+
+
+def _soft_modes(home: Descent, scales: Array) -> Array | None:
+    """Return the inverse Hessian's axes as rows, longer where the descent found them softer."""
+    metric = home.metric
+    if not (isinstance(metric, FullMetric) and metric.count):
+        return None
+    inverse = metric.matrix / scales / scales[:, None]
+    if not np.isfinite(inverse).all():
+        return None
+    softness, axes = eigh(inverse)
+    if not (typical := softness[len(softness) // 2]) > 0:
+        return None
+    lengths = np.clip(softness / typical, 1 / SOFTEST, SOFTEST) ** SOFT_POWER
+    return (axes * lengths).T / math.sqrt(np.mean(lengths**2))

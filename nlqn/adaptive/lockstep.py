@@ -1,5 +1,6 @@
 """Runs several steps side by side, by merging their requests into batches."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,14 +21,12 @@ def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) ->
     lanes: list[Lane] = []
 
     def resume(steps: Steps[None], answer: Any) -> None:
-        try:
+        with contextlib.suppress(StopIteration):
             lanes.append(Lane(steps, steps.send(answer)))
-        except StopIteration:
-            pass
 
     while True:
-        # A batch of samples ends soon, so it counts as no more than a few descents.
-        while sum(min(size_of(lane.request[0]), WIDEST) for lane in lanes) < batch_size:
+        # A batch of samples ends soon, so it counts as one descent.
+        while len(lanes) < batch_size:
             if (steps := new_steps()) is None:
                 break
             resume(steps, None)
@@ -47,6 +46,3 @@ def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) ->
                 value = None if values is None else values[rows]
                 value = float(value) if points.ndim == 1 and value is not None else value
                 resume(lane.steps, (value, None if gradients is None else gradients[rows].copy()))
-
-
-WIDEST = 1

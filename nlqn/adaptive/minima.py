@@ -15,6 +15,7 @@ SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one.
 SAME_NEAR_ZERO = 1e-12  # In units of a typical descent's fall.
 SAME_PLACE, SURELY_SAME_PLACE = 1e-3, 1e-6  # In units of the scales.
 FALL_MEMORY = 15
+MOST_ENDS, ENDS_APART = 20, 1e-2
 
 
 @dataclass
@@ -81,3 +82,20 @@ class Minima:
         if self._points is None:
             self._points = np.array([minimum.x for minimum in self.found])
         return (np.abs(self._points - x) / scales).max(axis=1)
+
+
+class Ends:
+    """The lowest distinct points at which descents have ended, polished or not."""
+
+    def __init__(self, n: int) -> None:
+        self.points = np.empty((0, n))
+        self._values: list[float] = []
+
+    def add(self, x: Array, value: float, scales: Array) -> None:
+        place = bisect.bisect(self._values, value)
+        if value == math.inf or place == MOST_ENDS:
+            return
+        if (np.abs(self.points - x) > ENDS_APART * scales).any(axis=1).all():
+            self.points = np.insert(self.points, place, x, axis=0)[:MOST_ENDS]
+            self._values.insert(place, value)
+            del self._values[MOST_ENDS:]

@@ -21,7 +21,6 @@ class Pool:
 
     def __init__(self) -> None:
         self._batches: list[tuple[Array, Pairs]] = []
-        self._hessian: Array | None = None
 
     @property
     def size(self) -> int:

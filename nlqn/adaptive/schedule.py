@@ -1,9 +1,11 @@
 """Picks the move that goes next, and says when it is time to restart."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
-from nlqn.adaptive.accounts import Account
+import numpy as np
+
+from nlqn.adaptive.accounts import Account, Move
 from nlqn.adaptive.evolution import Evolution
 from nlqn.adaptive.hops import Blends, Hops
 from nlqn.adaptive.lines import AxisHops, Redraws
@@ -16,15 +18,29 @@ from nlqn.steps import Steps, size_of
 # Effort is in evaluations, with a value and a gradient as two whatever they cost.
 TRIAL, PATIENCE = 50.0, 300.0  # For each variable.
 PATIENCE_GROWTH = 1.5
-FEW_VARIABLES = 10.0
 LESSER_WIN = 0.5  # A record since the restart that is not the run's best.
 PROMISING_CHARGE = 0.1
 POLISH_PRIOR, POLISH_LEAD = 4.0, 100.0
+FEW_VARIABLES = 8.0  # Where the two halves of the table below weigh the same.
+# The wins that a move starts with, among (wide, narrow) basins: in few variables, and in many.
+PRIORS = {
+    "trend": ((0.8, 2.0), (0.8, 2.0)),
+    "starts": ((4.0, 1.5), (0.7, 0.2)),
+    "hops": ((1.2, 1.0), (1.8, 1.0)),
+    "redraws": ((1.5, 1.5), (0.6, 0.7)),
+    "blends": ((0.3, 0.5), (0.3, 0.5)),
+    "axes": ((0.3, 0.5), (0.3, 0.5)),
+    "evolution": ((0.5, 4.0), (0.0, 0.0)),
+}
+# Guesses of a first step's effort. In few variables, several descents should go before a model.
+TREND_STEP, TREND_DELAY, EVOLUTION_STEP = 60.0, 400.0, 300.0
 
 
 class Schedule:
-    def __init__(self, search: Search, moves: Collection[str], k: int | None) -> None:
-        self._search, oracle, n = search, search.oracle, search.space.n
+    def __init__(
+        self, search: Search, names: Collection[str], k: int | None, on_step: Callable[[], None]
+    ) -> None:
+        self._search, self._on_step, oracle, n = search, on_step, search.oracle, search.space.n
         self._trend, self._starts, self._polish = Trend(search, k), Starts(search), Polish(search)
         self._effort_per_point = (
             2 / (1 + oracle.gradient_cost) if oracle.is_costly else oracle.value_cost
@@ -32,27 +48,23 @@ class Schedule:
         self._effort = self._began = self._last_record = 0.0
         self._patience = PATIENCE * (n + 1)
 
-        # Filling the box and learning from values alone both pay only in few variables.
         few = 1 / (1 + (n / FEW_VARIABLES) ** 2)
         trial, hop = TRIAL * (n + 1), 20.0 + 2 * search.best.iterations
-        starts = 0.7 + 1.5 * few, 0.2 + 0.7 * few * few
-        evolution = 0.4 * few, 3.0 * few
-        every = {
-            "trend": Account(
-                self._trend,
-                (0.8, 2.0),
-                trial,
-                max(120.0, 2.0 * n),
-                True,
-            ),
-            "starts": Account(self._starts, starts, trial, hop),
-            "hops": Account(Hops(search), (1.8, 1.0), trial, hop),
-            "redraws": Account(Redraws(search), (0.6, 0.7), trial, hop),
-            "blend": Account(Blends(search), (0.3, 0.5), trial, hop),
-            "axes": Account(AxisHops(search), (0.3, 0.5), trial, hop + n),
-            "evolution": Account(Evolution(search), evolution, trial, 300.0, True),
+        moves: dict[str, tuple[Move, float]] = {
+            "trend": (self._trend, TREND_STEP + few * TREND_DELAY),
+            "starts": (self._starts, hop),
+            "hops": (Hops(search), hop),
+            "redraws": (Redraws(search), hop),
+            "blends": (Blends(search), hop),
+            "axes": (AxisHops(search), hop + n),
+            "evolution": (Evolution(search), EVOLUTION_STEP),
         }
-        self._accounts = {name: account for name, account in every.items() if name in moves}
+        self._accounts = []
+        for name, (move, step_cost) in moves.items():
+            if name in names:
+                wide, narrow = np.dot([few, 1 - few], PRIORS[name]).tolist()
+                is_serial = name in ("trend", "evolution")
+                self._accounts.append(Account(move, (wide, narrow), trial, step_cost, is_serial))
         self._polishing = Account(self._polish, (POLISH_PRIOR, POLISH_PRIOR), trial, 0.0, True)
 
     def next_step(self) -> Steps[None] | None:
@@ -77,7 +89,7 @@ class Schedule:
 
     def _choose(self) -> Account | None:
         ruggedness, polishing = self._search.ruggedness, self._polishing
-        ready = [a for a in self._accounts.values() if not (a.is_serial and a.running)]
+        ready = [a for a in self._accounts if not (a.is_serial and a.running)]
         if not ready:
             return None
         if self._trend.is_promising and ready[0].move is self._trend:
@@ -99,7 +111,7 @@ class Schedule:
             cost *= PROMISING_CHARGE
         account.running -= 1
         account.settle(cost, progress, search.ruggedness)
-        search.end_iteration()
+        self._on_step()
 
     def _watch(self, steps: Steps[Any]) -> Steps[tuple[float, bool, float]]:
         """Pass the requests on. Return their effort, whether they set a record, and the progress.

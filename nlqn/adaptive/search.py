@@ -2,12 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.adaptive.minima import Minima
+from nlqn.adaptive.minima import Ends, Minima
 from nlqn.adaptive.scales import GUARD, Hints, measure_scales
 from nlqn.constraints import Constraints
 from nlqn.local.descent import Descent, Enough, State
@@ -21,12 +21,8 @@ from nlqn.steps import VALUE, Steps
 
 FIRST_STEP = 0.1  # In units of the scales.
 OPTIMISM = 30.0  # A descent may still gain this many times what its model predicts.
-WIDE_BASIN, TRAVEL_MEMORY = 0.25, 30  # In units of the scales, and in descents.
-BASE_ITERATIONS, ITERATIONS_PER_VARIABLE, MOST_ITERATIONS = (
-    100,
-    20,
-    2000,
-)  # For one turn.
+WIDE_BASIN, TRAVEL_MEMORY = 0.15, 30  # In units of the scales, and in descents.
+BASE_ITERATIONS, ITERATIONS_PER_VARIABLE, MOST_ITERATIONS = 100, 20, 2000  # For one turn.
 
 
 class Search:
@@ -43,6 +39,7 @@ class Search:
         self.constraints, self.without, self._tol = constraints, without, tol
         self.scales = self.first_scales = hints.scales
         self.minima, self.suspicion = Minima(), Suspicion(oracle, rng)
+        self.ends = Ends(self.space.n)
         nowhere = self.new_descent(self.space.start, FIRST_STEP)
         nowhere.value, nowhere.state = math.inf, State.STALLED
         self._nowhere = nowhere
@@ -53,9 +50,8 @@ class Search:
         self.heat = 0.0  # From 0 after a record to 1 at a restart.
         self.ruggedness = 0.5  # From 0 where basins are wide to 1 where they are narrow.
         self._roughs: deque[float] = deque(maxlen=TRAVEL_MEMORY)
-        self.end_iteration: Callable[[], None] = lambda: None
+        self.carries_curvature = False
         self.restarts = 0
-        self.ends = []
         self.iterations = min(
             BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * self.space.n, MOST_ITERATIONS
         )
@@ -74,7 +70,8 @@ class Search:
             scales = yield from measure_scales(self.oracle, self.hints, x, value, gradient)
             self.scales = self.first_scales = scales
         first = yield from self.descend(x, FIRST_STEP, known=(value, gradient))
-        self.is_slow = first.iterations > 3.0 * len(x) + 20
+        # Curvature from another basin misleads, and pays only where it is slow to learn.
+        self.carries_curvature = first.iterations > 3 * len(x) + 20 and "carry" not in self.without
         self.note_travel(x, first)
 
     def note_travel(self, start: Array, descent: Descent) -> None:
@@ -130,18 +127,11 @@ class Search:
         self.running.remove(descent)
         if is_new:
             self.minima.note_fall(descent.first_value - descent.value)
+            self.ends.add(descent.x, descent.standing, self.scales)
         # A start where the gradient vanishes may be a maximum, or a plateau.
         if descent.state is State.CONVERGED and descent.iterations:
             self.keep(descent, is_new)
         self.enter(descent)
-        if (
-            is_new
-            and descent.standing < math.inf
-            and all(np.abs((x - descent.x) / self.scales).max() > 1e-2 for _, x in self.ends)
-        ):
-            self.ends = sorted([*self.ends, (descent.standing, descent.x)], key=lambda e: e[0])[
-                : 20
-            ]
 
     def keep(self, descent: Descent, is_new: bool) -> None:
         if descent.standing < math.inf and not self.is_at_horizon(descent.x):

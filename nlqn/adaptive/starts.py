@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from nlqn.adaptive.search import Search
+from nlqn.adaptive.search import FIRST_STEP, Search
 from nlqn.local.descent import Descent, State
 from nlqn.space import Array
 from nlqn.steps import Steps
 
 SCREENED, UNSCREENED_EVERY = 12, 3
 THOROUGH_EVERY = 4
-KEPT_SAMPLES = 200
+KEPT_NUMBERS, MOST_KEPT = 2000, 200
+OPTIMISM = 100.0  # Far from a minimum, a descent's model predicts less than near one.
+MAGNITUDES = 300.0  # A guessed size may be this many times too large.
 KNOWN_BASIN = 0.03  # In units of the scales.
 
 
@@ -29,11 +31,8 @@ class Starts:
         search = self._search
         self._count += 1
         # The lowest samples can all lie in one wide basin, or on a plateau.
-        if (
-            self._count % UNSCREENED_EVERY == 0
-            or search.constraints
-            or "screening" in search.without
-        ):
+        screens = search.constraints is None and "screening" not in search.without
+        if self._count % UNSCREENED_EVERY == 0 or not screens:
             yield from self._descend(self._draw(1)[0], None)
             return
         points, values, _ = yield from search.screen(self._draw(SCREENED))
@@ -54,47 +53,36 @@ class Starts:
         centre, scales = space.start, search.first_scales
         if not is_independent and rng.random() < 0.5 and search.record.standing < math.inf:
             centre, scales = search.record.x, search.scales
-        reach = scales * 1.0
-        low, high = np.maximum(centre - reach, space.lower), np.minimum(centre + reach, space.upper)
         boxed = search.boxed
-        points = (
-            np.where(boxed, space.lower, low) * (1 - shares)
-            + np.where(boxed, space.upper, high) * shares
-        )
+        low = np.where(boxed, space.lower, np.maximum(centre - scales, space.lower))
+        high = np.where(boxed, space.upper, np.minimum(centre + scales, space.upper))
+        points = low * (1 - shares) + high * shares
         if not search.hints.are_given and rng.random() < 0.5:
             # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
             is_size = ~boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
-            points = np.where(
-                is_size, centre * 300.0 ** (rng.random() * (1.4 * shares - 1)), points
-            )
+            factors = MAGNITUDES ** (rng.random() * (1.4 * shares - 1))
+            points = np.where(is_size, centre * factors, points)
         return space.clip(points)
 
     def _remember(self, points: Array, values: Array) -> None:
         self._drawn += len(points)
+        kept = min(max(KEPT_NUMBERS // points.shape[1], SCREENED), MOST_KEPT)
         values = np.append(self._values, values)
-        order = np.argsort(values, kind="stable")[
-            : max(SCREENED, KEPT_SAMPLES * 10 // max(10, points.shape[1]))
-        ]
+        order = np.argsort(values, kind="stable")[:kept]
         self._points, self._values = np.concatenate((self._points, points))[order], values[order]
         self._unused = np.append(self._unused, np.ones(len(points), dtype=bool))[order]
 
     def _best_unused(self) -> int:
         """The rule of multi-level single linkage (Rinnooy Kan and Timmer, 1987)."""
-        search, n = self._search, self._search.space.n
-        radius = (
-            1.0
-            * (math.log(self._drawn) / self._drawn) ** (1 / n)
-            * min(1, 100 / n)
-        )
-        unused = np.flatnonzero(self._unused)
-        for index in unused[: SCREENED * 2].tolist():
+        search, scales = self._search, self._search.first_scales
+        radius = (math.log(self._drawn) / self._drawn) ** (1 / len(scales))
+        unused = np.flatnonzero(self._unused).tolist()
+        for index in unused[: 2 * SCREENED]:
             x = self._points[index]
-            lower = (np.abs(self._points[:index] - x) / search.first_scales).max(axis=1)
-            if lower.min(initial=np.inf) > radius and search.minima.nearest(x, search.first_scales)[
-                1
-            ] > radius * 0.5:
+            is_near = (np.abs(self._points[:index] - x) <= radius * scales).all(axis=1)
+            if not is_near.any() and search.minima.nearest(x, scales)[1] > radius / 2:
                 return index
-        return int(unused[0]) if len(unused) else 0
+        return unused[0] if unused else 0
 
     def _descend(self, x: Array, known: tuple[float, None] | None) -> Steps[None]:
         search = self._search
@@ -105,17 +93,13 @@ class Starts:
         def enough(descent: Descent) -> bool:
             nonlocal bound_for
             minimum, distance = search.minima.nearest(descent.x, search.scales)
-            if (
-                minimum
-                and distance < KNOWN_BASIN
-                and 0 < descent.value - minimum.value < 2 * descent.gain
-                and descent.value - minimum.value > descent.gain / 4
-            ):
+            height = descent.value - minimum.value if minimum else math.inf
+            if distance < KNOWN_BASIN and descent.gain / 4 < height < 2 * descent.gain:
                 bound_for = minimum
                 return True
-            return not is_thorough and search.is_hopeless(descent, 100.0)
+            return not is_thorough and search.is_hopeless(descent, OPTIMISM)
 
-        descent = yield from search.descend(x, 0.1, enough, known)
+        descent = yield from search.descend(x, FIRST_STEP, enough, known)
         if known is None:
             search.note_travel(x, descent)
         if bound_for is not None:

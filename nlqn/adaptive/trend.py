@@ -48,9 +48,6 @@ class Trend:
                 self._give_up()
         return self._phase()
 
-    def next_cost(self) -> int:
-        return 4 * self._pairs()
-
     def _begin(self) -> Steps[None]:
         search, space = self._search, self._search.space
         self._x, self._scales = search.record.x, search.scales

@@ -36,12 +36,8 @@ def glide(
             break
         metric.update(taken, reached - gradient)
         if slope < TOO_FAR:
-            x, gradient, fall, last = (
-                point,
-                reached,
-                fall + gain * (1 - slope) / 2,
-                max(length, last / 2),
-            )
+            x, gradient, last = point, reached, max(length, last / 2)
+            fall += gain * (1 - slope) / 2
         if slope < TOO_SHORT:
             break
         step = metric.bounded_step(space, x, gradient) if space.bounded else metric.step(gradient)
