@@ -1,5 +1,5 @@
 # Applications that the adaptive variant was not tuned on
-seeds: 10
+seeds: 5
 budget: 20_000
 grids:
   - solvers: [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]

@@ -1,11 +1,14 @@
 # The BBOB functions in dimensions that the adaptive variant was not tuned in
-seeds: 3
 grids:
-  - solvers: [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+  - solvers: &all [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+    seeds: 2
+    budget: 10_000
     problems:
       - use: bbob
         dim: 5
         bounds: null
-        each: &all
+        each: &numbers
           number: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24]
-      - {use: bbob, dim: 20, each: *all}
+  - solvers: *all
+    seeds: 1
+    problems: [{use: bbob, dim: 20, each: *numbers}]

@@ -1,5 +1,5 @@
 # The CEC 2006 problems, against restarted SLSQP
-seeds: 5
+seeds: 3
 grids:
   - solvers: [nlqn_adaptive, multistart]
     problems:

@@ -1,6 +1,6 @@
 # nlqn_adaptive against its peers on synthetic functions
-seeds: 5
-budget: 50_000
+seeds: 3
+budget: 20_000
 grids:
   - solvers: [nlqn_adaptive, nlqn, dgs, sam, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
     problems:
@@ -13,11 +13,8 @@ grids:
       - {use: griewank, rotate: true, shift: true}
       - {use: rosenbrock, rotate: true, shift: true}
       - schwefel
-      - {use: schwefel, rotate: true, shift: true}
       - {use: skewed, rotate: true, shift: true}
       - {use: logbowl, rotate: true, shift: true}
-      - {use: funnels, rotate: true, shift: true}
-      - {use: waves, rotate: true, shift: true}
       - siam
       # Held out: the adaptive variant was not tuned on these
       - {use: styblinski_tang, rotate: true, shift: true}

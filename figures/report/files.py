@@ -43,8 +43,8 @@ def _all_runs(runs: pd.DataFrame) -> Section:
     overall, tests = summary.summary_table("summary", caption, runs), summary.rank_tests(runs)
     rule = (
         "The best solver has the lowest ERT or, where none solves or the minimum is unknown, the "
-        f"lowest median gap. Significance is Holm-adjusted p < {summary.SIGNIFICANCE}. Where the best "
-        f"beats no other, there is {summary.NO_WINNER}, and the row has the best's figures."
+        f"lowest median gap. Significance is Holm-adjusted p < {summary.SIGNIFICANCE}. Where "
+        f"the best beats no other, there is {summary.NO_WINNER}, and the row has its figures."
     )
     if not runs["minimum_known"].all():
         rule += " Where the minimum is unknown, gaps are to the best value found."

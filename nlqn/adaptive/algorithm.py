@@ -98,5 +98,7 @@ class Method:
             repeats += agrees
             if options.repeats and repeats >= options.repeats and self.closing.is_polished():
                 raise Stop(Status.REPEATS)
+            if not search.restarts and reached < math.inf:  # A wrong factor stalls no descent.
+                yield from search.suspicion.check(search.record.x, search.scales)
             # Restarts that disagree were too short.
             yield from schedule.restart(is_more_patient=repeats < 2 or not agrees)

@@ -59,7 +59,7 @@ class Closing:
         is_in_hand = any(self._is_best(descent.standing) for descent in self._search.running)
         if self._left() - cost < reserve and not (is_in_hand or self.is_polished()):
             yield from self._finish()
-        if self._left() - cost < self._gradient_cost() <= reserve and cost:
+        if 0 < self._gradient_cost() <= reserve and self._left() - cost < self._gradient_cost():
             yield from self.measure_gradient()
             if self._left() - cost < self._gradient_cost() and self._left() < reserve / 4:
                 raise Stop(Status.BUDGET)

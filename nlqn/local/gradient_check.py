@@ -1,4 +1,4 @@
-"""Tests the user's gradient against values, once descents keep failing."""
+"""Tests the user's gradient against values, once descents keep failing or a search has run dry."""
 
 import math
 import warnings
@@ -27,9 +27,13 @@ class Suspicion:
 
     def after_stall(self, x: Array, scales: Array) -> Steps[None]:
         self._stalls += 1
-        if self._oracle.is_costly or self.culprit is not None or self._stalls < self._next_check:
+        if self._stalls >= self._next_check:
+            self._next_check *= LATER_CHECKS
+            yield from self.check(x, scales)
+
+    def check(self, x: Array, scales: Array) -> Steps[None]:
+        if self._oracle.is_costly or self.culprit is not None:
             return
-        self._next_check *= LATER_CHECKS
         point, gradient = yield from self._nearby(x, scales)
         if not np.isfinite(gradient).all():
             return
@@ -86,7 +90,10 @@ class Suspicion:
         for fine, middle, coarse in zip(ordered, ordered[1:], ordered[2:], strict=False):
             if all(math.isclose(middle, other, rel_tol=AGREED) for other in (fine, coarse)):
                 # A staircase is flat at every small step, whatever trend the gradient follows.
-                is_told = 0 < abs(middle) < math.inf or (not any(ordered) and abs(given) > floor)
+                # Where nothing moves at all, the promised change must be more than rounding.
+                visible = max(floor, NEGLIGIBLE * abs(plus) / max(STEPS) / scales[axis])
+                is_missed = not any(ordered) and abs(given) > visible
+                is_told = 0 < abs(middle) < math.inf or is_missed
                 if is_told and not middle == given == 0:
                     return float(middle)
         return None

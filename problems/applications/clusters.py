@@ -1,6 +1,7 @@
 """Lennard-Jones clusters, in units of the well depth and of the pair's zero crossing."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from problems.base import Array, Function
 
@@ -16,22 +17,22 @@ def lennard_jones(n: int) -> Function:
     no_self_energy = np.diag(np.full(atoms, np.inf))
 
     def pairs(x: Array) -> tuple[Array, Array]:
-        """Return the separations, shape (..., 3, atoms, atoms), and 1 / r²."""
-        coordinates = x.reshape(*x.shape[:-1], atoms, 3).swapaxes(-1, -2).copy()
-        apart = coordinates[..., :, None] - coordinates[..., None, :]
-        return apart, 1 / ((apart * apart).sum(axis=-3) + no_self_energy)
+        """Return the places, shape (clusters, atoms, 3), and each pair's 1 / r²."""
+        places = x.reshape(-1, atoms, 3)
+        squares = np.array([cdist(cluster, cluster, "sqeuclidean") for cluster in places])
+        return places, 1 / (squares + no_self_energy)
 
     @np.errstate(all="ignore")
     def value(x: Array) -> Array:
         _, inverse = pairs(x)
-        sixth = inverse * inverse * inverse
-        return 2 * (sixth * (sixth - 1)).sum(axis=(-1, -2))
+        sixth = (inverse * inverse * inverse).reshape(*x.shape[:-1], -1)
+        return 2 * np.vecdot(sixth, sixth - 1)
 
     @np.errstate(all="ignore")
     def gradient(x: Array) -> Array:
-        apart, inverse = pairs(x)
+        places, inverse = pairs(x)
         sixth = inverse * inverse * inverse
         pull = (24 - 48 * sixth) * sixth * inverse
-        return (pull[..., None, :, :] * apart).sum(axis=-1).swapaxes(-1, -2).reshape(x.shape)
+        return (pull.sum(axis=-1, keepdims=True) * places - pull @ places).reshape(x.shape)
 
     return Function(value, gradient, PUBLISHED_MINIMA.get(atoms))

@@ -146,8 +146,12 @@ NOISE = np.random.default_rng(0)
         (lambda x: np.abs(x).max(), lambda x: np.sign(x) * (np.abs(x) == np.abs(x).max())),
         (lambda x: rosen(x) + 1e-3 * NOISE.standard_normal(), rosen_der),
         (lambda x: rosen(x.astype("f4")) + np.float32(50), lambda x: rosen_der(x.astype("f4"))),
+        (
+            lambda x: 1 - np.exp(-np.sum((x - 9) ** 2)),
+            lambda x: 2 * (x - 9) * np.exp(-np.sum((x - 9) ** 2)),
+        ),
     ],
-    ids=["kinks", "maximum", "noise", "single precision"],
+    ids=["kinks", "maximum", "noise", "single precision", "plateau"],
 )
 def test_a_right_gradient_is_never_blamed(fun, jac):
     for seed in range(3):

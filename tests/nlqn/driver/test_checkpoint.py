@@ -145,9 +145,9 @@ def test_a_foreign_or_damaged_file_is_refused_and_untouched(run, path, change, c
 
 
 def test_a_file_in_use_is_refused(run, path):
-    with contextlib.closing(nlqn.Optimizer(X0, checkpoint=path)):
-        with pytest.raises(ValueError, match="in use"):
-            run()
+    holder = nlqn.Optimizer(X0, checkpoint=path)
+    with contextlib.closing(holder), pytest.raises(ValueError, match="in use"):
+        run()
 
 
 @pytest.mark.filterwarnings("ignore:.*other points")
