@@ -4,8 +4,12 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 	$$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
+
+# Python compiles the few modules that are used, once; pip would compile all of them.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: reproduce figures compare bench test lint
 
@@ -15,11 +19,11 @@ reproduce: $(VENV)/.run
 figures: $(VENV)/.run
 	$(BIN)/nlqn report $(OVERRIDES)
 
-compare: $(VENV)/.run
-	$(BIN)/nlqn run -m experiment=extended,reliability,parts $(OVERRIDES)
+compare: $(VENV)/.public
+	$(BIN)/nlqn run -m experiment=$(COMPARISON),reliability,parts $(OVERRIDES)
 	$(BIN)/nlqn report $(filter results=% profile=%,$(OVERRIDES))
 
-bench: $(VENV)/.run
+bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 test: $(VENV)/.dev
@@ -39,6 +43,6 @@ $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
 	touch $@
 
-$(VENV)/.dev: $(VENV)/.run
-	$(INSTALL) '.[dev]'
-	touch $@
+$(VENV)/.dev $(VENV)/.public $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[$*]'
+	touch $@ $(VENV)/.run

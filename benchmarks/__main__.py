@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adaptive, paper, readings, suite
+from benchmarks import adaptive, batches, options, paper, readings, suite
 from figures.output.tables import markdown
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
@@ -16,6 +16,11 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "solution": adaptive.time_to_solution,
     "scale": adaptive.large_dimensions,
     "workers": adaptive.slow_objective,
+    "rounds": batches.rounds_to_quality,
+    "vectorized": batches.vectorized_clock,
+    "dask": batches.dask_cluster,
+    "repeats": options.wrong_stops,
+    "constraints": options.constrained_rastrigin,
     "runner": suite.runner_overhead,
     "sweep": suite.two_workers,
     "report": suite.large_report,

@@ -15,6 +15,5 @@ def ackley(x: jax.Array) -> jax.Array:
 
 
 x0 = np.random.default_rng(0).uniform(-30, 30, 20)
-value_and_gradient = jax.jit(jax.value_and_grad(ackley))
-result = nlqn.minimize(value_and_gradient, x0, jac=True, sigma0=30, target=1e-8, rng=0)
+result = nlqn.minimize(ackley, x0, jac="jax", sigma0=30, target=1e-8, rng=0)
 print(f"nlqn: {result.fun:.6f} after {result.nfev} calls")

@@ -17,12 +17,17 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["with_numpy", "slow_simulation", "with_jax"])
-def test_example_finds_the_minimum(name):
-    if name == "with_jax":
-        pytest.importorskip("jax")
-    output = subprocess.check_output([sys.executable, ROOT / f"examples/{name}.py"], text=True)
-    assert "nlqn: 0.000000" in output
+EXAMPLES = {
+    "curve_fit": "counts 5.2e+04, lifetime 3e-09 s, background 1.4e+02",
+    "constrained_fit": "nlqn: 0.000000 at [ 0.6  0.8 23.  61. ]",
+    "see_the_run": "minima is -195.831",
+}
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_example_finds_the_minimum(path, tmp_path):
+    output = subprocess.check_output([sys.executable, path], text=True, cwd=tmp_path)
+    assert EXAMPLES.get(path.stem, "nlqn: 0.000000") in output
 
 
 def test_readme_example_finds_the_minimum():

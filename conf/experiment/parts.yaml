@@ -1,29 +1,30 @@
-# nlqn_adaptive without each of its parts
-seeds: 10
-budget: 30_000
+# nlqn_adaptive without each of its parts, on problems of the kind that the part is for
+seeds: 5
+budget: 10_000
 grids:
   - problems:
       - {use: rcigar, rotate: true, shift: true}
-      - {use: ackley, rotate: true, shift: true}
       - {use: salomon, rotate: true, shift: true}
-      - {use: rosenbrock, rotate: true, shift: true}
-      - {use: schwefel, rotate: true, shift: true, dim: 20}
-      - siam
-      - lj13
-    solvers: &ablations
+      - {use: ackley, rotate: true, shift: true}
+    solvers:
       - nlqn_adaptive
-      - {use: nlqn_adaptive, without: [trend]}
-      - {use: nlqn_adaptive, without: [values]}
-      - {use: nlqn_adaptive, without: [growth]}
-      - {use: nlqn_adaptive, without: [scan]}
-      - {use: nlqn_adaptive, without: [doubling]}
-      - {use: nlqn_adaptive, without: [hops]}
-      - {use: nlqn_adaptive, without: [axes]}
-      - {use: nlqn_adaptive, without: [heat]}
-      - {use: nlqn_adaptive, without: [restarts]}
-  # Restarts and larger samples come into play only in long runs.
+      - {use: nlqn_adaptive, each: {without: [[trend], [values], [growth], [scan]]}}
+  - problems: [{use: rcigar, rotate: true, shift: true, bounds: [-10, 10]}]
+    budget: 30_000
+    solvers: [nlqn_adaptive, {use: nlqn_adaptive, without: [pooling]}]
+  - problems: [{use: waves, rotate: true, shift: true}, {use: funnels, dim: 10}, siam]
+    budget: 50_000
+    solvers: [nlqn_adaptive, {use: nlqn_adaptive, each: {without: [[doubling], [restarts]]}}]
+  - problems: [lj13, transistor, sensors, {use: bbob, each: {number: [21, 22]}}]
+    solvers:
+      - nlqn_adaptive
+      - use: nlqn_adaptive
+        each:
+          without: [[hops], [starts], [screening], [shape], [carry], [heat], [glide]]
   - problems:
-      - {use: funnels, rotate: true, shift: true}
-      - {use: waves, rotate: true, shift: true}
-    solvers: *ablations
-    budget: 100_000
+      - schwefel
+      - {use: styblinski_tang, rotate: true, shift: true}
+      - {use: bbob, each: {number: [3, 7]}}
+    solvers:
+      - nlqn_adaptive
+      - {use: nlqn_adaptive, each: {without: [[redraws], [axes], [evolution]]}}

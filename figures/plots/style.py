@@ -19,18 +19,18 @@ OURS = "nlqn_adaptive"
 SOLVERS = {
     OURS: ("NLQN adaptive", "#D55E00", "o"),
     "nlqn": ("NLQN (paper)", "#0072B2", "s"),
-    "cma_es": ("CMA-ES", "#332288", "^"),
+    "cma_es": ("CMA-ES", "#000000", "^"),
     "rbfgs": ("rBFGS", "#009E73", "D"),
-    "ipop_cma_es": ("IPOP-CMA-ES", "#56B4E9", "v"),
+    "ipop_cma_es": ("IPOP-CMA-ES", "#777777", "v"),
     "basinhopping": ("basinhopping", "#CC79A7", "P"),
-    "dual_annealing": ("dual_annealing", "#000000", "X"),
+    "dual_annealing": ("dual_annealing", "#332288", "X"),
     "multistart": ("multistart", "#117733", "d"),
     "mlsl": ("MLSL", "#DDCC77", "p"),
     "scatter": ("scatter search", "#882255", "h"),
     "dgs": ("DGS", "#999933", "<"),
-    "sam": ("SAM", "#999999", ">"),
+    "sam": ("SAM", "#56B4E9", ">"),
 }
-SPARE_COLOURS = ("#44AA99", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#555555")
+SPARE_COLOURS = ("#44AA99", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866")
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
 LEGEND_CHARACTERS, LEGEND_ROW = 105, 0.19

@@ -19,7 +19,7 @@ class FullMetric:
 
     def __init__(self, scales: Array) -> None:
         self.scales, self.count = scales, 0
-        self.matrix = np.zeros((0, 0))
+        self.matrix, self._growth = np.zeros((0, 0)), 1.0
 
     def copy(self) -> "FullMetric":
         twin = copy.copy(self)
@@ -42,11 +42,13 @@ class FullMetric:
             # BFGS soon corrects steps that are too long, but not too short ones (Al-Baali, 1998).
             factor = min(OVERSIZE / ratio, MOST_SCALING)
             self.matrix *= factor
-            image, ratio = factor * image, factor * ratio
+            image, ratio, self._growth = factor * image, factor * ratio, factor * self._growth
         other = ((1 + ratio) / 2 * step - image) / curvature
         self.matrix = dger(1.0, step, other, a=self.matrix, overwrite_a=True)
         self.matrix = dger(1.0, other, step, a=self.matrix, overwrite_a=True)
         self.count += 1
+        if self._growth > MOST_SCALING:  # No update corrects rounding's asymmetry, which grew too.
+            self.matrix, self._growth = np.asfortranarray((self.matrix + self.matrix.T) / 2), 1.0
 
     def step(self, gradient: Array) -> Array:
         return -self.matrix.dot(gradient)

@@ -12,11 +12,15 @@ from problems.catalog import FUNCTIONS
 from problems.transforms import moved
 
 REACH = {"schwefel": 600, "coating": 250, "siam": 1.5, "griewank_rosenbrock": 1.5}
-WITH_MINIMIZER = [name for name in FUNCTIONS if name not in ("lennard_jones", "coating")]
+REACH |= {"transistor": 1, "protein": 1, "packing": 0.5}
+DIMS = {"siam": 2, "transistor": 9, "protein": 11, "sensors": 10, "packing": 20, "strassen": 84}
+WITH_MINIMIZER = [
+    name for name, build in FUNCTIONS.items() if build(DIMS.get(name, 6)).minimizer is not None
+]
 
 
 def sample(name, rng, count=4):
-    n = 2 if name == "siam" else 6
+    n = DIMS.get(name, 6)
     return FUNCTIONS[name](n), REACH.get(name, 5) * rng.uniform(-1, 1, (count, n))
 
 
@@ -84,6 +88,17 @@ def test_relaxed_icosahedron_has_the_published_energy():
     assert minimize(cluster.value, start, jac=cluster.gradient).fun == pytest.approx(
         cluster.minimum, abs=1e-6
     )
+
+
+def test_electrons_on_an_icosahedron_have_the_published_energy():
+    corners = [np.roll([0, a, b * golden], i) for a in (-1, 1) for b in (-1, 1) for i in range(3)]
+    sphere = FUNCTIONS["thomson"](36)
+    assert sphere.value(np.ravel(corners)) == pytest.approx(sphere.minimum, abs=1e-8)
+
+
+def test_the_transistors_published_solution_solves_its_equations():
+    transistor, published = FUNCTIONS["transistor"](9), [0.9, 0.45, 1, 2, 8, 8, 5, 1, 2]
+    assert transistor.value(np.array(published)) < 1e-6
 
 
 def test_relaxed_truncated_octahedron_has_the_published_energy():

@@ -7,7 +7,7 @@ import iohinspector
 import pandas as pd
 import pytest
 
-from figures.paper import section as published
+from figures.report.comparison import comparison
 from figures.report.files import report_files
 
 NAME = r"=<script>a|b</script> $\x_{ & 5% ../é"
@@ -57,10 +57,13 @@ def test_the_comparison_and_the_ablation_are_drawn(run):
         "extended": pd.DataFrame([run({5: 0.0}, solver=ours), run({1: 2.0})]),
         "parts": pd.DataFrame([run({5: 0.0}, solver=ours), run({1: 2.0}, solver=ours | without)]),
     }
-    files = dict(published.comparison(experiments).files())
+    files = dict(comparison(experiments).files())
     assert files["figures/compare.png"].startswith(b"\x89PNG")
-    assert "| ERT 5 (1/1) | s | gap 2 | ahead or level |" in files["tables/compare.md"].decode()
-    assert "| ERT 5 (1/1) | gap 2 |" in files["tables/compare_parts.md"].decode()
+    assert (
+        "| ERT 5 (1/1) | s | gap 2 | ahead or level |"
+        in files["tables/compare_problems.md"].decode()
+    )
+    assert "| 0/1 | 40 |" in files["tables/compare_parts.md"].decode()
 
 
 def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):

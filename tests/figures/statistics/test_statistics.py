@@ -3,9 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from figures.paper.claims import Claim
-from figures.report import comparison as compare
 from figures.statistics import measures as stats
-from figures.statistics import summary
+from figures.statistics import rivals, summary
 
 
 @pytest.fixture
@@ -104,7 +103,7 @@ def test_comparison_shows_losses(run, frame, ours, verdict):
         run({20: 0.0}, solver={"name": "good"}),
         run({1: 1.0}, solver={"name": "poor"}),
     )
-    row = compare.against_best_peer(summary.summary(runs)).iloc[0]
+    row = rivals.against_best_peer(summary.summary(runs), "nlqn_adaptive").iloc[0]
     assert row["best peer"] == "good"
     assert row["we are"].endswith(verdict)
 

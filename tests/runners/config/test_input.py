@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from runners.config.compose import Composer
+from runners.config.plan import build_plan
+
 CUSTOM = "problem=custom problem.file=my.py problem.fun=f problem.dim=3"
 TINY = ("seeds=1", "budget=50", "jobs=1")
 
@@ -78,9 +81,12 @@ def test_a_solver_on_the_command_line_replaces_the_experiments(main, traces):
     assert list(traces(ends=True)["solver"]) == ["mine"] * 3
 
 
-@pytest.mark.parametrize("experiment", ["extended", "reliability", "parts"])
-def test_the_comparisons_run(main, experiment):
-    assert "siam" in main("run", f"experiment={experiment}", "solver=nlqn_adaptive", *TINY)
+def test_the_experiments_that_take_long_to_run_are_valid():
+    names = "bbob,bbob_held_out,applications,applications_held_out,extended,constrained"
+    composer = Composer(["-m", f"experiment={names},reliability,parts,long,tuning"])
+    jobs = build_plan(composer, composer.combinations()).jobs
+    seeds = {job.name: {seed for _, seeds, _ in job.cells for seed in seeds} for job in jobs}
+    assert min(seeds.pop("tuning")) > max(map(max, seeds.values()))
 
 
 def test_hydras_flags_work_and_write_nothing(main, command, tmp_path):

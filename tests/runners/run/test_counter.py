@@ -52,6 +52,7 @@ def test_every_solver_is_counted_truly_repeats_itself_and_improves(solver, bound
         )
         start = build_start(setting["problem"], 501, 0)
         counter = Counter(watched, 501, -np.inf, start.bounds)
+        execute.prepare(setting, 0)  # It seeds the global generator, which pyscat draws from.
         execute.solve(setting, 0, counter)
         assert (counter.nfev, counter.njev) == (len(values), len(gradients))
         assert 450 < len(values) + len(gradients) <= 501

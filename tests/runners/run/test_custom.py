@@ -37,6 +37,14 @@ def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, traces, user
     assert "gaps are to the best value found" in (command.results / "report.html").read_text()
 
 
+def test_an_edit_to_a_data_file_runs_afresh(main, tmp_path):
+    run = ("run", *PROBLEM, "problem.fun=f", "problem.jac=g", "problem.data=[y.txt]", "jobs=1")
+    assert "y.txt" in main(*run, status=2)
+    for content, missing in (("1", 2), ("1", 0), ("2", 2)):
+        (tmp_path / "y.txt").write_text(content)
+        assert f"{missing} to run" in main(*run)
+
+
 def test_undoing_an_edit_brings_its_runs_back(main, user_file, tmp_path):
     original = user_file.read_text()
     run = ("run", *SOLVER, "solver.fun=local", "jobs=1")

@@ -1,0 +1,41 @@
+import pandas as pd
+import pytest
+
+
+def test_a_bbob_sweep_leads_to_pooled_pictures(main, traces, tmp_path):
+    sweep = ("problem=bbob", "problem.number=range(1,3)", "problem.dim=3", "seeds=2", "jobs=1")
+    main("run", "-m", *sweep, "solver=nlqn_adaptive,multistart")
+    main("report")
+    ends = traces(ends=True)
+    assert list(ends["stop"]) == ["target"] * 8
+    assert len({tuple(x.round(1)) for x in ends["best_x"]}) == 2  # The seed picks the instance.
+    pooled = pd.read_csv(tmp_path / "results/tables/pooled_ecdf.csv")
+    assert (set(pooled["problems"]), pooled["share"].max()) == ({2}, 1)
+    for name in ("pooled_ecdf", "performance_profile"):
+        assert (tmp_path / f"results/figures/{name}.png").exists()
+
+
+def test_a_cutest_problem_is_fitted_from_its_own_start(main, traces):
+    main(
+        "run",
+        "problem=cutest",
+        "problem.which=MISRA1ALS",
+        "solver=nlqn_adaptive",
+        "seeds=1",
+        "jobs=1",
+        "budget=500",
+    )
+    assert traces()["best_f"].iloc[0] == pytest.approx(10780.19, abs=0.01)
+    assert traces()["best_f"].iloc[-1] == pytest.approx(0.12455139, abs=2e-6)
+
+
+def test_a_misspelt_cutest_problem_gets_a_hint(main):
+    assert "did you mean MISRA1ALS" in main(
+        "run", "problem=cutest", "problem.which=misra1als", status=2
+    )
+
+
+def test_cec_2006_problems_are_solved(main, traces):
+    sweep = ("problem=cec2006", "problem.number=4,5,6,7,14,15", "seeds=1", "jobs=1")
+    main("run", "-m", *sweep, "solver=nlqn_adaptive", "budget=300")
+    assert list(traces(ends=True)["stop"]) == ["target"] * 6
