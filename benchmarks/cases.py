@@ -26,5 +26,5 @@ def call(config: dict[str, Any], seed: int, widths: list[int] | None = None) -> 
             widths.append(columns.shape[1])
         return function.value(columns.T), function.gradient(columns.T).T
 
-    options = {"sigma0": start.stated_sigma0, "bounds": start.bound_pairs(), "rng": seed}
-    return partial(nlqn.minimize, both, start.x0, jac=True, vectorized=True, **options)
+    options: dict[str, Any] = {"sigma0": start.stated_sigma0, "bounds": start.bound_pairs()}
+    return partial(nlqn.minimize, both, start.x0, jac=True, vectorized=True, rng=seed, **options)

@@ -48,7 +48,7 @@ def build_result(
     if method is not None and status in (*ORDERLY, Status.CALLBACK):
         result.message += _doubt(ledger, method, status, slope)
 
-    minima = [] if method is None else method.search.minima.found
+    minima = [] if method is None else method.closing.minima()
     result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
     result.funl = np.array([minimum.value for minimum in minima])
     result.hits = np.array([minimum.hits for minimum in minima], dtype=int)

@@ -1,14 +1,11 @@
-# The BBOB functions in dimensions that the adaptive variant was not tuned in
+# The BBOB functions without bounds, in a dimension that the adaptive variant was not tuned in
+seeds: 2
+budget: 10_000
 grids:
-  - solvers: &all [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
-    seeds: 2
-    budget: 10_000
+  - solvers: [nlqn_adaptive, multistart, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
     problems:
       - use: bbob
         dim: 5
         bounds: null
-        each: &numbers
+        each:
           number: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24]
-  - solvers: *all
-    seeds: 1
-    problems: [{use: bbob, dim: 20, each: *numbers}]

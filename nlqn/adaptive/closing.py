@@ -1,8 +1,10 @@
 """Keeps back enough of the budget to polish the best point, and to measure its gradient."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
+from nlqn.adaptive.minima import Minima, Minimum
 from nlqn.adaptive.search import Search
 from nlqn.driver.ledger import Ledger
 from nlqn.local.descent import Descent, State
@@ -38,6 +40,15 @@ class Closing:
         ended = (d for d in (search.best, self._finished) if d and d.state is not State.OPEN)
         values = [*(d.standing for d in ended), *(m.value for m in search.minima.found[:1])]
         return any(self._is_best(value) for value in values)
+
+    def minima(self) -> list[Minimum]:
+        """Return the search's minima, and the one that closing has polished."""
+        search, last, minima = self._search, self._finished, Minima()
+        minima.found = [replace(minimum) for minimum in search.minima.found]
+        is_minimum = last and last.state is State.CONVERGED and last.iterations
+        if last and is_minimum and last.standing < math.inf and not search.is_at_horizon(last.x):
+            minima.add(last.x, last.value, search.scales, is_new_descent=False)
+        return minima.found
 
     def best_gradient(self) -> Array | None:
         ledger = self._ledger

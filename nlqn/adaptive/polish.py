@@ -70,7 +70,7 @@ class Polish:
             record.reopen(*start, np.where(natural > 0, natural, unseen), BOLDNESS)
             yield from search.carry_on(record)
         if record.state is State.STALLED:
-            yield from search.suspicion.after_stall(record.x, search.scales)
+            yield from search.suspicion.after_failure(record.x, search.scales)
         if record.state is State.OPEN or search.minima.is_lower(record.value, value):
             search.minima.remove(x)
             return

@@ -49,7 +49,7 @@ class Search:
         self.running: list[Descent] = []
         self.heat = 0.0  # From 0 after a record to 1 at a restart.
         self.ruggedness = 0.5  # From 0 where basins are wide to 1 where they are narrow.
-        self._roughs: deque[float] = deque(maxlen=TRAVEL_MEMORY)
+        self._narrowness: deque[float] = deque(maxlen=TRAVEL_MEMORY)
         self.carries_curvature = False
         self.restarts = 0
         self.iterations = min(
@@ -78,8 +78,8 @@ class Search:
         """A descent from a random point goes far where basins are wide."""
         if descent.value < math.inf:
             travel = dnrm2((descent.x - start) / self.scales) / math.sqrt(len(start))
-            self._roughs.append(1 / (1 + min(travel / WIDE_BASIN, 100) ** 4))
-            self.ruggedness = sum(self._roughs) / len(self._roughs)
+            self._narrowness.append(1 / (1 + min(travel / WIDE_BASIN, 100) ** 4))
+            self.ruggedness = sum(self._narrowness) / len(self._narrowness)
 
     def restart(self) -> None:
         self.record = self.current = self._nowhere
@@ -116,13 +116,14 @@ class Search:
             descent.value, descent.gradient = known
         yield from self.carry_on(descent, enough, is_new=True)
         if descent.state is State.STALLED and descent.value < math.inf:
-            yield from self.suspicion.after_stall(descent.x, self.scales)
+            yield from self.suspicion.after_failure(descent.x, self.scales)
         return descent
 
     def carry_on(
         self, descent: Descent, enough: Enough | None = None, is_new: bool = False
     ) -> Steps[None]:
         self.running.append(descent)
+        last = descent.iterations + self.iterations
         yield from descent.run(self.iterations, enough)
         self.running.remove(descent)
         if is_new:
@@ -132,6 +133,8 @@ class Search:
         if descent.state is State.CONVERGED and descent.iterations:
             self.keep(descent, is_new)
         self.enter(descent)
+        if descent.iterations >= last:  # A wrong gradient can make a descent crawl.
+            yield from self.suspicion.after_failure(descent.x, self.scales)
 
     def keep(self, descent: Descent, is_new: bool) -> None:
         if descent.standing < math.inf and not self.is_at_horizon(descent.x):

@@ -49,7 +49,7 @@ def test_fits_in_their_own_units(name, has_gradient):
     result = nlqn.minimize(cost, start, jac=gradient if has_gradient else None, budget=2500, rng=0)
     assert result.success
     assert result.fun < 1e-12
-    np.testing.assert_allclose(result.x, truth, rtol=1e-3)
+    np.testing.assert_allclose(np.abs(result.x), np.abs(truth), rtol=1e-3)  # A width is even.
 
 
 @pytest.mark.parametrize("guard", [1e9, 1e20, sys.float_info.max])

@@ -12,6 +12,7 @@ from scipy.optimize import LinearConstraint
 import nlqn
 
 SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint1" / "run.ckpt"
+SAMPLE_BEST = 1.989918114186583
 X0 = [4.0, -3.0, 2.5]
 
 
