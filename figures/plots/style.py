@@ -67,7 +67,7 @@ def curve_styles(runs: pd.DataFrame) -> Styles:
     solver_of = dict(zip(runs["curve"], runs["solver"], strict=True))
     spare = itertools.cycle(itertools.product(DASHES, SPARE_COLOURS))
     seen: Counter[str] = Counter()
-    styles = {}
+    styles: dict[str, dict[str, Any]] = {}
     for curve, solver in solver_of.items():
         title, colour, marker = SOLVERS.get(solver, (solver, None, "o"))
         if colour is None or seen[solver] >= len(DASHES):
