@@ -36,7 +36,7 @@ def test_readme_example_finds_the_minimum():
     assert names["result"].fun < 1e-8
 
 
-def test_tutorial_leads_to_a_report(command):
+def test_tutorial_leads_to_a_report(command, main):
     tutorial = ROOT / "docs/tutorial.md"
     for block in blocks(tutorial, "python") + blocks(tutorial, "yaml"):
         path = command.folder / block.splitlines()[0].removeprefix("# ")
@@ -45,7 +45,7 @@ def test_tutorial_leads_to_a_report(command):
     for line in "".join(blocks(tutorial, "sh")).replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line)
         assert program == "nlqn"
-        command(*arguments)
+        main(*arguments, *["jobs=1", "budget=1000"] * (arguments[0] == "run"))
 
     summary = pd.read_csv(command.results / "tables/summary.csv")
     assert {"nlqn_adaptive", "basinhopping", "custom options.step=3"} <= set(summary["solver"])

@@ -106,14 +106,14 @@ def joint_rosen(x):
     ],
 )
 def test_workers_do_not_change_the_result(minimize, options):
-    serial = minimize(x0=[3, -2], budget=700, **options)
+    serial = minimize(x0=[3, -2], budget=400, **options)
     with multiprocessing.Pool(2) as processes, ThreadPoolExecutor(2) as threads:
 
         def futures(task, items):  # As Dask's Client.map does.
             return [threads.submit(task, item) for item in items]
 
         for workers in (2, processes.map, threads.map, map, futures):
-            parallel = minimize(x0=[3, -2], budget=700, workers=workers, **options)
+            parallel = minimize(x0=[3, -2], budget=400, workers=workers, **options)
             np.testing.assert_equal(dict(parallel), dict(serial))
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 FIGURES = ("figure1_angles", "figure1_grid", "figure2_benchmark", "figure3_siam")
 
 
-def test_quick_reproduction_end_to_end(command):
+def test_quick_reproduction_end_to_end(command, main):
     output = command("reproduce", "profile=quick")
     quick = command.results / "quick"
     assert [path.name for path in command.results.iterdir()] == ["quick"]
@@ -20,8 +20,8 @@ def test_quick_reproduction_end_to_end(command):
     # Other sweeps in the folder, also of the paper's own settings, leave its figures alone.
     published = [quick / "claims.md", *quick.glob("figures/figure*"), *quick.glob("tables/paper*")]
     before = [path.read_bytes() for path in published]
-    command("run", "experiment=siam", "profile=quick", "seeds=5", "jobs=1")
+    main("run", "experiment=siam", "profile=quick", "seeds=5", "jobs=1")
     for path in published:
         path.unlink()
-    command("report", "profile=quick")
+    main("report", "profile=quick")
     assert [path.read_bytes() for path in published] == before

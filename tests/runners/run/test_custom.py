@@ -25,10 +25,10 @@ def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, traces, user
     user_file.write_text(
         "import helper\n" + user_file.read_text().replace("+ 7", "+ helper.OFFSET")
     )
-    run = ("run", *PROBLEM, "problem.fun=f", "problem.jac=g", "jobs=2")
-    command(*run)
+    run = ("run", *PROBLEM, "problem.fun=f", "problem.jac=g")
+    command(*run, "jobs=2")
     helper.write_text("OFFSET = 9")
-    assert "2 to run" in command(*run)
+    assert "2 to run" in command(*run, "jobs=1")
 
     assert "2 runs from another state of the code" in command("report")
     assert len(traces(ends=True)) == 4

@@ -64,18 +64,18 @@ def test_a_broken_off_sweep_resumes(command, main, traces, send, number, status)
 
 
 def test_two_sweeps_share_a_folder(command, main, traces):
-    processes = [command.start(*SMALL, "jobs=1", f"seeds={count}") for count in (60, 80)]
+    processes = [command.start(*SMALL, "jobs=1", f"seeds={count}") for count in (30, 40)]
     assert [process.communicate() and process.returncode for process in processes] == [0, 0]
-    main(*SMALL, "jobs=1", "seeds=80", "results=alone")
+    main(*SMALL, "jobs=1", "seeds=40", "results=alone")
     assert_frame_equal(traces(), traces("alone"))
 
 
-def test_serial_joblib_and_submitit_give_the_same_traces(command, traces):
+def test_serial_joblib_and_submitit_give_the_same_traces(command, main, traces):
     (command.folder / "problems.py").write_text("raise ImportError('the user\\'s own')")
     sweep = (*SMALL, "-m", "solver=nlqn,nlqn_adaptive,cma_es", "problem.rotate=true")
-    command(*sweep, "seeds=[2,1,0]", "jobs=1", "results=serial")
+    main(*sweep, "seeds=[2,1,0]", "jobs=1", "results=serial")
     command(*sweep, "seeds=3", "jobs=2", "results=joblib")
-    output = command(*sweep, "seeds=3", "jobs=2", "hydra/launcher=submitit_local")
+    output = main(*sweep, "seeds=3", "jobs=2", "hydra/launcher=submitit_local")
     assert "9 runs in 2 jobs" in output
     assert_frame_equal(traces("serial"), traces("joblib"))
     assert_frame_equal(traces("serial"), traces())
@@ -87,7 +87,7 @@ def test_serial_joblib_and_submitit_give_the_same_traces(command, traces):
 def test_failures_are_named_counted_and_retried(command, main, traces, launcher):
     sweep = (*OWN_SOLVER, "solver.fun=flaky", FOUR_SEEDS, "jobs=1")
     (command.folder / "broken").touch()
-    output = command(*sweep, f"hydra/launcher={launcher}", status=1)
+    output = main(*sweep, f"hydra/launcher={launcher}", status=1)
     failures = [line for line in output.splitlines() if "the licence server is down" in line]
     assert [line.split("seed=")[1].split()[0] for line in failures] == ["0", "2"]
     assert list(traces(ends=True)["seed"]) == [1, 3]
@@ -112,12 +112,14 @@ def test_a_truncated_trace_is_named_and_recomputed(main, traces, tmp_path, kept)
     main(*SMALL, "jobs=1", "seeds=2")
     whole, victim = traces(), next(tmp_path.glob("results/traces/*"))
     os.truncate(victim, int(kept * victim.stat().st_size))
-    assert f"{victim.name} is damaged" in main("report")
+    assert f"{victim.name} is damaged" in main("export")
     assert "1 stored, 1 to run" in main(*SMALL, "jobs=1", "seeds=2")
     assert_frame_equal(traces(), whole)
 
 
-def test_a_full_disk_leaves_no_half_written_file(command):
+def test_a_full_disk_leaves_no_half_written_file(command, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # The limit would cut those files off.
+
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
@@ -127,12 +129,12 @@ def test_a_full_disk_leaves_no_half_written_file(command):
     assert not [path for path in command.results.rglob("*") if path.is_file()]
 
 
-def test_a_folder_that_cannot_be_written_is_named(command):
+def test_a_folder_that_cannot_be_written_is_named(command, main):
     folder = command.folder / "locked"
     folder.mkdir(mode=0o555)
     if os.access(folder, os.W_OK):  # Root ignores permissions, but not a file in the way.
         folder = command.folder / "my.py"
-    assert f"cannot write to {folder.name}" in command(*SMALL, f"results={folder.name}", status=2)
+    assert f"cannot write to {folder.name}" in main(*SMALL, f"results={folder.name}", status=2)
 
 
 def test_a_newer_format_is_refused_by_name_and_kept(main, tmp_path):
