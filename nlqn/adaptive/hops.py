@@ -44,7 +44,6 @@ class Hops:
         if far := rng.random() < FAR_SHARE:
             length *= max(min(FAR_LENGTH, math.sqrt(search.space.n)) / length, 1) ** rng.random()
         if (start := (yield from self._choose(home, length))) is None:
-            self._adapt(LENGTHEN)
             return
         distance = dnrm2((start[0] - home.x) / search.scales) or length
 

@@ -14,6 +14,7 @@ LADDER = 2.0 ** np.arange(-5, 4)  # Step lengths, in sampling radii.
 NEAR_RUNGS = 7
 SCAN, SCAN_LEVELS, SCAN_ZOOM = np.linspace(-1, 1, 12)[:, None], 9, 2.0
 MODEL_STEPS = 8
+ERROR_FACTORS = np.geomspace(1, 30, 24)[:, None]  # The model knows only a part of its error.
 
 
 def step_along(search: Search, frame: Frame, model: Model) -> Steps[Array]:
@@ -70,6 +71,16 @@ def land(search: Search, x: Array, sigma: float, length: float) -> Steps[float]:
         x, known = yield from _scan(search, x, sigma * math.sqrt(len(x)))
     descent = yield from search.descend(x, length, search.is_hopeless, known)
     return descent.standing
+
+
+def land_within_error(search: Search, model: Model, scales: Array) -> Steps[None]:
+    """Hop from the record by the model's own error, which lies mostly along its soft axes."""
+    assert model.hessian is not None
+    noise = search.rng.standard_normal((len(ERROR_FACTORS), len(scales))) * ERROR_FACTORS
+    offsets = np.linalg.solve(model.hessian, noise.T).T * model.hessian.diagonal().mean()
+    for offset in offsets * model.error * scales:
+        point = search.space.clip(search.record.x + offset)
+        yield from search.descend(point, model.error, search.is_hopeless)
 
 
 def _scan(

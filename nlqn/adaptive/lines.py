@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from nlqn.adaptive.hops import Hops, Start
+from nlqn.adaptive.hops import LENGTHEN, SHORTEN, Hops, Start
 from nlqn.adaptive.search import Search
 from nlqn.fit import eigh
 from nlqn.local.descent import Descent
 from nlqn.space import Array
 from nlqn.steps import Steps
 
-FIRST_LENGTH, FREE_REACH = 0.3, 2.0  # In units of the scales.
+FIRST_LENGTH, FREE_REACH = 0.1, 2.0  # In units of the scales, as are the next two.
+FINEST_LENGTH, COARSEST_LENGTH = 3e-3, 0.5
 NEAR_POINTS, WIDE_POINTS = 8, 16
 AXIS_SWEEPS = 2  # Before the axes are measured again.
 
@@ -41,11 +42,22 @@ class LineHops(Hops):
             parts = [math.inf], values[:middle], [home.standing], values[middle:], [math.inf]
             line = np.concatenate(parts)
             is_dip = np.delete((line[1:-1] <= line[:-2]) & (line[1:-1] <= line[2:]), middle)
+            self._tune(bool((is_dip & np.isin(places, near)).any()))
             if not is_dip.any():
                 return None
             values = np.where(is_dip, values, np.inf)
         best = values.argmin()
         return points[best], float(values[best]), None if gradients is None else gradients[best]
+
+    def _tune(self, has_near_dip: bool) -> None:
+        """Points that are too near show no dip, but nor do those too far: so start again there."""
+        self._length *= 1 / SHORTEN if has_near_dip else LENGTHEN
+        if self._length > COARSEST_LENGTH:
+            self._length = FINEST_LENGTH
+
+    def _adapt(self, factor: float) -> None:
+        if self._search.constraints is not None:  # Otherwise the scan tells more than the outcome.
+            super()._adapt(factor)
 
     def _chord(self, x: Array, direction: Array) -> tuple[float, float]:
         """Return the line's ends: in the box, and within a few scales where there is none."""

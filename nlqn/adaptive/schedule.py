@@ -29,7 +29,7 @@ PRIORS = {
     "hops": ((1.2, 1.0), (1.8, 1.0)),
     "redraws": ((1.5, 1.5), (0.6, 0.7)),
     "blends": ((0.3, 0.5), (0.3, 0.5)),
-    "axes": ((0.3, 0.5), (0.3, 0.5)),
+    "axes": ((0.3, 0.5), (0.3, 0.8)),
     "evolution": ((0.5, 4.0), (0.0, 0.0)),
 }
 # Guesses of a first step's effort. In few variables, several descents should go before a model.

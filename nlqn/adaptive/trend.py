@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.dense import fit_dense, orthogonal_directions
-from nlqn.adaptive.landing import land, step_along
+from nlqn.adaptive.landing import land, land_within_error, step_along
 from nlqn.adaptive.limited import fit_limited
 from nlqn.adaptive.model import DENSE_LIMIT, Frame, Model, spare_pairs
 from nlqn.adaptive.pooled import Pool
@@ -101,6 +101,8 @@ class Trend:
         if model is not None:
             self._x = search.space.clip(frame.centre + model.step * self._scales)
             found = yield from land(search, self._x, 0.0, max(model.error, 1e-3 * frame.sigma))
+            if 2 * self._pool.size > n * n:  # The values now determine H.
+                yield from land_within_error(search, model, self._scales)
             is_settled = search.minima.is_same(found, self._last) and self._pool.size > n * n
             self._last = found
         if model is None or is_settled or self._pool.size > 4 * n * n + 200:

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nlqn
+from nlqn.adaptive.algorithm import MOVES
 from nlqn.local.metric import MEMORY, LimitedMetric
 from problems.base import random_rotation
 from problems.catalog import FUNCTIONS
@@ -48,6 +49,15 @@ def test_rastrigin_cigar_needs_both_values_and_growth(part):
 
 def test_hops_solve_a_problem_whose_trend_misleads():
     assert solve("schwefel", 8, 40_000, reach=250, bounds=[(-500, 500)] * 8).success
+
+
+def test_rastrigin_cigar_falls_within_its_box():
+    assert solve("rcigar", 30, 15_000, bounds=[(-10, 10)] * 30).success
+
+
+def test_axis_hops_find_the_length_of_a_fine_ripple_on_a_steep_bowl():
+    others = [name for name in MOVES if name != "axes"]
+    assert solve("skewed", 20, 8000, without=others).fun < 10  # It starts in the hundreds.
 
 
 def test_limited_memory_model_solves_a_large_problem():
