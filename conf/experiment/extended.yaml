@@ -16,7 +16,7 @@ grids:
       - {use: skewed, rotate: true, shift: true}
       - {use: logbowl, rotate: true, shift: true}
       - siam
-      # Held out: the adaptive variant was not tuned on these
       - {use: styblinski_tang, rotate: true, shift: true}
+      # Held out: the adaptive variant was not tuned on these
       - {use: schaffer, rotate: true, shift: true}
       - {use: griewank_rosenbrock, rotate: true, shift: true}

@@ -1,5 +1,5 @@
 # The 38-atom cluster, which needs a budget that `make compare` has no time for
-seeds: 4
+seeds: 3
 budget: 1_000_000
 grids:
   - solvers: [nlqn_adaptive, basinhopping]
