@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
@@ -24,6 +25,8 @@ PARENT_CHECK_SECONDS, LOG_SECONDS = 0.5, 30.0
 def run_all(runs: Sequence[Run], jobs: int, progress: bool = True) -> list[str]:
     """Run and save each of `runs`, and return a line for each that raised."""
     jobs = min(effective_n_jobs(jobs), len(runs))
+    # joblib takes JAX's compiled code for a leak, and renews the worker between two runs.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     try:
         with threadpool_limits(1), parallel_config("loky", inner_max_num_threads=1):
             outcomes: Iterable[str | None] = (run_one(run) for run in runs)
