@@ -29,10 +29,9 @@ result = nlqn.minimize(
         NonlinearConstraint(lambda p: p[0] ** 2 + p[1] ** 2, 1, 1),
         LinearConstraint([0, 0, -1, 1], lb=5),  # The second tone is the higher one.
     ],
-    repeats=2,
+    target=1e-12,
     checkpoint="tones.ckpt",
     disp=True,
     rng=0,
 )
 print(f"nlqn: {result.fun:.6f} at {result.x.round(3)}, violation {result.maxcv:.0e}")
-print(result.message)

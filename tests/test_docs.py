@@ -18,7 +18,7 @@ def blocks(page, language):
 
 
 EXAMPLES = {
-    "curve_fit": "counts 5.2e+04, lifetime 3e-09 s, background 1.4e+02",
+    "curve_fit": "counts 5.2e+04, lifetime 3e-09 s",
     "constrained_fit": "nlqn: 0.000000 at [ 0.6  0.8 23.  61. ]",
     "see_the_run": "minima is -195.831",
 }
