@@ -27,4 +27,4 @@ grids:
       - {use: bbob, each: {number: [3, 7]}}
     solvers:
       - nlqn_adaptive
-      - {use: nlqn_adaptive, each: {without: [[redraws], [axes], [evolution]]}}
+      - {use: nlqn_adaptive, each: {without: [[redraws], [axes], [blends], [evolution]]}}
