@@ -40,7 +40,7 @@ def run(ripples, path):
         {"target": 1e-9, "budget": 5000},
         {"constraints": LinearConstraint([[1, 1, 1]], 3, 3), "budget": 300},
     ],
-    ids=str,
+    ids=lambda options: " ".join(options),
 )
 def test_a_file_cut_anywhere_goes_on_to_the_same_end(run, ripples, path, assert_same, options):
     unbroken = run(checkpoint=None, **options)
