@@ -1,5 +1,6 @@
 """Keeps back enough of the budget to polish the best point, and to measure its gradient."""
 
+import itertools
 import math
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from nlqn.steps import VALUE, Status, Steps, Stop, size_of
 
 BASE_ITERATIONS, ITERATIONS_PER_VARIABLE = 30, 3
 LARGEST_SHARE = 0.3  # Of the budget.
+TAIL_ITERATIONS, TAIL_SHARE = 30, 0.12  # Too little to polish a new best point.
 FIRST_STEP = 1e-3  # In units of the scales.
 
 
@@ -70,10 +72,23 @@ class Closing:
         is_in_hand = any(self._is_best(descent.standing) for descent in self._search.running)
         if self._left() - cost < reserve and not (is_in_hand or self.is_polished()):
             yield from self._finish()
+        yield from self._probe_best()
         if 0 < self._gradient_cost() <= reserve and self._left() - cost < self._gradient_cost():
             yield from self.measure_gradient()
             if self._left() - cost < self._gradient_cost() and self._left() < reserve / 4:
                 raise Stop(Status.BUDGET)
+
+    def _probe_best(self) -> Steps[None]:
+        """Spend the budget's tail next to a polished best point, and not on a new basin."""
+        search, ledger, space = self._search, self._ledger, self._search.space
+        tail = TAIL_ITERATIONS * (self._oracle.value_cost + self._gradient_cost())
+        for count in itertools.count():
+            if self._left() >= min(tail, TAIL_SHARE * ledger.planned) or not self.is_polished():
+                return
+            yield from self.measure_gradient()
+            x, (sweep, axis) = space.from_user(ledger.best_x).copy(), divmod(count, space.n)
+            x[axis] += (-1) ** sweep * (1 + sweep // 2 / 10) * FIRST_STEP * search.scales[axis]
+            yield space.clip(x), VALUE
 
     def _finish(self) -> Steps[None]:
         search, ledger = self._search, self._ledger

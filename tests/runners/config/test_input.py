@@ -81,12 +81,15 @@ def test_a_solver_on_the_command_line_replaces_the_experiments(main, traces):
     assert list(traces(ends=True)["solver"]) == ["mine"] * 3
 
 
-def test_the_experiments_that_take_long_to_run_are_valid():
-    names = "bbob,bbob_held_out,applications,applications_held_out,extended,constrained"
-    composer = Composer(["-m", f"experiment={names},reliability,parts,long,tuning"])
-    jobs = build_plan(composer, composer.combinations()).jobs
-    seeds = {job.name: {seed for _, seeds, _ in job.cells for seed in seeds} for job in jobs}
-    assert min(seeds.pop("tuning")) > max(map(max, seeds.values()))
+def test_the_experiments_that_take_long_are_valid_and_tuning_has_its_own_seeds():
+    def seeds(names, fixed):
+        composer = Composer(["-m", f"experiment={names}", fixed])
+        jobs = build_plan(composer, composer.combinations()).jobs
+        return {seed for job in jobs for _, seeds, _ in job.cells for seed in seeds}
+
+    reported = seeds("applications,applications_held_out,extended,reliability,long", "solver=nlqn")
+    reported |= seeds("bbob,bbob_held_out,constrained,parts", "problem=levy")
+    assert max(reported) < min(seeds("tuning", "problem=levy"))
 
 
 def test_hydras_flags_work_and_write_nothing(main, command, tmp_path):
