@@ -1,4 +1,4 @@
-"""The checkpoint's file: a header and checksummed records. docs/checkpoints.md has the format."""
+"""The checkpoint's file: a header and checksummed records. docs/long-runs.md has the format."""
 
 import json
 import os
