@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adaptive, batches, options, paper, readings, suite
+from benchmarks import adaptive, batches, early_end, options, paper, readings, suite
 from figures.output.tables import markdown
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
@@ -20,6 +20,8 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "vectorized": batches.vectorized_clock,
     "dask": batches.dask_cluster,
     "repeats": options.wrong_stops,
+    "convex": early_end.convex_portfolio,
+    "wells": early_end.narrow_wells,
     "constraints": options.constrained_rastrigin,
     "runner": suite.runner_overhead,
     "sweep": suite.two_workers,

@@ -4,7 +4,6 @@ import contextlib
 import math
 import os
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from nlqn.autodiff import differentiated
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.checkpoint import Diverged
 from nlqn.driver.evaluator import Evaluator
-from nlqn.driver.identity import function_digest
 from nlqn.driver.workers import Pool, open_pool
 from nlqn.job import Job
 from nlqn.local.oracle import FUNCTION, JOINT
@@ -74,7 +72,8 @@ def minimize(
         from the bounds, the size of `x0` and a few values of `fun`. One number applies to the
         widest bounded variable, and to the narrower ones in proportion.
     budget : int, optional
-        A strict cap on ``nfev + njev``. The default is ``max(10_000, 1_000 * n)``.
+        A strict cap on ``nfev + njev``. The default is ``max(10_000, 1_000 * n)``, and ends
+        early once many scattered starts have all reached one minimum.
     rng : None, int or numpy.random.Generator
         The source of randomness.
     variant : {"adaptive", "paper"}
@@ -97,9 +96,10 @@ def minimize(
     constraints : LinearConstraint, NonlinearConstraint, dict, or a list of them
         As in SciPy. Their calls do not count in the budget.
     ctol : float
-        A point is feasible if no constraint is violated by more than this.
+        A point is feasible if no constraint is violated by more than this. In small units,
+        less is allowed, so that the answer does not depend on them.
     time_limit : float, optional
-        Start no call after this many seconds.
+        Start no call, of a constraint either, after this many seconds.
     repeats : int, optional
         Stop once this many independent restarts have ended at the lowest minimum.
     checkpoint : path, optional
@@ -119,9 +119,9 @@ def minimize(
     OptimizeResult
         ``x`` and ``fun`` are the best feasible point seen, with ``jac``, ``optimality`` and
         ``maxcv``. ``xl``, ``funl`` and ``hits`` are the local minima found, and ``history`` the
-        best value against evaluations. Also ``nfev``, ``njev``, ``nit``, ``success``, ``status``
-        and ``message``. An exception in the run, Ctrl-C included, reaches the caller and carries
-        this result as its ``nlqn_result``.
+        best value against evaluations. Also ``nfev``, ``njev``, ``nfail``, ``nit``,
+        ``success``, ``status`` and ``message``. An exception in the run, Ctrl-C included, reaches
+        the caller and carries this result as its ``nlqn_result``.
 
     Examples
     --------
@@ -137,14 +137,12 @@ def minimize(
     arguments.refuse_hessian(hess, hessp)
     fun, jac = arguments.function_and_gradient(fun, jac)
     args = args if isinstance(args, tuple) else (args,)
-    functions = UserFunctions(fun, jac, args, vectorized)
-    if jac in ("jax", "torch"):
-        if workers != 1:
-            raise ValueError(f"workers cannot be used with jac={jac!r}, which batches by itself")
-        functions = UserFunctions(*differentiated(jac, fun, args, vectorized), (), True)
+    is_traced = jac in ("jax", "torch")
+    if is_traced and workers != 1:
+        raise ValueError(f"workers cannot be used with jac={jac!r}, which batches by itself")
     job = Job(
         x0,
-        FUNCTION if callable(functions.jac) else JOINT if jac is True else jac,
+        FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac,
         sigma0=sigma0,
         budget=budget,
         rng=rng,
@@ -163,16 +161,21 @@ def minimize(
         disp=disp,
         **options,
     )
-    with open_pool(workers, functions, checkpoint is not None) as pool, contextlib.closing(job):
-        job.open(partial(function_digest, fun, args), lambda x: functions.value(x)[0])
+    functions = UserFunctions(fun, jac, args, vectorized)
+    if is_traced:
+        functions = UserFunctions(*differentiated(jac, fun, args, vectorized, job.box), (), True)
+    with contextlib.ExitStack() as stack:
+        pool = open_pool(workers, functions, checkpoint is not None, stack)
+        stack.callback(job.close)
+        job.open(lambda x: functions.value(x)[0])
         try:
             with np.errstate(all="ignore"):  # The variants test for overflow where it matters.
                 status = _run(job, functions, pool)
+            return job.finish(status)
         except BaseException as error:
             # Past __setattr__, which an exception that is a frozen dataclass would refuse.
             vars(error)["nlqn_result"] = job.result(Status.EXCEPTION)
             raise
-        return job.result(status)
 
 
 def _run(job: Job, functions: UserFunctions, pool: Pool | None) -> Status:

@@ -13,8 +13,10 @@ import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
 from nlqn.space import Array
+from nlqn.warning import warn
 
 JAC_NAMES = ("2-point", "3-point", "cs", "jax", "torch")
+AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -61,23 +63,32 @@ def start_scale(sigma0: Any, n: int) -> Array | None:
     return scale
 
 
-def box(bounds: Any, n: int) -> tuple[Array, Array]:
+def box(bounds: Any, x0: Array) -> tuple[Array, Array]:
     """Return the lower and upper limits, infinite where there is none."""
+    n = len(x0)
     if bounds is None:
         bounds = Bounds()
     try:
         pairs = zip(bounds.lb, bounds.ub, strict=True) if isinstance(bounds, Bounds) else bounds
+        pairs = [tuple(pair) for pair in pairs]
         filled = [
             (-np.inf if low is None else low, np.inf if high is None else high)
             for low, high in pairs
         ]
         lower, upper = np.broadcast_to(np.array(filled, dtype=float), (n, 2)).T.copy()
     except (TypeError, ValueError):
-        raise ValueError(f"bounds must be a Bounds object or {n} (low, high) pairs") from None
+        raise ValueError(f"bounds must be {n} (low, high) pairs; {AS_SIDES}") from None
+    is_ambiguous = n == len(filled) == 2 and not isinstance(bounds, Bounds)
     empty = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
     if empty.any():
-        i = np.argmax(empty)
-        raise ValueError(f"bounds[{i}] = ({lower[i]}, {upper[i]}) holds no point: need low <= high")
+        i, hint = np.argmax(empty), f"; they are read as pairs, so {AS_SIDES}" * is_ambiguous
+        raise ValueError(
+            f"bounds[{i}] = ({lower[i]}, {upper[i]}) holds no point: need low <= high{hint}"
+        )
+    if is_ambiguous and ((x0 < lower) | (x0 > upper)).any():
+        low, high = np.array(pairs, dtype=float)  # None is NaN, which excludes nothing.
+        if not ((x0 < low) | (x0 > high)).any():
+            warn(f"bounds are read as two (low, high) pairs, which do not hold x0; {AS_SIDES}")
     return lower, upper
 
 

@@ -1,10 +1,15 @@
-"""Values and gradients of a function of one point, through JAX's or PyTorch's own batching.
+"""Values and gradients of a function of one point, through JAX or PyTorch.
 
-The results are vectorized functions: they take points as columns.
+The framework's plain call and plain gradient decide what works. Compiling and batching are tried,
+and given up for good at their first failure. The results are functions of points as columns.
 """
 
+import contextlib
 import importlib
+import math
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +17,17 @@ import numpy as np
 from nlqn.space import Array
 
 JAX_WIDTH = 16  # Batches are cut and padded to this, so that only two shapes are compiled.
+SAME = 1e-3  # Relative. A batch may round otherwise than one point, in single precision too.
+Call = Callable[[Array], Array]
 
 
 def differentiated(
-    framework: str, fun: Callable[..., Any], args: tuple[Any, ...], vectorized: bool
-) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
+    framework: str,
+    fun: Callable[..., Any],
+    args: tuple[Any, ...],
+    vectorized: bool,
+    bounds: tuple[Array, Array],
+) -> tuple[Call, Call]:
     try:
         module = importlib.import_module(framework)
     except ImportError as error:
@@ -26,69 +37,126 @@ def differentiated(
 
     def scalar(x: Any) -> Any:
         value = fun(x[:, None] if vectorized else x, *args)
-        if np.prod(getattr(value, "shape", 0)) != 1:
+        if not (isinstance(value, int | float) or math.prod(getattr(value, "shape", [0])) == 1):
             raise ValueError(f"with jac={framework!r}, fun must return a {framework} scalar")
-        return value.reshape(())
+        return value
 
-    if framework == "jax":
-        return _jax_batched(module, scalar), _jax_batched(module, module.grad(scalar))
-    return _TorchBatched(module, scalar, False), _TorchBatched(module, scalar, True)
-
-
-def _jax_batched(jax: Any, function: Callable[[Any], Any]) -> Callable[[Array], Array]:
-    one, many = jax.jit(function), jax.jit(jax.vmap(function))
-    is_traceable = True
-
-    def batched(columns: Array) -> Array:
-        nonlocal is_traceable
-        rows = columns.T
-        if not is_traceable:
-            return np.array([function(jax.numpy.asarray(row)) for row in rows]).T
-        try:
-            if len(rows) == 1:
-                return np.asarray(one(rows[0]))[..., None]
-            padded = np.pad(rows, ((0, -len(rows) % JAX_WIDTH), (0, 0)), mode="edge")
-            parts = [many(part) for part in np.split(padded, len(padded) // JAX_WIDTH)]
-        except jax.errors.ConcretizationTypeError:  # Python branches on x, which grad allows.
-            is_traceable = False
-            return batched(columns)
-        return np.concatenate(parts)[: len(rows)].T
-
-    return batched
+    single = partial(_in_single_precision, *_rounded_inwards(*bounds))
+    return (_through_jax if framework == "jax" else _through_torch)(module, scalar, single)
 
 
-class _TorchBatched:
-    """Computes in double precision, or in PyTorch's default if the function refuses that."""
+class _Shortcuts:
+    """`plain` and `compiled` take one point, and `batched` takes rows."""
 
-    def __init__(self, torch: Any, function: Callable[[Any], Any], is_gradient: bool) -> None:
-        self._torch, self._function, self._is_gradient = torch, function, is_gradient
-        self._dtype: Any = None
-        self._can_map = True
+    def __init__(self, plain: Call, compiled: Call | None, batched: Call | None) -> None:
+        self._plain, self._compiled, self._batched = plain, compiled, batched
+        self._is_confirmed = False
 
     def __call__(self, columns: Array) -> Array:
-        torch = self._torch
-        if self._dtype is not None:
-            return self._apply(torch.tensor(columns.T, dtype=self._dtype))
+        rows = columns.T
+        if self._batched and len(rows) > 1:
+            with contextlib.suppress(Exception):  # If it is the user's, the plain call raises it.
+                results = self._batched(rows)
+                if self._is_confirmed or _are_same(results[-1], self._one(rows[-1])):
+                    self._is_confirmed = True
+                    return results.T
+            self._batched = None
+        return np.array([self._one(row) for row in rows]).T
+
+    def _one(self, x: Array) -> Array:
+        if self._compiled:
+            with contextlib.suppress(Exception):
+                return self._compiled(x)
+            self._compiled = None
+        return self._plain(x)
+
+
+def _are_same(result: Array, other: Array) -> bool:
+    size = np.abs(other[np.isfinite(other)]).max(initial=0)
+    return np.allclose(result, other, rtol=0, atol=SAME * size, equal_nan=True)
+
+
+def _through_jax(jax: Any, function: Callable[[Any], Any], single: Call) -> tuple[Call, Call]:
+    def scalar(x: Any) -> Any:
+        return jax.numpy.asarray(function(x), dtype=float).reshape(())
+
+    def applied(to: Callable[[Any], Any], x: Array) -> Array:
+        is_double = jax.dtypes.canonicalize_dtype(float) == np.float64
+        return np.asarray(to(x if is_double else single(x)))
+
+    def shortcuts(plain: Callable[[Any], Any]) -> _Shortcuts:
+        many = jax.jit(jax.vmap(plain))
+
+        def batched(rows: Array) -> Array:
+            padded = np.pad(rows, ((0, -len(rows) % JAX_WIDTH), (0, 0)), mode="edge")
+            parts = np.split(padded, len(padded) // JAX_WIDTH)
+            return np.concatenate([applied(many, part) for part in parts])[: len(rows)]
+
+        on_device = partial(applied, lambda x: plain(jax.numpy.asarray(x)))
+        return _Shortcuts(on_device, partial(applied, jax.jit(plain)), batched)
+
+    return shortcuts(scalar), shortcuts(jax.grad(scalar))
+
+
+def _through_torch(torch: Any, function: Callable[[Any], Any], single: Call) -> tuple[Call, Call]:
+    """It computes in double precision, or in single if the function refuses that."""
+    is_double, has_had_graph = True, False
+
+    def tensor(x: Array) -> Any:
+        return torch.tensor(x if is_double else single(x))
+
+    def traced(point: Array) -> tuple[Any, Any]:
+        """A value needs its graph too, since the function may take a gradient inside."""
+        nonlocal is_double, has_had_graph
         try:
-            result, self._dtype = self._apply(torch.tensor(columns.T)), torch.float64
-        except RuntimeError:  # As from a product with single-precision weights.
-            self._dtype, self._can_map = torch.float32, True
-            return self(columns)
-        return result
+            value = function(x := tensor(point).requires_grad_())
+        except Exception as error:  # As from a product with single-precision weights.
+            if has_had_graph or not (is_double and re.search("(?i)double|float|dtype", str(error))):
+                raise
+            is_double = False
+            return traced(point)
+        value = value if torch.is_tensor(value) else torch.tensor(value, dtype=torch.float64)
+        has_had_graph |= value.requires_grad
+        return x, value.reshape(())
 
-    def _apply(self, rows: Any) -> Array:
-        torch = self._torch
-        if self._can_map and len(rows) > 1:
-            function = torch.func.grad(self._function) if self._is_gradient else self._function
-            try:
-                with torch.no_grad():
-                    return torch.func.vmap(function)(rows).detach().cpu().numpy().T
-            except RuntimeError:  # vmap cannot follow branches on x, or .item().
-                self._can_map = False
-        return torch.stack([self._one(row) for row in rows]).detach().cpu().numpy().T
+    def gradient(point: Array) -> Any:
+        x, value = traced(point)
+        if value.requires_grad:
+            return torch.autograd.grad(value, x, materialize_grads=True)[0]
+        if value.isfinite() and not has_had_graph:
+            raise ValueError(
+                "with jac='torch', fun must return a torch scalar that depends on x: "
+                "remove .item(), .detach() and float()"
+            )
+        return torch.zeros_like(x)  # A constant, for points where the model fails.
 
-    def _one(self, x: Any) -> Any:
-        with self._torch.set_grad_enabled(self._is_gradient):
-            x = x.clone().requires_grad_(self._is_gradient)
-            value = self._function(x)
-            return self._torch.autograd.grad(value, x)[0] if self._is_gradient else value
+    def applied(to: Callable[[Array], Any], x: Array) -> Array:
+        with torch.inference_mode(False), torch.enable_grad():
+            return to(x).detach().double().cpu().numpy()
+
+    def shortcuts(plain: Callable[[Array], Any], pure: Callable[[Any], Any]) -> _Shortcuts:
+        batched = partial(applied, lambda rows: torch.func.vmap(pure)(tensor(rows)))
+        return _Shortcuts(partial(applied, plain), None, batched)
+
+    def scalar(x: Any) -> Any:
+        return function(x).reshape(())
+
+    return shortcuts(lambda x: traced(x)[1], scalar), shortcuts(gradient, torch.func.grad(scalar))
+
+
+@np.errstate(over="ignore", under="ignore")
+def _rounded_inwards(lower: Array, upper: Array) -> tuple[Any, Any]:
+    """Return the bounds in single precision, or the nearest number where none lies between."""
+
+    def at_least(bound: Array) -> Any:
+        near = bound.astype(np.float32)
+        near = np.where(near < bound, np.nextafter(near, np.float32(np.inf)), near)
+        return np.where(bound > 0, np.maximum(near, np.finfo(np.float32).tiny), near)
+
+    low, high, nearest = at_least(lower), -at_least(-upper), lower.astype(np.float32)
+    return np.where(low <= high, low, nearest), np.where(low <= high, high, nearest)
+
+
+@np.errstate(over="ignore", under="ignore")
+def _in_single_precision(low: Any, high: Any, x: Array) -> Array:
+    return np.clip(x.astype(np.float32), low, high)

@@ -1,11 +1,11 @@
 """One run, from checked arguments to its result. `minimize` and `Optimizer` both make one."""
 
+import contextlib
 import contextvars
 import dataclasses
 import math
 import numbers
 import sys
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -16,7 +16,9 @@ from scipy.optimize import OptimizeResult
 from nlqn import arguments
 from nlqn.adaptive.algorithm import Adaptive, Method
 from nlqn.adaptive.scales import Hints
-from nlqn.constraints import Constraints, read_constraints
+from nlqn.constraints.forms import read_constraints
+from nlqn.constraints.precision import beside
+from nlqn.constraints.system import Constraints
 from nlqn.driver import identity
 from nlqn.driver.checkpoint import Checkpoint
 from nlqn.driver.driver import Driver
@@ -28,7 +30,8 @@ from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
 from nlqn.result import build_result
 from nlqn.space import Array
-from nlqn.steps import Status
+from nlqn.steps import Status, Stop
+from nlqn.warning import warn
 
 VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
 COMMON_OPTIONS = (
@@ -80,7 +83,8 @@ class Job:
         """Check the arguments. `source` is where gradients come from, as in `Oracle`."""
         start = arguments.start_point(x0)
         n, self.source = len(start), source
-        scale, box = arguments.start_scale(sigma0, n), arguments.box(bounds, n)
+        scale = arguments.start_scale(sigma0, n)
+        self.box = box = arguments.box(bounds, start)
         self.algorithm = configure(variant, int((box[0] < box[1]).sum()), **options)
         with np.errstate(all="ignore"):
             if variant == "paper":
@@ -95,6 +99,9 @@ class Job:
             target = arguments.number_between("target", target, -math.inf, math.inf)
         if time_limit is not None and time_limit != math.inf:
             time_limit = arguments.number_between("time_limit", time_limit, 0, math.inf)
+        # A target or a count of repeats says when the user wants the search to end.
+        has_end = target not in (None, -math.inf) or options.get("repeats") is not None
+        self._is_open_ended = budget is None and not has_end
         self._target, self._time_limit, self._disp = target, time_limit, disp
         self._path = None if checkpoint is None else arguments.path("checkpoint", checkpoint)
         self.rng = arguments.generator(rng)
@@ -111,18 +118,23 @@ class Job:
             "bounds": identity.digest(*box),
             "jac": source,
             "variant": variant,
-            "constraints": identity.digest(*self._constraint_marks()),
+            "constraints": identity.constraints_at_start(self._constraints),
         }
         self._file: LogFile | None = None
         self.method: Method | None = None
 
-    def open(self, function: Callable[[], str], value: Callable[[Array], float] | None) -> None:
-        """Make the driver. The arguments serve to tell whether a checkpoint is this function's."""
+    def open(self, value: Callable[[Array], float] | None) -> None:
+        """Make the driver. Calls of `value` tell whether a checkpoint is this function's."""
         self._new_ledger()
         checkpoint = None
         if self._path is not None:
             self._file = file = LogFile(self._path)
-            header = identity.header(self._problem, function(), self._seed, self.rng)
+            if self._constraints and self.space.n:
+                aside = beside(self.space, self.space.start, self._hints.scales)
+                self._problem["constraints near x0"] = identity.constraints_at(
+                    self._constraints, aside
+                )
+            header = identity.header(self._problem, self._seed, self.rng)
             if file.header is None:
                 file.begin(header)
             identity.check_problem(file, header)
@@ -131,7 +143,7 @@ class Job:
             if checkpoint.stored and value:
                 known = [(self.space.to_user(self.space.start), checkpoint.first_value)]
                 known += [checkpoint.best] if checkpoint.best else []
-                identity.check_function(file, header["function"], value, known)
+                identity.check_function(file, value, known)
         self.driver = Driver(self.ledger, self._target, self._time_limit, None, None)
         self._attach(checkpoint)
 
@@ -139,12 +151,10 @@ class Job:
         """Go on from what the checkpoint holds, after it has stopped answering the requests."""
         assert self._file is not None
         assert self.driver.checkpoint is not None
-        warnings.warn(
+        warn(
             f"checkpoint {self._path} answers other points than the search now asks for, as after "
             "a change of options, release or processor. The search goes on from the stored "
-            "minima, and the stored evaluations count in the budget.",
-            RuntimeWarning,
-            stacklevel=3,
+            "minima, and the stored evaluations count in the budget."
         )
         self.driver.checkpoint.restart()
         self._new_ledger()
@@ -156,6 +166,17 @@ class Job:
     def close(self) -> None:
         if self._file is not None:
             self._file.close()
+
+    def finish(self, status: Status) -> OptimizeResult:
+        """Return the result of a run that has stopped. Unlike `result`, it may call constraints."""
+        ledger, constraints = self.ledger, self._constraints
+        if constraints and self.method and ledger.constraint_values is not None:
+            best = self.space.from_user(ledger.best_x)
+            with contextlib.suppress(Stop), np.errstate(all="ignore"):
+                if not constraints.known_slopes(best):
+                    constraints.slopes(best, ledger.constraint_values, self.method.search.scales)
+        ledger.failures.warn(is_last_chance=True)
+        return self.result(status)
 
     def result(self, status: Status) -> OptimizeResult:
         with np.errstate(all="ignore"):
@@ -172,11 +193,19 @@ class Job:
         self.driver.checkpoint = checkpoint
         if self._disp:
             self.driver.line = ProgressLine(self.ledger, bool(sys.stdout and sys.stdout.isatty()))
+        if self._constraints:
+            self._constraints.begin()
         if checkpoint and self._file:
             self.rng = identity.stored_generator(self._file, checkpoint.past.restarts)
-            checkpoint.start()
+            with np.errstate(all="ignore"):
+                checkpoint.start()
+            self.driver.restart_clock()
+        if self._constraints:
+            self._constraints.limit_time(self.driver.check_time)
         if isinstance(self.algorithm, Adaptive) and self.space.n:
             self.method = Method(self.algorithm, self._hints, self.ledger, self.source, self.rng)
+            if self._is_open_ended:  # But a longer run's log is read to its end.
+                self.method.may_end_early = lambda: not (checkpoint and checkpoint.is_replaying)
             if checkpoint:
                 self.method.resume(checkpoint.past.minima, checkpoint.note_minimum)
 
@@ -189,9 +218,3 @@ class Job:
         if n > MAX_CONSTRAINED:
             raise ValueError(f"constraints are limited to {MAX_CONSTRAINED:,} variables, not {n:,}")
         return Constraints(parts, self.space, ctol, self.as_caller)
-
-    def _constraint_marks(self) -> list[Any]:
-        if (constraints := self._constraints) is None or self._path is None:
-            return []
-        at_start = constraints.values(self.space.start)
-        return [constraints.lower, constraints.upper, *(f"{value:.5e}" for value in at_start)]

@@ -46,7 +46,7 @@ class Optimizer:
         self._final: OptimizeResult | None = None
         self._points, self._is_single, self._is_asked = np.empty((0, 0)), False, False
         try:
-            job.open(lambda: "", None)
+            job.open(None)
         except BaseException:
             self._release()
             raise
@@ -100,14 +100,14 @@ class Optimizer:
         """Run until there are points that no checkpoint answers, or until the end."""
         job = self._job
         try:
-            with np.errstate(all="ignore"):
-                if told is not None:
-                    job.ledger.count(VALUE, len(self._points))
-                    job.driver.enter(self._points, *told)
-                self._find_points(None if told is None else self._answer())
-            return
-        except Stop as stop:
-            self._final = job.result(stop.status)
+            try:
+                with np.errstate(all="ignore"):
+                    if told is not None:
+                        job.ledger.count(VALUE, len(self._points))
+                        job.driver.enter(self._points, *told)
+                    self._find_points(None if told is None else self._answer())
+            except Stop as stop:
+                self._final = job.finish(stop.status)
         except BaseException as error:  # From a callback or a constraint.
             self._final = vars(error)["nlqn_result"] = job.result(Status.EXCEPTION)
             raise

@@ -7,7 +7,6 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.adaptive.algorithm import Method
 from nlqn.driver.ledger import Ledger
-from nlqn.local.feasible import Region
 from nlqn.space import Array
 from nlqn.steps import Status
 
@@ -36,9 +35,20 @@ def build_result(
     elif status in ORDERLY and not ledger.is_feasible:
         status = Status.INFEASIBLE
     result.status, result.message, result.success = int(status), MESSAGES[status], status in ORDERLY
+    if method is not None and method.has_ended_early:
+        result.message = (
+            f"The default budget ended early, as {method.search.consensus.starts} scattered starts "
+            "all reached one minimum. Give a budget to search on."
+        )
+    if (variable := ledger.failures.variable) is not None:
+        result.message += f" The gradient was always NaN or infinite for x[{variable}]."
     if result.success and target is not None and result.fun > target:
         result.success = False
         result.message += " The target was not reached."
+    best = ledger.best_f if ledger.is_feasible else math.inf
+    if method is not None and method.search.is_beaten_but_for_rounding(best):
+        result.success = False
+        result.message += " Better points miss ctol only by the constraints' rounding: raise it."
     if status == Status.NO_FINITE_VALUE and result.nfev == 0:
         result.message = "The budget allows no evaluation: with jac=True, one call costs 2."
 
@@ -54,8 +64,8 @@ def build_result(
     result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
     result.history = np.array(ledger.history).reshape(-1, 2)
     if ledger.constraints is not None:
-        result.constr_nfev = [part.nfev for part in ledger.constraints.parts]
-        result.constr_njev = [part.njev for part in ledger.constraints.parts]
+        result.constr_nfev = [caller.nfev for caller in ledger.constraints.callers]
+        result.constr_njev = [caller.njev for caller in ledger.constraints.callers]
     return result
 
 
@@ -74,7 +84,10 @@ def _unheld_slope(ledger: Ledger, method: Method | None, gradient: Array) -> Arr
     if not np.isfinite(slope).all():
         return slope
     if ledger.constraints is not None and method is not None:
-        return Region(space, ledger.constraints, method.search.scales).projected_slope(x, slope)
+        values, slopes = ledger.constraint_values, ledger.constraints.known_slopes(x)
+        if values is None or slopes is None:
+            return np.full(len(x), np.nan)
+        return method.search.region().projected_slope(x, values, slopes, slope)
     return np.where(space.blocked(x, slope) & space.bounded, 0.0, slope)
 
 
@@ -83,8 +96,13 @@ def _doubt(ledger: Ledger, method: Method, status: Status, slope: Array) -> str:
         return f" The best point may not be a local minimum: jac is wrong for x[{culprit}]."
     if method.search.is_at_horizon(ledger.space.from_user(ledger.best_x)):
         return " The best point is not a local minimum: fun seems to fall without end."
-    if method.closing.is_polished():
+    if method.closing.is_at_minimum():
         return ""
+    if method.closing.has_ended():
+        return (
+            " The best point is not a local minimum, as far as the search can tell: its descent "
+            "stalled, as at a wall of NaN, a jump or a kink."
+        )
     height = abs(ledger.best_f) + np.nan_to_num(abs(ledger.first_value - ledger.best_f))
     if status == Status.TARGET and np.abs(slope * method.search.scales).max() <= STEEP * height:
         return ""

@@ -62,6 +62,8 @@ class Method:
         self.closing = Closing(self.search, ledger)
         self._options, self._ledger = options, ledger
         self._start = space.start
+        self.may_end_early: Callable[[], bool] = lambda: False
+        self.has_ended_early = False
 
     def resume(
         self, minima: Iterable[tuple[Array, float]], on_new: Callable[[Array, float], None]
@@ -76,16 +78,23 @@ class Method:
     def steps(self) -> Steps[None]:
         return self.closing.guard(self._restarts())
 
+    def _end_iteration(self) -> None:
+        self._ledger.end_iteration()
+        is_final = self.search.consensus.is_final(self._ledger.spent, self.search.space.n)
+        if is_final and self.may_end_early() and self.closing.is_at_minimum():
+            self.has_ended_early = True
+            raise Stop(Status.BUDGET)
+
     def _restarts(self) -> Steps[None]:
         search, options, minima = self.search, self._options, self.search.minima
         yield from search.open(self._start)
         moves = options.move_names(search.space.n)
         if search.constraints is not None:  # Evolution's samples would not keep to them.
             moves = [name for name in moves if name != "evolution"] or ["starts"]
-        schedule = Schedule(search, moves, options.k, self._ledger.end_iteration)
+        schedule = Schedule(search, moves, options.k, self._end_iteration)
         lowest, repeats = math.inf, 0
         while True:
-            self._ledger.end_iteration()
+            self._end_iteration()
             if options.batch_size > 1:
                 yield from in_lockstep(schedule.next_step, options.batch_size)
             while steps := schedule.next_step():
@@ -96,7 +105,7 @@ class Method:
                 lowest, repeats = reached, 0
             agrees = reached < math.inf and minima.is_same(reached, lowest)
             repeats += agrees
-            if options.repeats and repeats >= options.repeats and self.closing.is_polished():
+            if options.repeats and repeats >= options.repeats and self.closing.is_at_minimum():
                 raise Stop(Status.REPEATS)
             if not search.restarts and reached < math.inf:  # A wrong factor stalls no descent.
                 yield from search.suspicion.check(search.record.x, search.scales)

@@ -36,8 +36,12 @@ class Closing:
                 yield from self._close(self._cost(*request))
             answer = yield request
 
-    def is_polished(self) -> bool:
-        """Say whether a descent has ended at the best value."""
+    def is_at_minimum(self) -> bool:
+        """Say whether the best value is that of a listed minimum."""
+        return any(self._is_best(minimum.value - minimum.blur) for minimum in self.minima()[:1])
+
+    def has_ended(self) -> bool:
+        """Say whether a descent has ended at the best value, at a minimum or not."""
         search = self._search
         ended = (d for d in (search.best, self._finished) if d and d.state is not State.OPEN)
         values = [*(d.standing for d in ended), *(m.value for m in search.minima.found[:1])]
@@ -47,9 +51,8 @@ class Closing:
         """Return the search's minima, and the one that closing has polished."""
         search, last, minima = self._search, self._finished, Minima()
         minima.found = [replace(minimum) for minimum in search.minima.found]
-        is_minimum = last and last.state is State.CONVERGED and last.iterations
-        if last and is_minimum and last.standing < math.inf and not search.is_at_horizon(last.x):
-            minima.add(last.x, last.value, search.scales, is_new_descent=False)
+        if last and search.is_minimum(last):
+            minima.add(last.x, last.value, search.scales, False, last.blur)
         return minima.found
 
     def best_gradient(self) -> Array | None:
@@ -70,7 +73,7 @@ class Closing:
             return
         reserve = min(self._reserve, LARGEST_SHARE * ledger.planned)
         is_in_hand = any(self._is_best(descent.standing) for descent in self._search.running)
-        if self._left() - cost < reserve and not (is_in_hand or self.is_polished()):
+        if self._left() - cost < reserve and not (is_in_hand or self.has_ended()):
             yield from self._finish()
         yield from self._probe_best()
         if 0 < self._gradient_cost() <= reserve and self._left() - cost < self._gradient_cost():
@@ -83,7 +86,7 @@ class Closing:
         search, ledger, space = self._search, self._ledger, self._search.space
         tail = TAIL_ITERATIONS * (self._oracle.value_cost + self._gradient_cost())
         for count in itertools.count():
-            if self._left() >= min(tail, TAIL_SHARE * ledger.planned) or not self.is_polished():
+            if self._left() >= min(tail, TAIL_SHARE * ledger.planned) or not self.has_ended():
                 return
             yield from self.measure_gradient()
             x, (sweep, axis) = space.from_user(ledger.best_x).copy(), divmod(count, space.n)
@@ -109,9 +112,12 @@ class Closing:
             pass
 
     def _is_best(self, value: float) -> bool:
-        best = self._ledger.best_f
-        slack = 0.0 if self._search.constraints is None else 1e-6 * (1 + abs(best))
-        return value < math.inf and not self._search.minima.is_lower(best + slack, value)
+        best, minima = self._ledger.best_f, self._search.minima
+        # Under constraints, the best point may gain a little from their tolerance.
+        slack = (
+            0.0 if self._search.constraints is None else 1e-6 * (minima.typical_fall + abs(best))
+        )
+        return value < math.inf and not minima.is_lower(best + slack, value)
 
     def _lacks_gradient(self) -> bool:
         return self._ledger.best_f < math.inf and self.best_gradient() is None

@@ -49,7 +49,7 @@ def _constrained_minimum(search: Search, frame: Frame, model: Model, share: floa
     for _ in range(MODEL_STEPS):
         slope = hessian @ ((x - goal) / region.scales)
         if (
-            solution := region.solve(x, values, region.jacobian(x, values), hessian, slope)
+            solution := region.solve(x, values, region.linearize(x, values), hessian, slope)
         ) is None:
             break
         for size in (1, 0.3, 0.1):

@@ -13,7 +13,7 @@ from nlqn.space import Array
 MOST_MINIMA = 100
 SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one.
 SAME_NEAR_ZERO = 1e-12  # In units of a typical descent's fall.
-SAME_PLACE, SURELY_SAME_PLACE = 1e-3, 1e-6  # In units of the scales.
+BLURRED_PLACE, SAME_PLACE, SURELY_SAME_PLACE = 0.1, 1e-3, 1e-6  # In units of the scales.
 FALL_MEMORY = 15
 MOST_ENDS, ENDS_APART = 20, 1e-2
 
@@ -23,25 +23,25 @@ class Minimum:
     x: Array
     value: float
     hits: int = 1
+    blur: float = 0.0  # Of its value, from noise.
 
 
 class Minima:
     def __init__(self) -> None:
         self.found: list[Minimum] = []  # Lowest first.
         self.on_new: Callable[[Array, float], None] | None = None
-        self.noise = 0.0  # Of the values, near the best point.
         self._falls: deque[float] = deque(maxlen=FALL_MEMORY)
-        self._resolution = 0.0
+        self.typical_fall = 0.0
         self._points: Array | None = None
 
     def note_fall(self, fall: float) -> None:
         """How far descents fall tells when two values near 0 are the same."""
         if 0 < fall < math.inf:
             self._falls.append(fall)
-            self._resolution = SAME_NEAR_ZERO * sorted(self._falls)[(len(self._falls) - 1) // 4]
+            self.typical_fall = sorted(self._falls)[(len(self._falls) - 1) // 4]
 
     def is_same(self, value: float, other: float) -> bool:
-        near_zero = max(self._resolution, 10 * self.noise)
+        near_zero = SAME_NEAR_ZERO * self.typical_fall
         return math.isclose(value, other, rel_tol=SAME_VALUE, abs_tol=near_zero)
 
     def is_lower(self, value: float, other: float) -> bool:
@@ -54,12 +54,19 @@ class Minima:
         distances = self._distances(x, scales)
         return self.found[index := int(distances.argmin())], float(distances[index])
 
-    def add(self, x: Array, value: float, scales: Array, is_new_descent: bool = True) -> None:
+    def add(
+        self, x: Array, value: float, scales: Array, is_new_descent: bool = True, blur: float = 0.0
+    ) -> None:
         hits = int(is_new_descent)
         distances = self._distances(x, scales) if self.found else np.empty(0)
-        for index in np.flatnonzero(distances < SAME_PLACE).tolist():
-            known = self.found[index]
-            if distances[index] < SURELY_SAME_PLACE or self.is_same(value, known.value) or not hits:
+        for index in np.flatnonzero(distances < BLURRED_PLACE).tolist():
+            known, distance = self.found[index], distances[index]
+            is_same = distance < SURELY_SAME_PLACE or self.is_same(value, known.value) or not hits
+            both = max(blur, known.blur)
+            is_blurred = SAME_VALUE * abs(value) < both >= abs(value - known.value)
+            is_blurred &= distance**2 * self.typical_fall <= 100 * both  # As on a parabola.
+            if (distance < SAME_PLACE and is_same) or is_blurred:
+                blur = known.blur = both
                 if value >= known.value:
                     known.hits += hits
                     return
@@ -67,7 +74,7 @@ class Minima:
                 break
         place = bisect.bisect(self.found, value, key=lambda minimum: minimum.value)
         if place < MOST_MINIMA:
-            self.found.insert(place, Minimum(x, value, max(hits, 1)))
+            self.found.insert(place, Minimum(x, value, max(hits, 1), blur))
             del self.found[MOST_MINIMA:]
             self._points = None
             if self.on_new:

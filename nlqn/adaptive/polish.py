@@ -8,6 +8,7 @@ from nlqn.adaptive.scales import BELIEVED, basin_size, learned_scales
 from nlqn.adaptive.search import Search
 from nlqn.local.descent import Descent, State
 from nlqn.local.differences import Differences
+from nlqn.local.kinks import is_stationary
 from nlqn.local.probes import Profile, measure_noise, profile
 from nlqn.space import EPS
 from nlqn.steps import Steps
@@ -15,7 +16,8 @@ from nlqn.steps import Steps
 PROBE, NOISE_PROBE = 1e-3, 1e-6  # In units of the lengths that differences use.
 BOLDNESS = 100.0  # Along a valley, steps are far longer than the axes' curvatures suggest.
 RIPE = 4  # Evaluations for each variable.
-CLEARLY_FLAT = 1e-7
+CLEARLY_FLAT = 1e-7  # A slope over the scales, as a share of the value.
+FLAT = 1e-3  # The same, as a share of a typical descent's fall.
 
 
 class Polish:
@@ -56,6 +58,7 @@ class Polish:
     def _review(self, record: Descent) -> Steps[None]:
         """Measure each variable anew, and descend again with what that shows."""
         search, x, value = self._search, record.x, record.value
+        before = record.state
         found = yield from self._measure(record)
         seen = np.isfinite(found.lengths)
         # A variable that hardly matters must not be sent far beyond where it was probed.
@@ -74,10 +77,19 @@ class Polish:
         if record.state is State.OPEN or search.minima.is_lower(record.value, value):
             search.minima.remove(x)
             return
-        self._sure_of = record.value
-        if search.suspicion.culprit is None:
-            search.keep(record, is_new=False)
-        if not self._has_learned:
+        self._sure_of, record.is_reviewed = record.value, True
+        if before is State.BLOCKED:
+            record.state = before
+        elif record.state is State.STALLED:
+            flat = FLAT * search.minima.typical_fall
+            # The review has dropped the curvature by which a kink's minimum was known.
+            if before is State.CONVERGED or (
+                yield from is_stationary(record, search.oracle, search.scales, flat)
+            ):
+                record.state = State.CONVERGED
+        if search.is_minimum(record) and search.suspicion.culprit is None:
+            search.minima.add(record.x, record.value, search.scales, False, record.blur)
+        if not (self._has_learned or record.state is State.BLOCKED):
             self._has_learned = True
             yield from self._learn(record, found)
 
@@ -85,8 +97,11 @@ class Polish:
         search, x, value = self._search, record.x, record.value
         lengths = np.minimum(search.oracle.differences.lengths, search.scales)
         noise = EPS * abs(value)
-        if not search.oracle.is_exact or record.state is State.STALLED:
+        is_by_wall = record.state is State.BLOCKED  # A jump would pass for noise.
+        if record.state is State.STALLED or not (search.oracle.is_exact or is_by_wall):
             noise = yield from measure_noise(search.space, x, value, NOISE_PROBE * lengths)
+        if search.constraints and (record.state is State.STALLED or not self._has_learned):
+            search.constraints.measure(x, search.scales)
         found = yield from profile(search.space, x, value, noise, PROBE * lengths, search.scales)
         record.differences = Differences.measured(x, found, noise, search.scales, central=True)
         return found

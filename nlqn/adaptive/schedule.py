@@ -95,6 +95,8 @@ class Schedule:
         if self._trend.is_promising and ready[0].move is self._trend:
             return ready[0]
         account = min(ready, key=lambda a: a.due(ruggedness))
+        if self._search.consensus.starts and self._search.consensus.wants_starts:
+            account = next((a for a in ready if a.move is self._starts), account)
         if polishing.running or not self._polish.has_work(self._effort - self._last_record):
             return account
         # It saves up no more than a short lead while it has nothing to do.

@@ -7,9 +7,10 @@ from collections.abc import Collection
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from nlqn.adaptive.consensus import Consensus
 from nlqn.adaptive.minima import Ends, Minima
 from nlqn.adaptive.scales import GUARD, Hints, measure_scales
-from nlqn.constraints import Constraints
+from nlqn.constraints.system import Constraints
 from nlqn.local.descent import Descent, Enough, State
 from nlqn.local.feasible import Region
 from nlqn.local.gradient_check import Suspicion
@@ -39,6 +40,7 @@ class Search:
         self.constraints, self.without, self._tol = constraints, without, tol
         self.scales = self.first_scales = hints.scales
         self.minima, self.suspicion = Minima(), Suspicion(oracle, rng)
+        self.consensus = Consensus(self.minima)
         self.ends = Ends(self.space.n)
         nowhere = self.new_descent(self.space.start, FIRST_STEP)
         nowhere.value, nowhere.state = math.inf, State.STALLED
@@ -52,6 +54,7 @@ class Search:
         self._narrowness: deque[float] = deque(maxlen=TRAVEL_MEMORY)
         self.carries_curvature = False
         self.restarts = 0
+        self._nearly_feasible = math.inf  # The lowest end that only rounding keeps from ctol.
         self.iterations = min(
             BASE_ITERATIONS + ITERATIONS_PER_VARIABLE * self.space.n, MOST_ITERATIONS
         )
@@ -69,6 +72,8 @@ class Search:
                 gradient = yield from self.oracle.gradient(x, value)
             scales = yield from measure_scales(self.oracle, self.hints, x, value, gradient)
             self.scales = self.first_scales = scales
+        if self.constraints is not None:
+            self.constraints.measure(x, self.scales)
         first = yield from self.descend(x, FIRST_STEP, known=(value, gradient))
         # Curvature from another basin misleads, and pays only where it is slow to learn.
         self.carries_curvature = first.iterations > 3 * len(x) + 20 and "carry" not in self.without
@@ -129,22 +134,29 @@ class Search:
         if is_new:
             self.minima.note_fall(descent.first_value - descent.value)
             self.ends.add(descent.x, descent.standing, self.scales)
-        # A start where the gradient vanishes may be a maximum, or a plateau.
-        if descent.state is State.CONVERGED and descent.iterations:
-            self.keep(descent, is_new)
+        if self.is_minimum(descent):
+            self.minima.add(descent.x, descent.value, self.scales, is_new, descent.blur)
         self.enter(descent)
         if descent.iterations >= last:  # A wrong gradient can make a descent crawl.
             yield from self.suspicion.after_failure(descent.x, self.scales)
 
-    def keep(self, descent: Descent, is_new: bool) -> None:
-        if descent.standing < math.inf and not self.is_at_horizon(descent.x):
-            self.minima.add(descent.x, descent.value, self.scales, is_new)
+    def is_minimum(self, descent: Descent) -> bool:
+        """The one test behind the listed minima, the result's message and the early stops."""
+        # A start where the gradient vanishes may be a maximum, or a plateau.
+        is_tested = descent.iterations > 0 or descent.is_reviewed
+        has_converged = descent.state is State.CONVERGED and descent.standing < math.inf
+        return has_converged and is_tested and not self.is_at_horizon(descent.x)
 
     def enter(self, descent: Descent) -> None:
+        if descent.is_off_by_rounding:
+            self._nearly_feasible = min(self._nearly_feasible, descent.value + descent.blur)
         if descent.standing < self.record.standing:
             self.record = self.current = descent
         if descent.standing < self.best.standing:
             self.best = descent
+
+    def is_beaten_but_for_rounding(self, value: float) -> bool:
+        return self.minima.is_lower(self._nearly_feasible, value)
 
     def is_hopeless(self, descent: Descent, optimism: float = OPTIMISM) -> bool:
         return descent.value - optimism * descent.gain > self.record.standing

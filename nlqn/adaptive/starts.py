@@ -99,7 +99,9 @@ class Starts:
                 return True
             return not is_thorough and search.is_hopeless(descent, OPTIMISM)
 
-        descent = yield from search.descend(x, FIRST_STEP, enough, known)
+        # While all agree, only a whole descent shows that this one does too.
+        is_witness = search.consensus.wants_starts
+        descent = yield from search.descend(x, FIRST_STEP, None if is_witness else enough, known)
         if known is None:
             search.note_travel(x, descent)
         if bound_for is not None:
@@ -107,3 +109,5 @@ class Starts:
             descent.x, descent.value, descent.gradient = bound_for.x, bound_for.value, None
             descent.state = State.CONVERGED
             search.enter(descent)
+        if is_witness or descent.state is not State.OPEN:
+            search.consensus.note(descent.standing, descent.value < descent.first_value)

@@ -75,7 +75,7 @@ class Checkpoint:
         while offset < self._offset and (record := self._file.read(offset, self._sizes)):
             offset = record.end
             if record.tag in KINDS:
-                ledger.count(KINDS[record.tag], 1)
+                self._count(record)
             elif record.tag in (BEST, MINIMUM):
                 x, value = _point(record)
                 ledger.offer(x, value, None, ledger.spent)
@@ -147,8 +147,12 @@ class Checkpoint:
                 break
             self._offset = record.end
             if record.tag in KINDS:
-                self._ledger.count(KINDS[record.tag], 1)
+                self._count(record)
         self._advance()
+
+    def _count(self, record: Record) -> None:
+        self._ledger.count(KINDS[record.tag], 1)
+        self._ledger.failures.note_rows(*self._answer(record))
 
     def _answer(self, record: Record) -> Answer:
         numbers = np.frombuffer(record.body, "<f8", offset=4).astype(float)

@@ -26,7 +26,8 @@ class Driver:
     ) -> None:
         self.ledger, self.checkpoint, self.line = ledger, checkpoint, line
         self.target = -math.inf if target is None else target
-        self.deadline = math.inf if time_limit is None else time.time() + time_limit
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self.deadline = time.time() + self._time_limit
         self._space = ledger.space
         self._kind, self._wanted = "", 0
         self._parts: list[Answer] = []
@@ -40,6 +41,7 @@ class Driver:
         self._kind, self._wanted, self._parts = kind, len(points), []
         xs = self._space.to_user(points[:affordable])
         while self.checkpoint and len(xs) and (stored := self.checkpoint.replay(kind, xs[0])):
+            self.restart_clock()
             ledger.count(kind, 1)
             ledger.enter_rows(kind, xs[:1], *stored)
             self._parts.append(stored)
@@ -48,10 +50,13 @@ class Driver:
 
     def enter(self, xs: Array, values: Any, gradients: Any, in_order: bool = True) -> None:
         """Take the results of rows that have been counted. Only those in order can be replayed."""
-        best = self.ledger.enter_rows(self._kind, xs, values, gradients)
+        best = None
+        try:
+            best = self.ledger.enter_rows(self._kind, xs, values, gradients)
+        finally:  # They are paid for, even if a constraint raises or runs out of time.
+            if self.checkpoint and in_order:
+                self.checkpoint.append(self._kind, xs, values, gradients, best)
         self._parts.append((values, gradients))
-        if self.checkpoint and in_order:
-            self.checkpoint.append(self._kind, xs, values, gradients, best)
 
     def close(self) -> Answer:
         self.check()  # After the whole batch, so that `workers` changes nothing.
@@ -71,6 +76,11 @@ class Driver:
         if self.ledger.best_f <= self.target and self.ledger.is_feasible:
             raise Stop(Status.TARGET)
 
+    def restart_clock(self) -> None:
+        """A replay takes no time from the limit, or slow constraints would never get past it."""
+        self.deadline = time.time() + self._time_limit
+
     def check_time(self) -> None:
-        if self.deadline < math.inf and self.ledger.nfev and time.time() > self.deadline:
+        is_late = self.deadline < math.inf and self.ledger.nfev and time.time() > self.deadline
+        if is_late and not (self.checkpoint and self.checkpoint.is_replaying):
             raise Stop(Status.TIME_LIMIT)

@@ -1,7 +1,6 @@
 """Answers requests by calling the user's functions, here or in a pool."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -9,9 +8,11 @@ import numpy as np
 
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.driver import Driver
+from nlqn.driver.parcel import Parcel
 from nlqn.driver.workers import Pool
 from nlqn.space import Array
 from nlqn.steps import GRADIENT, Answer, Status, Steps, Stop, T, size_of
+from nlqn.warning import warn
 
 OVERFLOWS = (OverflowError, FloatingPointError)
 
@@ -94,7 +95,8 @@ class Evaluator:
         driver, vectorized = self._driver, self._functions.vectorized
         driver.check_time()
         blocks = np.array_split(xs, int(min(len(xs), pool.size()))) if vectorized else list(xs)
-        results = self._as_caller(pool.apply, kind, driver.deadline, blocks)
+        arrivals = self._as_caller(pool.apply, kind, driver.deadline, blocks)
+        results: Any = (item.error if isinstance(item, Parcel) else item for item in arrivals)
         if vectorized:
             results = list(results)
             # As for one call with the whole batch, so that `workers` changes nothing.
@@ -103,17 +105,17 @@ class Evaluator:
         failure: BaseException | None = None
         for block, result in zip(blocks, results, strict=True):
             if result is None:
-                failure = failure or Stop(Status.TIME_LIMIT)
+                failure = Stop(Status.TIME_LIMIT) if failure is None else failure
                 continue
             self._ledger.count(kind, size_of(block))
             if isinstance(result, OVERFLOWS):
                 result = self._overflowed(result, kind, block)
-            if isinstance(result, Exception):
-                failure = failure if isinstance(failure, Exception) else result
+            if isinstance(result, BaseException):
+                failure = result if isinstance(failure, Stop | None) else failure
             else:
                 values, gradients = result if vectorized else _stacked([result])
-                driver.enter(np.atleast_2d(block), values, gradients, in_order=not failure)
-        if failure:
+                driver.enter(np.atleast_2d(block), values, gradients, in_order=failure is None)
+        if failure is not None:
             raise failure
 
     def _overflowed(self, error: Exception, kind: str, block: Array) -> Answer:
@@ -122,11 +124,10 @@ class Evaluator:
             raise error
         if not self._has_overflowed:
             self._has_overflowed = True
-            message = (
+            warn(
                 f"{type(error).__name__} ({error}) at a point that the search chose: such points "
                 "count as NaN. Give bounds to keep the search away from them."
             )
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
         has_gradient = kind == GRADIENT or self._ledger.joint
         return (

@@ -1,20 +1,21 @@
 """What ties a checkpoint to its problem."""
 
-import functools
+import copy
 import hashlib
-import inspect
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from nlqn.constraints.system import Constraints
 from nlqn.driver.logfile import LogFile
 from nlqn.space import Array
 
-SAME_VALUE, SAME_NEAR_ZERO = 1e-6, 1e-12  # Relative. Another processor may round differently.
-DEPTH = 4
+# Another processor may round differently, so values are compared with some slack.
+SAME_VALUE = 1e-6  # Of a value or, if that is less, of the fall from x₀ to the best point.
+ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
 
 
 def digest(*parts: Any) -> str:
@@ -24,47 +25,26 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(b"|".join(data)).hexdigest()[:16]
 
 
-def function_digest(fun: Any, args: tuple[Any, ...]) -> str:
-    """Hash a function's code and the data that it visibly holds. A change is only a suspicion."""
-    return digest(*_parts(fun, DEPTH), *(part for arg in args for part in _parts(arg, DEPTH, True)))
+def constraints_at_start(constraints: Constraints | None) -> str:
+    if constraints is None:
+        return digest()
+    return digest(constraints.lower, constraints.upper, *_marks(constraints.at_start))
 
 
-def _parts(thing: Any, depth: int, is_data: bool = False) -> Iterator[Any]:
-    """Whole numbers and lists are left out, except as arguments: they are mostly counters."""
-    if isinstance(thing, np.ndarray):
-        yield thing if thing.dtype != object else thing.shape
-    elif isinstance(thing, float) or (is_data and isinstance(thing, int | str)):
-        yield thing
-    elif depth == 0 or inspect.ismodule(thing) or inspect.isclass(thing):
-        return
-    elif inspect.iscode(thing):
-        yield thing.co_code, thing.co_names
-        for constant in thing.co_consts:
-            yield from _parts(constant, depth, True)
-    elif isinstance(thing, tuple) or (is_data and isinstance(thing, list | dict)):
-        for item in thing.values() if isinstance(thing, dict) else thing:
-            yield from _parts(item, depth - 1, is_data)
-    elif isinstance(thing, functools.partial):
-        yield from _parts((thing.func, thing.args, thing.keywords), depth, True)
-    elif inspect.ismethod(thing):
-        yield from _parts((thing.__func__, thing.__self__), depth)
-    elif inspect.isfunction(thing):
-        seen = inspect.getclosurevars(thing)
-        held = (*seen.nonlocals.values(), *seen.globals.values(), *(thing.__defaults__ or ()))
-        yield from _parts((thing.__code__, *held), depth)
-    else:
-        yield getattr(thing, "__name__", type(thing).__name__)
-        call = type(thing).__call__ if callable(thing) else None
-        held = (
-            call if inspect.isfunction(call) else None,
-            *getattr(thing, "__dict__", {}).values(),
-        )
-        yield from _parts(held, depth)
+def constraints_at(constraints: Constraints, point: Array) -> str:
+    """At x₀ alone, constraints on other data often agree. The copies keep these calls uncounted."""
+    values = [copy.copy(caller).values(point) for caller in constraints.callers]
+    return digest(*_marks(np.concatenate(values)))
 
 
-def header(problem: dict[str, str], function: str, seed: Any, rng: np.random.Generator) -> Any:
+def _marks(values: Array) -> list[str]:
+    return [f"{value:.5e}" for value in values]
+
+
+def header(problem: dict[str, str], seed: Any, rng: np.random.Generator) -> Any:
     state = json.dumps(rng.bit_generator.state, default=lambda array: array.tolist())
-    return {"problem": problem, "function": function, "seed": seed, "rng": json.loads(state)}
+    # Format 1 has the key "function", for a hash that could not see all of a function's data.
+    return {"problem": problem, "function": "", "seed": seed, "rng": json.loads(state)}
 
 
 def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
@@ -83,21 +63,29 @@ def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
 
 
 def check_function(
-    file: LogFile, function: str, value: Callable[[Array], float], known: list[tuple[Array, float]]
+    file: LogFile, value: Callable[[Array], float], known: list[tuple[Array, float]]
 ) -> None:
-    """If the function looks different, calls at the `known` points decide: x₀ and the best."""
-    if file.header is None or file.header["function"] == function:
-        return
+    """Call the function at the `known` points, x₀ and the best, and compare."""
     fall = abs(known[0][1] - known[-1][1])
-    slack = SAME_NEAR_ZERO * fall if math.isfinite(fall) else 0.0
     for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
-        found = value(x)
-        both_bad = not (math.isfinite(found) or math.isfinite(stored))
-        if not (both_bad or math.isclose(found, stored, rel_tol=SAME_VALUE, abs_tol=slack)):
+        if not _is_same(found := value(x), stored, fall if math.isfinite(fall) else abs(stored)):
             raise file.refusal(
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"
             )
+
+
+def _is_same(found: float, stored: float, fall: float) -> bool:
+    if not (math.isfinite(found) and math.isfinite(stored)):
+        return math.isfinite(found) == math.isfinite(stored)
+    size = abs(stored)
+    with np.errstate(over="ignore", under="ignore"):
+        is_single = all(float(np.float32(value)) == value for value in (found, stored))
+    is_single &= not (found.is_integer() and stored.is_integer())
+    slack = SAME_VALUE * min(size, fall) + ROUNDING * max(size, fall)
+    if is_single:
+        slack = SAME_VALUE * size + SINGLE_ROUNDING * max(size, fall)
+    return abs(found - stored) <= slack
 
 
 def stored_generator(file: LogFile, restarts: int) -> np.random.Generator:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.constraints import Constraints
+from nlqn.constraints.system import Constraints
+from nlqn.driver.failures import Failures
 from nlqn.space import Array, Space
 from nlqn.steps import GRADIENT, VALUE, Status, Stop
 
@@ -30,7 +31,10 @@ class Ledger:
         self.nfev = self.njev = self.nit = 0
         self.best_x, self.best_f = space.to_user(space.start), math.inf
         self.best_gradient: Array | None = None
+        self.is_feasible = constraints is None
         self.violation = 0.0 if constraints is None else math.inf
+        self.constraint_values: Array | None = None  # At the best point.
+        self.failures = Failures(space)
         self.first_value = math.nan
         self.history: list[tuple[int, float]] = []
         self._callback = callback
@@ -38,10 +42,6 @@ class Ledger:
     @property
     def spent(self) -> int:
         return self.nfev + self.njev
-
-    @property
-    def is_feasible(self) -> bool:
-        return self.constraints is None or self.violation <= self.constraints.ctol
 
     def count(self, kind: str, points: int) -> None:
         if kind != GRADIENT:
@@ -51,9 +51,9 @@ class Ledger:
 
     def enter(self, kind: str, x: Array, value: Any, gradient: Any) -> bool:
         """Note the result at a point that has been counted, and say whether it is the best."""
+        self.failures.note(value, gradient)
         if kind == GRADIENT:
-            if self.best_gradient is None and x[0] == self.best_x[0] and (x == self.best_x).all():
-                self.best_gradient = gradient
+            self._offer_gradient(x, gradient)
             return False
         if self.nfev == 1:
             self.first_value = value
@@ -61,9 +61,10 @@ class Ledger:
 
     def enter_rows(self, kind: str, xs: Array, values: Any, gradients: Any) -> int | None:
         """Do as `enter` for rows, and return the row that is now the best, if one is."""
+        self.failures.note_rows(values, gradients)
         if kind == GRADIENT:
             for row in np.flatnonzero(xs[:, 0] == self.best_x[0]).tolist():
-                self.enter(kind, xs[row], None, gradients[row])
+                self._offer_gradient(xs[row], gradients[row])
         if kind != VALUE:
             return None
         if self.nfev == len(xs):
@@ -78,11 +79,8 @@ class Ledger:
     def offer(self, x: Array, value: float, gradient: Array | None, spent: int) -> bool:
         if not -math.inf < value < (self.best_f if self.is_feasible else math.inf):
             return False
-        if self.constraints is not None:
-            violation = self.constraints.violation_at(x)
-            if violation > self.constraints.ctol and violation >= self.violation:
-                return False
-            self.violation = violation
+        if self.constraints is not None and not self._admit(self.constraints, x, value):
+            return False
         self.best_x, self.best_f = x.copy(), float(value)
         self.best_gradient = None if gradient is None else gradient.copy()
         if self.is_feasible:
@@ -91,8 +89,25 @@ class Ledger:
             self.history.append((spent, self.best_f))
         return True
 
+    def _admit(self, constraints: Constraints, x: Array, value: float) -> bool:
+        """Take a point that is feasible or, while none is, one that violates less."""
+        values = constraints.values(point := self.space.from_user(x).copy())
+        violation = float(constraints.excess(values).max(initial=0))
+        if constraints.is_feasible(point, values):
+            self.is_feasible = True
+        elif self.is_feasible or (violation, value) >= (self.violation, self.best_f):
+            return False
+        self.violation, self.constraint_values = violation, values
+        constraints.watch(point)
+        return True
+
+    def _offer_gradient(self, x: Array, gradient: Array) -> None:
+        if self.best_gradient is None and x[0] == self.best_x[0] and (x == self.best_x).all():
+            self.best_gradient = gradient
+
     def end_iteration(self) -> None:
         self.nit += 1
+        self.failures.warn()
         if self._callback is None:
             return
         try:
@@ -108,6 +123,7 @@ class Ledger:
             fun=self.best_f if math.isfinite(self.best_f) else self.first_value,
             nfev=self.nfev,
             njev=self.njev,
+            nfail=self.failures.count,
             nit=self.nit,
             maxcv=self.violation,
         )

@@ -1,14 +1,16 @@
 """The checkpoint's file: a header and checksummed records. docs/long-runs.md has the format."""
 
+import contextlib
 import json
 import os
 import struct
-import sys
 import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from nlqn.driver.lock import Lock
 
 MAGIC = b"nlqn checkpoint "
 FORMAT_VERSION = 1
@@ -16,8 +18,6 @@ LONGEST_HEADER = 2**16
 SYNC_SECONDS = 5.0
 OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
 CHECKSUM = struct.Struct("<I")
-
-_open_here: set[tuple[int, int]] = set()  # The system's locks keep out other processes only.
 
 
 class Record(NamedTuple):
@@ -36,17 +36,14 @@ class LogFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         try:
-            if path.exists() and (_identity(path.stat()) in _open_here):
-                raise self.refusal("is in use by another run")
             self._file = os.fdopen(os.open(path, OPEN_FLAGS, 0o666), "r+b")
         except OSError as error:
             raise self.refusal(f"cannot be opened: {error.strerror}") from error
-        self._identity = _identity(os.fstat(self._file.fileno()))
-        _open_here.add(self._identity)
         self._synced, self.first, self._end = time.monotonic(), 0, 0
-        self._is_cut = False
+        self._is_written = False
+        self._lock: Lock | None = None
         try:
-            self._lock()
+            self._take_lock()
             self.header = self._read_header()
         except BaseException:
             self.close()
@@ -56,19 +53,29 @@ class LogFile:
         return ValueError(f"checkpoint {self.path} {reason}")
 
     def close(self) -> None:
-        if not self._file.closed:
-            _open_here.discard(self._identity)
-            self._file.close()
+        if self._file.closed:
+            return
+        with self._file, contextlib.ExitStack() as last:
+            if self._lock:
+                last.callback(self._lock.release)
+            if self._is_written:
+                os.fsync(self._file.fileno())
 
     def begin(self, header: dict[str, Any]) -> None:
         self.header = header
         self.append(MAGIC + f"{FORMAT_VERSION}\n{json.dumps(header)}\n".encode())
         self.first = self._end
+        with contextlib.suppress(OSError):  # Not every system can sync the folder's new entry.
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
 
     def append(self, data: bytes) -> None:
-        if not self._is_cut:  # Drop a torn last record.
+        if not self._is_written:  # Drop a torn last record.
             self._file.truncate(self._end)
-            self._is_cut = True
+            self._is_written = True
         self._file.seek(self._end)
         self._file.write(data)
         self._file.flush()
@@ -99,17 +106,9 @@ class LogFile:
             Record(tag, body, offset + 1 + len(rest)) if packed(tag, body) == tag + rest else None
         )
 
-    def _lock(self) -> None:
+    def _take_lock(self) -> None:
         try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                # Unlike flock, this lock is not inherited by workers that outlive a kill.
-                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._lock = Lock(self.path, self._file.fileno())
         except (BlockingIOError, PermissionError):
             raise self.refusal("is in use by another run") from None
         except OSError:
@@ -136,7 +135,3 @@ class LogFile:
             raise self.refusal("has a damaged header") from None
         self.first = self._end = len(first) + len(second)
         return header
-
-
-def _identity(status: os.stat_result) -> tuple[int, int]:
-    return status.st_dev, status.st_ino

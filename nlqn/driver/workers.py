@@ -3,16 +3,16 @@
 import math
 import os
 import time
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from nlqn.arguments import whole_number
 from nlqn.driver.calls import UserFunctions
+from nlqn.driver.parcel import Parcel
 from nlqn.space import Array
 
 TASKS_PER_PROCESS = 4  # Enough to even out uneven calls, few enough to keep messages cheap.
@@ -23,7 +23,7 @@ _installed: UserFunctions  # In a process of our own pool.
 
 @dataclass(frozen=True)
 class Pool:
-    """`apply(method, deadline, blocks)` gives, in order, each block's result or its exception.
+    """`apply(method, deadline, blocks)` gives, in order, each block's result, or its Parcel.
 
     A block whose turn comes after the deadline is not evaluated, and gives None.
     """
@@ -39,19 +39,18 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-@contextmanager
-def open_pool(workers: Any, functions: UserFunctions, singly: bool) -> Iterator[Pool | None]:
-    """Yield the pool that `workers` describes, or None for calls in this process.
+def open_pool(
+    workers: Any, functions: UserFunctions, singly: bool, stack: ExitStack
+) -> Pool | None:
+    """Return the pool that `workers` describes, or None for calls in this process.
 
-    With `singly`, no finished result waits for the others of its task.
+    With `singly`, no finished result waits for the others of its task. `stack` ends the pool.
     """
     if callable(workers):
-        yield Pool(partial(_through_map, workers, functions), partial(_size_behind, workers))
-        return
+        return Pool(partial(_through_map, workers, functions), partial(_size_behind, workers))
     size = usable_cores() if workers == -1 else whole_number("workers", workers)
     if size == 1:
-        yield None
-        return
+        return None
 
     executor = ProcessPoolExecutor(size, initializer=_install, initargs=(functions,))
 
@@ -59,10 +58,8 @@ def open_pool(workers: Any, functions: UserFunctions, singly: bool) -> Iterator[
         chunk = 1 if singly else max(1, len(blocks) // (TASKS_PER_PROCESS * size))
         return executor.map(partial(_attempt_installed, method, deadline), blocks, chunksize=chunk)
 
-    try:
-        yield Pool(apply, lambda: size)
-    finally:
-        executor.shutdown(cancel_futures=True)
+    stack.callback(executor.shutdown, cancel_futures=True)
+    return Pool(apply, lambda: size)
 
 
 def _size_behind(mapper: Callable[..., Any]) -> float:
@@ -102,7 +99,7 @@ def _attempt(functions: UserFunctions, method: str, deadline: float, block: Arra
         return None
     try:
         return getattr(functions, method)(block)
-    except Exception as error:
-        # Returned, since raising would discard the other results of the batch.
-        error.add_note("In the worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
-        return error
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        return Parcel(error)  # Returned, since raising would discard the batch's other results.

@@ -26,6 +26,8 @@ VALUE_RESOLUTION = 1e-14
 ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
 GLIDE_FLOOR = 1e-12  # Below this relative gain, a value can confirm nothing.
 SHORTEST_STEP, NEGLIGIBLE_STEP = 1e-13, 1e-7  # In units of the scales.
+WALL_PROBE = 1e-6  # In units of the scales.
+JUMP, SAME_RISE = 1e-5, 0.1  # Of the value, and of the rise.
 
 Enough = Callable[["Descent"], bool]
 
@@ -34,6 +36,7 @@ class State(Enum):
     OPEN = auto()  # It can go on.
     CONVERGED = auto()
     STALLED = auto()  # No step was lower, though the gradient promised one.
+    BLOCKED = auto()  # Its way down leads into NaN, or up a jump.
 
 
 class Descent:
@@ -53,13 +56,14 @@ class Descent:
         self.x, self.value, self.first_value = x, math.nan, math.nan
         self.gradient: Array | None = None
         self.state, self.iterations = State.OPEN, 0
+        self.is_reviewed = False  # Whether probes along every axis have found nothing lower.
         self.gain = math.inf  # What the model promises for the next step.
         self.metric = metric or new_metric(scales)
         self.differences = oracle.differences
         self._oracle, self._space, self._scales, self._tol = oracle, oracle.space, scales, tol
         self._length = length
         self._trust = max(1.0, TRUST_GROWTH * length)
-        self._value_at_reset = math.inf
+        self._value_at_reset, self._has_failed = math.inf, False
         self._glide_from, self._glide_pause = 1, 2
         self._glides, self._glide_steps = glides and oracle.source == FUNCTION, 0
 
@@ -67,6 +71,19 @@ class Descent:
     def standing(self) -> float:
         """The value by which it ranks among minima."""
         return self.value
+
+    @property
+    def blur(self) -> float:
+        """How far noise may leave its value from the minimum's."""
+        return 100 * self.differences.noise * abs(self.value)
+
+    @property
+    def is_off_by_rounding(self) -> bool:
+        return False
+
+    def unheld(self, gradient: Array) -> Array:
+        """Return the part of a gradient that nothing holds at x."""
+        return gradient * ~self._space.blocked(self.x, gradient)
 
     def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
         if math.isnan(self.value):
@@ -93,7 +110,9 @@ class Descent:
                 ):
                     self.iterations += 1
                     continue
+                self._has_failed = True
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):
+                yield from self._look_downhill()
                 return
 
     def reopen(self, x: Array, value: float, scales: Array, size: float) -> None:
@@ -105,6 +124,10 @@ class Descent:
 
     def _is_short(self, step: Array, length: float) -> bool:
         return length < SHORTEST_STEP if self._tol is None else dnrm2(step) < self._tol
+
+    def _floor(self) -> float:
+        """Return the gain that rounding may hide from a line search."""
+        return max(ROUNDING_FLOOR * abs(self.value), self.blur)
 
     def _can_reset(self) -> bool:
         return self.metric.count > 0
@@ -128,7 +151,9 @@ class Descent:
         if not (self._oracle.is_exact or self.differences.central):
             self.differences, self.gradient = replace(self.differences, central=True), None
             return True
-        floor = max(ROUNDING_FLOOR, 100 * self.differences.noise) * abs(self.value)
+        floor = self._floor()
+        # Without curvature, a step is as short as the failures before it have made it.
+        is_negligible &= self._can_reset() or not self._has_failed
         if 0 <= self.gain <= floor or (is_negligible and self.gain >= 0):
             self.state = State.CONVERGED
         elif self._can_reset() and self.value < self._value_at_reset - floor:
@@ -138,6 +163,32 @@ class Descent:
         else:
             self.state = State.STALLED
         return False
+
+    def _look_downhill(self) -> Steps[None]:
+        """Steps also shrink to nothing against NaN or a jump, which a few values downhill show."""
+        assert self.gradient is not None
+        if (is_exact := self._oracle.is_exact) and not self._has_failed:
+            return
+        slope = self.unheld(self.gradient) * self._scales
+        if not 0 < (length := dnrm2(slope)) < math.inf:
+            return
+        step = slope / -length * self._scales
+        sizes = [WALL_PROBE]
+        if not is_exact:  # A jump within their steps turns differences round.
+            reach = 1 / np.abs(step / self.differences.steps(self.x)).max()
+            sizes += [-sizes[0], *[reach, -reach] * bool(reach > sizes[0])]
+        points = self._space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
+        verdict, self.state = self.state, State.OPEN  # The run may end before the answer comes.
+        near, far = ((yield from self._probe(points)) - self.value).reshape(-1, 2).T
+        self.state = verdict
+        is_jump = (near > JUMP * abs(self.value)) & (np.abs(far - near) < SAME_RISE * near)
+        if near[0] == math.inf or (near[0] < 0 and far[0] == math.inf) or is_jump.any():
+            self.state = State.BLOCKED
+        elif near[0] < -self._floor() and far[0] < 5 * near[0]:
+            self.state = State.STALLED  # It does go down, but the metric has been misled.
+
+    def _probe(self, points: Array) -> Steps[Array]:
+        return (yield points, VALUE)[0]
 
     def _glide(self, step: Array) -> Steps[bool]:
         """Go on by gradients alone. A value at the end says whether that may go on."""

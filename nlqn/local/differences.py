@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.local.probes import Profile, parabola, two_sides, values_along_axes
+from nlqn.local.probes import Profile, values_along_axes
 from nlqn.space import EPS, Array, Space
+from nlqn.stencils import parabola, two_sides
 from nlqn.steps import IMAGINARY, Steps
 
 LONGEST_STEP = 1e-2  # In units of a variable's scale.

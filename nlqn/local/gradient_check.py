@@ -1,13 +1,13 @@
 """Tests the user's gradient against values, once descents keep failing or a search has run dry."""
 
 import math
-import warnings
 
 import numpy as np
 
 from nlqn.local.oracle import Oracle
 from nlqn.space import Array
 from nlqn.steps import VALUE, Steps
+from nlqn.warning import warn
 
 FIRST_CHECK, LATER_CHECKS = 2, 8  # After this many failures, and then this many times as many.
 JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.
@@ -44,12 +44,10 @@ class Suspicion:
         if (slope := (yield from self._true_slope(point, gradient, scales, axis))) is None:
             return
         self.culprit = int(self._space.free[axis])
-        warnings.warn(
+        warn(
             f"jac does not seem to be the gradient of fun. It is worst for x[{self.culprit}], "
             f"where it gives {gradient[axis]:.6g} and differences give {slope:.6g}. "
-            "Mend it, or omit it.",
-            RuntimeWarning,
-            stacklevel=2,
+            "Mend it, or omit it."
         )
 
     def _nearby(self, x: Array, scales: Array) -> Steps[tuple[Array, Array]]:

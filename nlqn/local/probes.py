@@ -1,17 +1,15 @@
 """What a few values around one point tell: their noise, and each variable's slope and curvature."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nlqn.space import EPS, Array, Space
+from nlqn.stencils import parabola, scatter, short_line, two_sides
 from nlqn.steps import CHUNK_NUMBERS, VALUE, Steps
 
-# Uneven, so that rounding cannot look like a trend.
-NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
-NOISE_DEGREE, NOISE_RUNGS, NOISE_LADDER = 3, 5, 300.0
+NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12
 # A probe should change f by this share of its level: enough to see, and still local.
 LEAST_AT_ONCE, LEAST_CHANGE, AIMED_CHANGE, MOST_CHANGE = 1e-7, 1e-4, 1e-3, 1e-2
@@ -32,43 +30,19 @@ def values_along_axes(
     return values
 
 
-def two_sides(space: Space, x: Array, steps: Array, ratio: float) -> tuple[Array, Array]:
-    """Return x + h and x − ratio·h in each variable or, next to a bound, two on the roomy side."""
-    above, below = space.upper - x, x - space.lower
-    steps = np.minimum(np.maximum(steps, 8 * np.spacing(np.abs(x))), np.maximum(above, below))
-    steps = np.where(above >= steps, steps, -steps)
-    has_room = np.where(steps > 0, below, above) >= ratio * np.abs(steps)
-    return space.clip(x + steps), space.clip(x + np.where(has_room, -ratio, 0.5) * steps)
-
-
-def parabola(offsets: Array, changes: Array) -> tuple[Array, Array]:
-    """Return the slope and curvature at 0 through two offsets, the rows, in each variable.
-
-    Where only one has a value, it gives the slope.
-    """
-    first, second = changes / offsets
-    half = (first - second) / (offsets[0] - offsets[1])
-    one_sided = np.where(np.isfinite(first), first, second)
-    return np.where(np.isfinite(half), first - half * offsets[0], one_sided), 2 * half
-
-
 def measure_noise(space: Space, x: Array, value: float, spacing: Array) -> Steps[float]:
-    """Return the scatter of f about a cubic on a short line (after Moré and Wild, 2011).
+    """Return the scatter of f on a short line.
 
     The line grows until f changes along it, as it must for single precision to show.
     """
-    inward = np.where(space.upper - x >= x - space.lower, 1.0, -1.0)
-    room = np.maximum(space.upper - x, x - space.lower) / NOISE_PLACES[-1]
     spacing = np.maximum(spacing, 100 * np.spacing(np.abs(x)))
     for _ in range(NOISE_RUNGS):
-        line = space.clip(x + NOISE_PLACES[1:, None] * inward * np.minimum(spacing, room))
+        line = short_line(space, x, spacing)[1:]
         if (first := (yield line[0], VALUE)[0]) != value:
             changes = np.array([value, first, *(yield line[1:], VALUE)[0]]) - value
             if not np.isfinite(changes).all():
                 break
-            cubic = np.polyval(np.polyfit(NOISE_PLACES, changes, NOISE_DEGREE), NOISE_PLACES)
-            scatter = math.hypot(*(changes - cubic)) / math.sqrt(len(changes) - NOISE_DEGREE - 1)
-            return max(scatter, EPS * abs(value))
+            return max(float(scatter(changes)), EPS * abs(value))
         spacing = spacing * NOISE_LADDER
     return EPS * abs(value)
 
@@ -92,7 +66,7 @@ def profile(
 
     A variable that changes nothing is given up at `longest`.
     """
-    level = max(abs(value), NOISE_MARGIN * noise)
+    level = max(abs(value), NOISE_MARGIN * noise) if value else 0.0
     offsets, changes = np.zeros((2, 2, space.n))
     too_short, too_long = np.zeros(space.n), np.full(space.n, np.inf)
     unsettled, was_whole = np.ones(space.n, dtype=bool), np.zeros(space.n, dtype=bool)
@@ -114,6 +88,7 @@ def profile(
         was_whole |= is_whole
         if level == 0:  # f is 0 here, so the probes themselves must say what is large.
             level = float(np.median(np.nan_to_num(change, posinf=0))) / AIMED_CHANGE
+            level = max(level, NOISE_MARGIN * noise)
         # Equal changes at unequal distances: both probes have left the feature.
         saturated = (np.abs(changes[0] - changes[1]) < 0.01 * change) & (change > 100 * noise)
         is_long = (change > MOST_CHANGE * level) | saturated

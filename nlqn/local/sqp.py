@@ -8,6 +8,7 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from nlqn.constraints.system import NOISE_WIDTH
 from nlqn.local.descent import (
     ARMIJO,
     NEGLIGIBLE_STEP,
@@ -17,7 +18,7 @@ from nlqn.local.descent import (
     Enough,
     State,
 )
-from nlqn.local.feasible import Region
+from nlqn.local.feasible import Linearization, Region, distance
 from nlqn.local.oracle import Oracle
 from nlqn.space import Array
 from nlqn.steps import VALUE, Steps
@@ -25,6 +26,7 @@ from nlqn.steps import VALUE, Steps
 LINE_TRIALS = 10
 DAMPING = 0.2
 PENALTY_MARGIN = 1.5
+TINY = 1e-290  # Near underflow, the update would divide by 0.
 
 
 class ConstrainedDescent(Descent):
@@ -33,7 +35,8 @@ class ConstrainedDescent(Descent):
     ) -> None:
         super().__init__(oracle, x, region.scales, length, tol)
         self._region, self._constraints = region, region.constraints
-        self._values = self._jacobian = np.empty(0)
+        self._values = np.empty(0)
+        self._model: Linearization | None = None
         self._hessian: Array | None = None
         self._penalties = self._multipliers = np.zeros(len(region.constraints.lower))
         self._last: tuple[Array, Array] | None = None  # x, and the Lagrangian's gradient there.
@@ -42,6 +45,20 @@ class ConstrainedDescent(Descent):
     @property
     def standing(self) -> float:
         return self.value if self._is_feasible() else math.inf
+
+    @property
+    def blur(self) -> float:
+        return super().blur + 2 * NOISE_WIDTH * self._noise()
+
+    @property
+    def is_off_by_rounding(self) -> bool:
+        if self._model is None or self._is_feasible():
+            return False
+        return self._model.slopes.is_rounding(self._excess())
+
+    def unheld(self, gradient: Array) -> Array:
+        assert self._model is not None
+        return self._region.projected_slope(self.x, self._values, self._model.slopes, gradient)
 
     def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
         x, self._values = self._region.project(self.x)
@@ -60,16 +77,22 @@ class ConstrainedDescent(Descent):
                 return
             length = dnrm2(step)
             is_short = self._is_short(step * self._scales, length)
-            is_settled = self.gain <= VALUE_RESOLUTION * abs(self.value) and self._is_feasible()
+            # The first Hessian is a guess, which may promise less than the noise for no reason.
+            hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
+            resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
+            is_settled = self.gain <= resolution and self._is_feasible()
             if not (is_short or is_settled):
                 if enough and self.iterations > 1 and self._is_feasible() and enough(self):
                     return
                 if (yield from self._search_line(step, length)):
                     self.iterations += 1
                     continue
+                self._has_failed = True
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):
                 if not self._is_feasible():
                     self.state = State.STALLED
+                    return
+                yield from self._look_downhill()
                 return
 
     def reopen(self, x: Array, value: float, scales: Array, size: float) -> None:
@@ -85,23 +108,37 @@ class ConstrainedDescent(Descent):
         self._hessian, self._last, self._updates = None, None, 0
 
     def _is_feasible(self) -> bool:
-        return (
-            len(self._values) > 0
-            and self._constraints.violation(self._values) <= self._constraints.ctol
-        )
+        model = self._model
+        return model is not None and bool((self._excess() <= model.slopes.tolerances).all())
+
+    def _excess(self) -> Array:
+        return self._constraints.excess(self._values)
+
+    def _noise(self) -> float:
+        """Return what the constraints' noise does to the merit."""
+        if self._model is None or self.gradient is None:
+            return 0.0
+        # A stiff Hessian inflates the multipliers, which at a solution just balance the slope.
+        balancing = PENALTY_MARGIN * dnrm2(self.gradient * self._scales) / self._model.lengths
+        return float(np.fmin(self._penalties, balancing) @ self._model.slopes.noise)
+
+    def _probe(self, points: Array) -> Steps[Array]:
+        xs, rows = zip(*(self._region.project(x, self._model) for x in points), strict=True)
+        return (yield np.array(xs), VALUE)[0] + [self._penalty(values) for values in rows]
 
     def _plan(self) -> Array | None:
         """Learn from the last step, and solve the QP for the next."""
         assert self.gradient is not None
         slope = self.gradient * self._scales
-        self._jacobian = jacobian = self._region.jacobian(self.x, self._values)
+        self._model = model = self._region.linearize(self.x, self._values)
+        jacobian = model.rows
         if self._last is not None:
             change = slope - self._multipliers @ jacobian - self._last[1]
             self._learn((self.x - self._last[0]) / self._scales, change)
         for _ in range(2):
             if self._hessian is None:
                 self._hessian = np.eye(len(slope)) * (dnrm2(slope) or 1) / self._length
-            if solution := self._region.solve(self.x, self._values, jacobian, self._hessian, slope):
+            if solution := self._region.solve(self.x, self._values, model, self._hessian, slope):
                 break
             self._reset()
         else:
@@ -117,10 +154,10 @@ class ConstrainedDescent(Descent):
     def _learn(self, step: Array, change: Array) -> None:
         """Powell's damping keeps the Hessian positive definite."""
         assert self._hessian is not None
-        if not (step.any() and np.isfinite(change).all()):
-            return
         image, curvature = self._hessian @ step, float(step @ change)
         modelled = float(step @ image)
+        if not (TINY < modelled < math.inf and np.isfinite(change).all()):
+            return
         if not self._updates or curvature < modelled:
             factor = max(curvature / modelled, 0.3 if self._updates else 0.1)
             self._hessian, image, modelled = (
@@ -139,16 +176,18 @@ class ConstrainedDescent(Descent):
         return float(self._penalties @ excess) if np.isfinite(excess).all() else math.inf
 
     def _search_line(self, step: Array, length: float) -> Steps[bool]:
-        merit = self.value + self._penalty(self._values)
-        violation = self._constraints.violation(self._values)
+        model = self._model
+        assert model is not None
+        merit, away = self.value + self._penalty(self._values), distance(self._excess(), model)
         size = min(1.0, self._trust / length)
         for _ in range(LINE_TRIALS):
             trial = self._space.clip(self.x + size * step * self._scales)
-            x, values = self._region.project(trial, self._jacobian)
+            x, values = self._region.project(trial, model)
             value, gradient = yield x, VALUE
             change = value + self._penalty(values) - merit
             # Near the solution, rounding hides the merit's fall, and feasibility alone decides.
-            mends = self._constraints.violation(values) < violation / 2 and not self._is_feasible()
+            is_nearer = distance(self._constraints.excess(values), model) < away / 2
+            mends = is_nearer and not self._is_feasible()
             if (change < 0 and change <= -ARMIJO * size * self.gain) or (
                 mends and value < math.inf
             ):

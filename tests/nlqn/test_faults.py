@@ -86,15 +86,49 @@ def test_every_stop_returns_the_lowest_value_seen(minimize, mode, stop, status, 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
 @pytest.mark.parametrize("where", ["value", "gradient", "both"])
 @pytest.mark.parametrize("x0", [[-4, 4, 4], [2.5, 0, 0]], ids=["good start", "bad start"])
-def test_bad_numbers_in_part_of_the_space_are_left_out(minimize, bad, where, x0):
+def test_bad_numbers_in_part_of_the_space_are_left_out_and_counted(minimize, bad, where, x0):
+    failures = []
+
+    def failed(result):
+        failures.append(result)
+        return result
+
     result = minimize(
-        lambda x: bad if x[0] > 1.5 and where != "gradient" else bowl(x),
+        lambda x: failed(bad) if x[0] > 1.5 and where != "gradient" else bowl(x),
         x0,
-        jac=lambda x: np.full(3, bad) if x[0] > 1.5 and where != "value" else bowl_gradient(x),
+        jac=lambda x: failed([bad] * 3) if x[0] > 1.5 and where != "value" else bowl_gradient(x),
         sigma0=2,
     )
+    assert result.nfail == len(failures)
     assert result.success
     assert_allclose(result.x, 1, atol=1e-5)
+
+
+@pytest.mark.parametrize("budget", [30, 2000])
+@pytest.mark.parametrize("is_joint", [False, True])
+def test_a_gradient_that_is_never_finite_is_named_once(minimize, budget, is_joint):
+    def jac(x):
+        return bowl_gradient(x) + np.array([np.nan, 0, np.nan])
+
+    functions = (lambda x: (bowl(x), jac(x)), True) if is_joint else (bowl, jac)
+    bounds = [(1, 1), (None, None), (None, None)]  # A fixed variable's entry is never read.
+    with pytest.warns(RuntimeWarning, match=r"NaN or infinite for x\[2\] at") as caught:
+        result = minimize(functions[0], [1, 2, 3], jac=functions[1], bounds=bounds, budget=budget)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert result.nfail == result.njev > 0
+    assert "x[2]" in result.message
+
+
+def test_two_bounds_stay_pairs_with_a_warning_where_x0_fits_only_lower_and_upper(minimize):
+    with pytest.warns(RuntimeWarning, match="pairs"):
+        assert_array_equal(minimize(bowl, [1, 1], bounds=([0, 0], [5, 5])).x, [0, 5])
+    with pytest.warns(RuntimeWarning, match="pairs"):
+        minimize(bowl, [2, 2], bounds=np.array([[0, 1], [5, np.inf]]), budget=9)
+    for x0 in ([0.5, 5.5], [9, 9]):  # It fits the pairs, and it fits neither reading.
+        minimize(bowl, x0, bounds=([0, 1], [5, 6]), budget=9)
+    for bounds in (([0, 0], [9, 5]), ([0, 0, 0], [5, 5, 5])):
+        with pytest.raises(ValueError, match=r"Bounds\(lower, upper\)"):
+            minimize(bowl, np.ones(len(bounds[0])), bounds=bounds)
 
 
 @pytest.mark.parametrize("jac", [None, lambda x: x * np.nan, lambda x: x * 0])

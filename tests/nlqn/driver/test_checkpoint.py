@@ -2,6 +2,8 @@ import contextlib
 import os
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +15,7 @@ import nlqn
 
 SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint1" / "run.ckpt"
 SAMPLE_BEST = 1.989918114186583
+CHECK_CALLS = 2
 X0 = [4.0, -3.0, 2.5]
 
 
@@ -50,7 +53,7 @@ def test_a_file_cut_anywhere_goes_on_to_the_same_end(run, ripples, path, assert_
         path.write_bytes(whole[:size])
         ripples.calls = 0
         assert_same(run(**options), unbroken)
-    assert ripples.calls == 0
+    assert ripples.calls == CHECK_CALLS
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
@@ -78,7 +81,7 @@ def test_many_kills_pay_for_no_finished_call_twice(run, ripples, path, tmp_path,
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
     result = run(**options)
-    assert result.nfev <= tally.stat().st_size <= result.nfev + len(kills)
+    assert result.nfev <= tally.stat().st_size <= result.nfev + (1 + CHECK_CALLS) * len(kills)
     header = path.read_bytes().splitlines(keepends=True)[:2]
     path.write_bytes(b"".join(header))  # The generator's state, and no evaluation.
     assert_same(run(**options), result)
@@ -87,11 +90,13 @@ def test_many_kills_pay_for_no_finished_call_twice(run, ripples, path, tmp_path,
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("options", [{}, {"jac": None}, {"variant": "paper"}], ids=str)
 def test_a_larger_budget_goes_on(run, ripples, options, assert_same):
-    for budget in (70, 333, 600, 1500):
+    for resumed, budget in enumerate((70, 333, 600, 1500)):
         result = run(budget=budget, **options)
-        assert budget - 50 < ripples.calls == result.nfev + result.njev <= budget
+        paid = ripples.calls - resumed * CHECK_CALLS
+        assert budget - 50 < paid == result.nfev + result.njev <= budget
+    ripples.calls = 0
     assert_same(run(budget=1500, **options), result)
-    assert ripples.calls <= 1500
+    assert ripples.calls == CHECK_CALLS
 
 
 def test_other_points_are_reported_and_nothing_is_lost(run, ripples, assert_same):
@@ -100,7 +105,7 @@ def test_other_points_are_reported_and_nothing_is_lost(run, ripples, assert_same
         second = run(budget=1200, without=["hops", "starts"])
     assert second.fun <= first.fun
     assert second.funl[0] <= first.funl[0]
-    assert ripples.calls == second.nfev + second.njev <= 1200
+    assert ripples.calls - CHECK_CALLS == second.nfev + second.njev <= 1200
     assert_same(run(budget=1200, without=["hops", "starts"]), second)
 
 
@@ -121,6 +126,61 @@ def test_another_problem_is_refused_and_the_file_untouched(run, path, options, c
     with pytest.raises(ValueError, match=f"run.ckpt belongs to another problem.*{cause}"):
         run(**options)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("offset", [0, 1e9])
+def test_new_data_is_refused_wherever_the_function_keeps_it(run, tmp_path, offset):
+    def fun(x):
+        return offset + np.sum((x - np.loadtxt(tmp_path / "data")) ** 2)
+
+    (tmp_path / "data").write_text("1 2 3")
+    first = run(fun, jac=None, budget=60)
+    assert run(lambda x: fun(x), jac=None, budget=60).fun == first.fun
+    (tmp_path / "data").write_text("1 2 3.01")
+    with pytest.raises(ValueError, match=r"run\.ckpt belongs to another problem"):
+        run(fun, jac=None, budget=60)
+
+
+def test_constraints_that_agree_only_at_the_start_are_refused(run):
+    run(x0=[0, 0, 0], budget=50, constraints=LinearConstraint([1, 1, 1], 3))
+    with pytest.raises(ValueError, match="different constraints"):
+        run(x0=[0, 0, 0], budget=50, constraints=LinearConstraint([1, 2, 1], 3))
+
+
+def test_the_lock_outlasts_a_copy_of_the_file(path, tmp_path):
+    script = f"import nlqn; nlqn.Optimizer({X0}, checkpoint={str(path)!r})"
+    with contextlib.closing(nlqn.Optimizer(X0, checkpoint=path)):
+        shutil.copy(path, tmp_path / "backup")
+        assert (
+            b"in use" in subprocess.run([sys.executable, "-c", script], capture_output=True).stderr
+        )
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_worker_that_outlives_a_kill_holds_no_lock(path):
+    (ready, signal_ready), (gate, open_gate) = os.pipe(), os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            _search = nlqn.Optimizer(X0, checkpoint=path)
+            if os.fork() == 0:
+                os.write(signal_ready, b".")
+                os.read(gate, 1)
+        finally:
+            os._exit(0)
+    os.close(signal_ready)
+    try:
+        assert os.read(ready, 1) == b"."
+        os.waitpid(child, 0)
+        nlqn.Optimizer(X0, checkpoint=path).close()
+    finally:
+        os.write(open_gate, b".")
+
+
+def test_closing_syncs_every_byte(run, path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append(os.fstat(descriptor)))
+    run(budget=50)
+    assert (synced[-1].st_ino, synced[-1].st_size) == (path.stat().st_ino, path.stat().st_size)
 
 
 def test_a_function_that_agrees_only_at_the_start_is_refused(run, ripples):

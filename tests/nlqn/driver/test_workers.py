@@ -1,7 +1,11 @@
+import multiprocessing
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
+import pytest
 
 import nlqn
 
@@ -30,3 +34,65 @@ def test_all_cores_are_those_that_the_process_may_use(ripples):
         assert block_widths(ripples, -1) == [60]
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+class TwoArguments(Exception):
+    def __init__(self, step, size):
+        super().__init__(f"step {step} has size {size}")
+
+
+class Reworded(Exception):
+    def __init__(self, step):
+        super().__init__(f"step {step} failed")
+
+
+class HoldsALock(Exception):
+    def __init__(self):
+        super().__init__("step 17 is locked")
+        self.lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Frozen(Exception):
+    step: int
+
+    def __str__(self):
+        return f"step {self.step}"
+
+
+def local_error():
+    class Local(KeyError):
+        def __str__(self):
+            return "step 17 is local"
+
+    return Local()
+
+
+ERRORS = {
+    "arguments": (lambda: TwoArguments(17, 1e9), TwoArguments),
+    "reworded": (lambda: Reworded(17), Reworded),
+    "lock": (HoldsALock, HoldsALock),
+    "frozen": (lambda: Frozen(17), Frozen),
+    "lambda": (lambda: ValueError("step 17", lambda: 0), ValueError),
+    "local": (local_error, RuntimeError),
+    "exit": (lambda: SystemExit("step 17"), SystemExit),
+}
+
+
+def diverging(x, name):
+    if multiprocessing.parent_process() is not None:
+        raise ERRORS[name][0]()
+    return x @ x
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.parametrize("name", ERRORS)
+def test_any_exception_arrives_from_a_worker_with_its_text_and_traceback(name):
+    with multiprocessing.Pool(2) as pool:
+        for workers in (2, lambda *task: pool.map_async(*task).get(timeout=60)):
+            with pytest.raises(ERRORS[name][1]) as caught:
+                nlqn.minimize(diverging, [1, 2], args=name, workers=workers, rng=0)
+            assert str(caught.value).count("step 17") == 1
+            assert "step step" not in str(caught.value)
+            assert "in diverging" in caught.value.__notes__[0]
+            assert caught.value.nlqn_result.fun <= 5

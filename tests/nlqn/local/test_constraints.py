@@ -6,7 +6,7 @@ from scipy import optimize, sparse
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import nlqn
-from nlqn.local.qp import solve_qp
+from nlqn.local.qp import solve_in_box, solve_qp
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -133,3 +133,16 @@ def test_the_qp_meets_the_conditions_of_optimality(seed, n, m):
     assert (np.maximum(low - reached, reached - high) < 1e-7).all()
     assert (reached - low)[multipliers > 1e-7].max(initial=0) < 1e-6
     assert (high - reached)[multipliers < -1e-7].max(initial=0) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_holding_variables_on_their_bounds_changes_no_solution(seed):
+    rng, n = np.random.default_rng(seed), 60
+    root, rows = rng.standard_normal((n, n)), rng.standard_normal((2, n))
+    hessian, gradient = root @ root.T / n + np.eye(n), rng.standard_normal(n)
+    lower = rng.choice([0.0, -1, -0.3], n, p=[0.7, 0.2, 0.1])
+    low, high = np.array([0.1, -np.inf]), np.array([0.1, 0.2])
+    step, _ = solve_in_box(hessian, gradient, rows, (low, high), (lower, lower + 1))
+    limits = np.append(low, lower), np.append(high, lower + 1)
+    whole, _ = solve_qp(hessian, gradient, np.vstack((rows, np.eye(n))), *limits, 0)
+    np.testing.assert_allclose(step, whole, atol=1e-9)
