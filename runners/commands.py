@@ -84,6 +84,8 @@ def report(argv: list[str]) -> list[str]:
     notes: list[str] = []
     runs = load_all(store, notes)
     frames = experiments.load_experiments(store, runs, notes)
+    if not runs.empty:
+        notes[:0] = summary.false_minima(labelled(runs))
     _warn(notes)
     if runs.empty and not frames:
         raise UserError(f"{store.folder} holds no runs: use `nlqn reproduce` or `nlqn run` first")
@@ -104,7 +106,8 @@ def export(argv: list[str]) -> list[str]:
     _warn(notes)
     if runs.empty:
         raise UserError(f"{store.folder} holds no runs: use `nlqn run` first")
-    written = _write(store, ioh.files(labelled(runs)))
+    _warn(summary.false_minima(runs := labelled(runs)))
+    written = _write(store, ioh.files(runs))
     _remove_stale(store, written, "ioh/*/IOHprofiler_f*", "ioh/*/data_f*/IOHprofiler_f*")
     print(f"Wrote {len(runs)} runs to {store.folder / 'ioh'}.")
     return []
@@ -128,6 +131,7 @@ def _record(job: Job) -> None:
 
 
 def _execute(plan: Plan, composer: Composer) -> list[str]:
+    _warn(plan.warnings)
     runs = plan.runs()
     missing = missing_runs(runs)
     if runs:
@@ -201,10 +205,11 @@ def _remove_stale(store: Store, written: set[Path], *patterns: str) -> None:
 
 
 def _print_table(runs: pd.DataFrame) -> None:
-    table = summary.brief(summary.summary(labelled(runs)))
+    table = summary.brief(summary.summary(runs := labelled(runs)))
     print(table.head(LONGEST_TABLE).to_string(index=False))
     if len(table) > LONGEST_TABLE:
         print(f"... and {len(table) - LONGEST_TABLE} more rows: see `nlqn report`")
+    _warn(summary.false_minima(runs))
 
 
 def _warn(notes: list[str]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from problems.base import Array
 
 TARGETS = 10.0 ** np.linspace(2, -8, 51)  # COCO's gaps.
+STATED_ROUNDING = 1e-6  # Relative. Minima are often published to seven digits.
 RESAMPLES = 1000
 RESAMPLE_CHUNK = 100
 
@@ -31,6 +32,12 @@ def hitting_times(runs: pd.DataFrame, gaps: ArrayLike) -> Array:
 def solution_times(runs: pd.DataFrame) -> Array:
     """Return each run's evaluations to its tolerance. One that did not finish has not solved."""
     return np.where(runs["finished"], hitting_times(runs, 0.0)[:, 0], np.inf)
+
+
+def is_below_minimum(runs: pd.DataFrame) -> Array:
+    """Mark the runs that end lower than the stated minimum's tolerance and rounding explain."""
+    slack = runs["tolerance"] + STATED_ROUNDING * runs["minimum"].abs()
+    return (runs["best_f"] < runs["minimum"] - slack).to_numpy()
 
 
 def gaps_at(runs: pd.DataFrame, budgets: ArrayLike) -> Array:

@@ -35,6 +35,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
             "runs": len(group),
             "unfinished": int((~group["finished"]).sum()),
             "solved": int(solved.sum()),
+            "below_minimum": int(stats.is_below_minimum(group).sum()),
         }
         for name, resampled in {
             "success": stats.bootstrap(stats.share, solved, rng=rng),
@@ -59,12 +60,24 @@ def brief(table: pd.DataFrame, intervals: bool = False) -> pd.DataFrame:
     shown["solved"] = table["solved"].astype(str) + "/" + table["runs"].astype(str)
     if table["unfinished"].any():
         shown["unfinished"] = table["unfinished"]
+    if table["below_minimum"].any():
+        shown["below minimum"] = table["below_minimum"]
     if intervals:
         shown["success rate"] = text("success")
     shown["ERT"], shown["median gap"] = text("ert"), text("median_gap")
     if (table["gap_to"] != "minimum").any():
         shown["gap to"] = table["gap_to"]
     return shown
+
+
+def false_minima(runs: pd.DataFrame) -> list[str]:
+    """Return a line for each problem on which a run has ended clearly below the stated minimum."""
+    return [
+        f"{task}: {len(group)} run(s) ended below the stated minimum {group['minimum'].iloc[0]:.9g}"
+        f", down to {group['best_f'].min():.9g}. The minimum or the problem is wrong, so "
+        "'solved' means nothing there."
+        for task, group in runs[stats.is_below_minimum(runs)].groupby("task", sort=False)
+    ]
 
 
 def summary_table(name: str, caption: str, runs: pd.DataFrame) -> Table:

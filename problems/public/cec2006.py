@@ -11,9 +11,16 @@ from problems.public.packages import require
 
 COUNT = 24
 STEP = 1e-7  # In box widths. pymoo has values only, so derivatives are central differences.
-# The published minima let equalities be off by 1e-4, which gains more than the gap in these four.
-# Theirs stand here for exact equalities: SLSQP and nlqn reach the same values.
-EXACT_MINIMA = {14: -47.7610909, 15: 961.7151721, 17: 8853.5399, 21: 193.7869253}
+# The lowest values that SLSQP reaches with exact equalities, where pymoo's differ by over the gap.
+# For g14, g15, g17 and g21 it has the competition's, whose equalities may be off by 1e-4.
+MINIMA = {
+    14: -47.7610909,
+    15: 961.7151721,
+    17: 8853.5399,
+    18: -0.8660254,
+    21: 193.7869253,
+    22: 236.3703133,
+}
 
 
 def describe(number: Any, dim: int | None) -> dict[str, Any]:
@@ -24,7 +31,7 @@ def describe(number: Any, dim: int | None) -> dict[str, Any]:
     return {
         "dim": problem.n_var,
         "bounds": np.column_stack((problem.xl, problem.xu)).tolist(),
-        "minimum": EXACT_MINIMA.get(number, float(problem.pareto_front().item())),
+        "minimum": MINIMA.get(number, float(problem.pareto_front().item())),
         "is_constrained": True,
     }
 

@@ -43,7 +43,7 @@ def _check_point(function: Function, x: Array, widths: Array, rng: np.random.Gen
     if gradient.shape != x.shape:
         raise UserError(f"returns shape {gradient.shape}, not {x.shape}")
     floor = NORM_TOLERANCE * np.abs(gradient * widths).max() / widths
-    for i in rng.permutation(len(x))[:MAX_COORDINATES]:
+    for i in rng.permutation(np.flatnonzero(widths))[:MAX_COORDINATES]:
         estimates = []
         for step in STEPS:
             offset = np.zeros_like(x)

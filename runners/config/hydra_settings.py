@@ -17,6 +17,7 @@ from runners.text import as_file_name
 DEFAULT_RESULTS, DEFAULT_RUN_DIR, DEFAULT_SWEEP_DIR = "results", "${results}", "${results}/hydra/"
 JOBLIB_KEYS = {"_target_", "n_jobs"}
 JOBLIB_DEFAULTS = (None, 0, "loky", "processes", "2*n_jobs", "auto", "r")
+EXCLUSIVE = {"mem_gb": {"mem", "mem_per_cpu", "mem_per_gpu"}, "cpus_per_task": {"cpus_per_gpu"}}
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def refuse_unsupported(node: DictConfig) -> None:
             raise UserError(f"{name} is not supported: {reason}")
 
 
-def launcher(node: DictConfig) -> Launcher:
+def launcher(node: DictConfig, overrides: list[str]) -> Launcher:
     options = plain(node.launcher)
     found = Launcher(options["_target_"].rpartition(".")[2], options)
     if found.kind == "JoblibLauncher":
@@ -53,7 +54,20 @@ def launcher(node: DictConfig) -> Launcher:
                 raise UserError(
                     f"hydra.launcher.{key} is not supported: of joblib's keys, n_jobs is"
                 )
+    if found.kind == "SlurmLauncher":
+        _give_way(options, overrides)
     return found
+
+
+def _give_way(options: dict[str, Any], overrides: list[str]) -> None:
+    """Drop a default of ours where the user asks for the same resource in another way."""
+    given = {key for key, value in options.items() if value is not None}
+    given |= {key.replace("-", "_") for key in options.get("additional_parameters") or ()}
+    for ours, rivals in EXCLUSIVE.items():
+        if ours in given and (clashing := given & rivals):
+            if f"hydra.launcher.{ours}" in map(key_of, overrides):
+                raise UserError(f"Slurm takes hydra.launcher.{ours} or {min(clashing)}, not both")
+            options[ours] = None
 
 
 def apply(node: DictConfig) -> None:

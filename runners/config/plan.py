@@ -42,6 +42,7 @@ class Plan:
     logs: Path  # Where a launcher writes.
     hydra: DictConfig
     hydra_files: dict[Path, str]
+    warnings: list[str] = field(default_factory=list)
 
     def runs(self) -> list[Run]:
         cells = (cell for job in self.jobs for cell in job.cells)
@@ -71,6 +72,7 @@ class _Planner:
         self._hydra_files: dict[Path, str] = {}
         self._plan: Plan | None = None
         self._run_count = 0
+        self._warnings: list[str] = []
 
     def job(self, overrides: list[str], number: int) -> Job:
         config = self._composer.activated(self._cells.root(overrides), overrides, number)
@@ -100,7 +102,7 @@ class _Planner:
         for problem in self._to_check.values():
             check_gradient(problem)
         assert self._plan is not None
-        self._plan.jobs = jobs
+        self._plan.jobs, self._plan.warnings = jobs, list(dict.fromkeys(self._warnings))
         return self._plan
 
     def _grids(self, config: DictConfig) -> list[dict[str, Any]]:
@@ -128,7 +130,7 @@ class _Planner:
         self, config: DictConfig, grid: int, overrides: list[str]
     ) -> tuple[Setting, Sequence[int], Path]:
         self._composer.set_running(config)
-        problem = complete_problem(config.problem, self._composer.user_folders)
+        problem = complete_problem(config.problem, self._composer.user_folders, self._warnings)
         folder = self._enter(config, overrides)
         levels = [config, {"seeds": config.default_seeds, "budget": config.problem.budget}]
         if config.experiment is not None:
@@ -146,7 +148,9 @@ class _Planner:
         """Note what holds for the whole command, and return the results folder."""
         self._composer.set_running(config)
         self._hydra_files |= hydra_settings.own_files(config, self._composer.is_multirun)
-        launcher = self._plan.launcher if self._plan else hydra_settings.launcher(config.hydra)
+        launcher = (
+            self._plan.launcher if self._plan else hydra_settings.launcher(config.hydra, overrides)
+        )
         workers = config.jobs if config.jobs != -1 else launcher.options.get("n_jobs", -1)
         if not (workers == -1 or 1 <= workers <= MAX_JOBS):
             raise UserError(f"jobs must be -1 (all cores) or 1 to {MAX_JOBS}, not {workers}")

@@ -22,9 +22,10 @@ CUSTOM_KEYS = ("file", "fun", "jac")
 OPTIONAL_KEYS = ("number", "which", "x0", "data", "constraints")
 
 
-def complete_problem(node: DictConfig, folders: list[Path]) -> dict[str, Any]:
+def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str]) -> dict[str, Any]:
     """`node` is given the dimension that a public set decides, for other keys to refer to."""
     facts = _public_facts(node)
+    warnings += facts.get("warnings", ())
     problem = values.plain(node)
     function = problem["function"]
     if function != "custom" and function not in (*FUNCTIONS, *public_sets.SELECTORS):
@@ -36,7 +37,7 @@ def complete_problem(node: DictConfig, folders: list[Path]) -> dict[str, Any]:
     holds_matrix = problem["rotate"] or function in MATRIX_FUNCTIONS
     if dim > (limit := MAX_MATRIX_DIMENSION if holds_matrix else MAX_DIMENSION):
         raise UserError(f"problem.dim={dim:,} is more than this problem's limit of {limit:,}")
-    _fill_box(problem)
+    _fill_box(problem, facts.get("least_box"))
     values.check_positive("problem", {key: problem[key] for key in ("sigma0", "gap", "ctol")})
     _find_files(problem, folders)
     for key in OPTIONAL_KEYS:
@@ -100,7 +101,7 @@ def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:
     problem["data"] = [values.existing_file(name, beside) for name in names]
 
 
-def _fill_box(problem: dict[str, Any]) -> None:
+def _fill_box(problem: dict[str, Any], least_box: Any) -> None:
     """Check the box and the bounds, give them one spelling, and fill in what follows from them."""
     dim, has_start = problem["dim"], problem["x0"] is not None
     bounds = _limits("bounds", problem["bounds"] or [None, None], dim, may_fix=has_start)
@@ -111,6 +112,8 @@ def _fill_box(problem: dict[str, Any]) -> None:
             raise UserError(f"problem.x0 must be {dim} finite numbers")
         x0 = np.clip(x0, *bounds)
         problem["x0"], default = x0.tolist(), x0 + np.outer([-1, 1], np.where(x0, abs(x0), 1))
+    if least_box is not None:  # It holds the minimum, so that a solver that needs a box can win.
+        default = np.array([np.fmin(default, least_box)[0], np.fmax(default, least_box)[1]])
     if problem["box"] is None:
         box = np.where(np.isfinite(bounds).all(axis=0), bounds, np.clip(default, *bounds))
     else:

@@ -29,7 +29,7 @@ def solve(config: dict[str, Any], seed: int, counter: Counter) -> str:
     options = {key: v for key, v in config["solver"].items() if key not in ("name", "method")}
     adapter = importlib.import_module(f"runners.run.solvers.{config['solver']['method']}")
     start = build_start(config["problem"], config["budget"], seed)
-    reason = ""
+    reason = "every variable is fixed"  # The one RunOver that is not the counter's.
     try:
         with np.errstate(all="ignore"):  # A point that overflows just loses.
             reason = adapter.solve(counter, start, stream(seed, Stream.SOLVER), **options)

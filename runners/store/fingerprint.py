@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from problems.catalog import FUNCTIONS
+from problems.public.cutest.verdicts import verdict
 from runners.text import python_source
 
 ROOT = Path(__file__).parents[2]
@@ -51,6 +52,8 @@ def run_code(config: dict[str, Any]) -> str:
     files += [
         hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in problem.get("data", ())
     ]
+    if problem["function"] == "cutest":  # Its verdict holds the signs of its inequalities.
+        files.append(str(verdict(problem["which"]).limits()))
     packages = [*PACKAGES.get(solver["method"], ()), *PACKAGES.get(problem["function"], ())]
     return digest(own_code(*modules), files, [_version(name) for name in packages])
 

@@ -1,13 +1,11 @@
-"""SciPy's dual annealing over L-BFGS-B with the exact gradient.
-
-It needs a finite box, and gets the start box where the problem has no bounds.
-"""
+"""SciPy's dual annealing over L-BFGS-B with the exact gradient."""
 
 import numpy as np
 from scipy.optimize import dual_annealing
 
 from runners.run.counter import Counter
 from runners.run.instance import Start
+from runners.run.solvers.boxed import Boxed
 
 
 def solve(
@@ -17,17 +15,18 @@ def solve(
     initial_temp: float,
     **tolerances: float,
 ) -> str:
-    bounds = start.finite_box().T.tolist()
-    # With minimizer_kwargs, SciPy no longer sets the method and the bounds itself.
-    local = {"method": "L-BFGS-B", "jac": counter.gradient, "bounds": bounds, "options": tolerances}
-    result = dual_annealing(
-        counter.value,
-        bounds,
-        x0=start.x0,
-        initial_temp=initial_temp,
-        maxiter=start.budget,
-        maxfun=start.budget,
-        minimizer_kwargs=local,
-        rng=rng,
-    )
+    with Boxed(counter, start) as problem:
+        bounds = list(zip(problem.lower, problem.upper, strict=True))
+        # With minimizer_kwargs, SciPy no longer sets the method and the bounds itself.
+        local = {"method": "L-BFGS-B", "jac": problem.gradient, "bounds": bounds}
+        result = dual_annealing(
+            problem.value,
+            bounds,
+            x0=problem.x0,
+            initial_temp=initial_temp,
+            maxiter=start.budget,
+            maxfun=start.budget,
+            minimizer_kwargs=local | {"options": tolerances},
+            rng=rng,
+        )
     return f"dual_annealing: {result.message[0]}"

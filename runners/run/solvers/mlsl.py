@@ -2,6 +2,11 @@
 
 import contextlib
 import math
+import signal
+import threading
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NoReturn
 
 import nlopt
 import numpy as np
@@ -9,35 +14,60 @@ import numpy as np
 from problems.base import Array
 from runners.run.counter import Counter, RunOver
 from runners.run.instance import Start
+from runners.run.solvers.boxed import Boxed
 
 
 def solve(
     counter: Counter, start: Start, rng: np.random.Generator, population: int, ftol: float
 ) -> str:
+    with Boxed(counter, start) as problem, _noting_signals(problem):
+        _search(problem, rng, population, ftol)
+
+
+@contextlib.contextmanager
+def _noting_signals(problem: Boxed) -> Iterator[None]:
+    """A signal's handler may raise as the objective is entered, where NLopt would swallow it."""
+
+    def noted(handler: Any, *arguments: Any) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            problem.error = error
+            raise
+
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in signal.valid_signals():
+                if callable(handler := signal.getsignal(number)):
+                    signal.signal(number, partial(noted, handler))
+                    stack.callback(signal.signal, number, handler)
+        yield
+
+
+def _search(problem: Boxed, rng: np.random.Generator, population: int, ftol: float) -> NoReturn:
     def objective(x: Array, gradient: Array) -> float:
         try:
-            value = counter.value(x)
+            value = problem.value(x)
             if gradient.size:
-                gradient[:] = counter.gradient(x)
+                gradient[:] = problem.gradient(x)
         except RunOver:  # It must not unwind through NLopt's C code.
             search.force_stop()
             return math.inf
         return value if math.isfinite(value) else math.inf
 
-    n, (lower, upper), x = len(start.x0), start.finite_box(), start.x0
-    local = nlopt.opt(nlopt.LD_LBFGS, n)
+    local = nlopt.opt(nlopt.LD_LBFGS, len(x := problem.x0))
     local.set_ftol_rel(ftol)
-    # Not the Sobol variant: its first sample is the box's centre, where many minima lie.
-    search = nlopt.opt(nlopt.G_MLSL, n)
+    # Not the Sobol variant, whose samples are the same for every seed and after every restart.
+    search = nlopt.opt(nlopt.G_MLSL, len(x))
     search.set_local_optimizer(local)
     search.set_population(population)
-    search.set_lower_bounds(lower)
-    search.set_upper_bounds(upper)
+    search.set_lower_bounds(problem.lower)
+    search.set_upper_bounds(problem.upper)
     search.set_min_objective(objective)
     nlopt.srand(int(rng.integers(2**31)))
-    while counter.stop is None:
+    while True:
         # One failed line search ends the whole of MLSL, so a careful user starts it again.
         with contextlib.suppress(nlopt.ForcedStop, nlopt.RoundoffLimited, nlopt.runtime_error):
             search.optimize(x)
-        x = rng.uniform(lower, upper)
-    return counter.stop
+        problem.check()
+        x = rng.uniform(problem.lower, problem.upper)

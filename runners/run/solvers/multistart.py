@@ -8,6 +8,7 @@ import warnings
 import numpy as np
 from scipy.optimize import minimize
 
+from problems.constraints import for_slsqp
 from runners.run.counter import Counter
 from runners.run.instance import Start
 
@@ -22,7 +23,7 @@ def solve(
         method, options = "SLSQP", {"ftol": ftol, "maxiter": SLSQP_ITERATIONS}
     elif start.bounds is not None:
         method, options = "L-BFGS-B", {"maxcor": maxcor, "ftol": ftol, "gtol": gtol}
-    x = start.x0
+    x, constraints = start.x0, for_slsqp(counter.constraints, start.x0, counter.ctol)
     while True:
         with warnings.catch_warnings(action="ignore"):  # Advice on the form of the constraints.
             minimize(
@@ -31,7 +32,7 @@ def solve(
                 jac=counter.gradient,
                 method=method,
                 bounds=start.bound_pairs(),
-                constraints=counter.constraints,
+                constraints=constraints,
                 options=options,
             )
         x = rng.uniform(start.box[0], start.box[1])

@@ -13,6 +13,7 @@ from pyscat.refset import RefSet
 
 from runners.run.counter import Counter
 from runners.run.instance import Start
+from runners.run.solvers.boxed import Boxed
 
 SMALLEST_REFSET, DIVERSE_PER_VARIABLE = 5, 10  # pyscat's own choices.
 
@@ -23,20 +24,19 @@ def solve(
     """pyscat draws from NumPy's global generator, which the runner has seeded."""
     for name in ("pypesto", "pyscat"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    n, (lower, upper) = len(start.x0), start.finite_box()
+    n = len((boxed := Boxed(counter, start)).x0)
     # pyPESTO deep-copies the objective, and with a bound method it would copy the counter too.
-    objective = pypesto.Objective(lambda x: counter.value(x), lambda x: counter.gradient(x))
-    problem = pypesto.Problem(objective, lower, upper)
+    objective = pypesto.Objective(lambda x: boxed.value(x), lambda x: boxed.gradient(x))
     size = max(SMALLEST_REFSET, math.ceil((1 + math.sqrt(4 * n)) / 2))
     local = pypesto.optimize.ScipyOptimizer(
         "L-BFGS-B", options={"maxfun": start.budget, **tolerances}
     )
-    with warnings.catch_warnings(action="ignore"):
-        evaluator = FunctionEvaluator(problem)
-        first = counter.value(start.x0)
+    with boxed, warnings.catch_warnings(action="ignore"):
+        evaluator = FunctionEvaluator(pypesto.Problem(objective, boxed.lower, boxed.upper))
+        first = boxed.value(boxed.x0)
         points, values = evaluator.multiple_random(DIVERSE_PER_VARIABLE * n)
         if math.isfinite(first):
-            points[0], values[0] = start.x0, first
+            points[0], values[0] = boxed.x0, first
         first_set = RefSet.from_diverse(
             dim=size, x_diverse=points, fx_diverse=values, evaluator=evaluator
         )

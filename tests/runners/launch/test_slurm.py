@@ -54,3 +54,39 @@ def test_ctrl_c_cancels_the_jobs(waiting_job):
             return True
 
     wait_until(has_ended)
+
+
+@pytest.fixture
+def sbatch(command, monkeypatch, tmp_path):
+    """Return the flags of the script that submitit hands to sbatch, which here only keeps it."""
+    (fake := tmp_path / "sbatch").write_text('#!/bin/sh\ncp "$1" script\nexit 1\n')
+    fake.chmod(0o755)
+    (tmp_path / "srun").symlink_to(fake)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+
+    def flags(*overrides):
+        command("run", "problem=levy", "hydra/launcher=slurm", *overrides, status=2)
+        lines = (tmp_path / "script").read_text().splitlines()
+        return {
+            line.split()[1] for line in lines if line.startswith(("#SBATCH --mem", "#SBATCH --cp"))
+        }
+
+    return flags
+
+
+@pytest.mark.parametrize(
+    ("override", "expected"),
+    [
+        ("seeds=1", {"--mem=2GB", "--cpus-per-task=1"}),
+        ("hydra.launcher.mem_per_cpu=3G", {"--mem-per-cpu=3G", "--cpus-per-task=1"}),
+        ("hydra.launcher.mem_per_gpu=3G", {"--mem-per-gpu=3G", "--cpus-per-task=1"}),
+        ("hydra.launcher.cpus_per_gpu=4", {"--mem=2GB", "--cpus-per-gpu=4"}),
+    ],
+)
+def test_our_defaults_give_way_to_keys_that_exclude_them(sbatch, override, expected):
+    assert sbatch(override) == expected
+
+
+def test_two_ways_to_ask_for_memory_are_refused(main):
+    both = ("hydra.launcher.mem_gb=4", "hydra.launcher.mem_per_cpu=3G")
+    assert "not both" in main("run", "hydra/launcher=slurm", *both, status=2)

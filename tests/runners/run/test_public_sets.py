@@ -39,3 +39,21 @@ def test_cec_2006_problems_are_solved(main, traces):
     sweep = ("problem=cec2006", "problem.number=4,5,6,7,14,15", "seeds=1", "jobs=1")
     main("run", "-m", *sweep, "solver=nlqn_adaptive", "budget=300")
     assert list(traces(ends=True)["stop"]) == ["target"] * 6
+
+
+def test_a_wrong_cutest_problem_is_refused_with_the_reason(main):
+    printed = main("run", "problem=cutest", "problem.which=HIMMELP1", status=2)
+    assert "withholds" in printed
+    assert "-62.05" in printed
+
+
+def test_an_unverified_cutest_problem_warns_and_has_no_minimum(main, traces):
+    printed = main("run", "problem=cutest", "problem.which=MISRA1ALS", "budget=9", "jobs=1")
+    assert printed.count("MISRA1ALS is unverified") == 1
+    assert '"minimum": null' in traces(ends=True)["config"].iloc[0]
+
+
+def test_peers_that_need_a_box_can_win_on_cutest(main, traces):
+    sweep = ("problem=cutest", "problem.which=ROSENBR,BIGGS3", "seeds=1", "jobs=1")
+    main("run", "-m", *sweep, "solver=dual_annealing,mlsl,scatter")
+    assert list(traces(ends=True)["stop"]) == ["target"] * 6

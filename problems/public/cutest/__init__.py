@@ -1,0 +1,42 @@
+"""The CUTEst problems (Gould, Orban and Toint), from the package sif2jax, as far as they hold."""
+
+import difflib
+from typing import Any
+
+from problems.base import Function
+from problems.public.cutest import source
+from problems.public.cutest.source import PACKAGE
+from problems.public.cutest.verdicts import REFUSED, UNVERIFIED, verdict
+from problems.public.packages import require
+
+
+def describe(which: Any, dim: int | None) -> dict[str, Any]:
+    require(PACKAGE, "problem=cutest")
+    if (which := str(which)) not in source.files():
+        close = difflib.get_close_matches(which.upper(), source.files(), n=3)
+        hint = f"; did you mean {' or '.join(close)}?" if close else ""
+        raise ValueError(f"problem.which={which} is no CUTEst problem of {PACKAGE}{hint}")
+    found = verdict(which)
+    if found.status == REFUSED:
+        raise ValueError(f"problem.which={which} is refused as wrong: {found.reason}")
+    (x0, bounds), (equalities, inequalities) = (
+        source.start_and_bounds(which),
+        source.row_counts(which),
+    )
+    facts = {
+        "dim": len(x0),
+        "x0": x0.tolist(),
+        "bounds": bounds.T.tolist(),
+        "least_box": found.box(x0),
+        "minimum": found.minimum,
+        "is_constrained": bool(equalities or inequalities),
+    }
+    if found.status == UNVERIFIED:
+        doubt = ", and its inequalities may have the wrong sign" if inequalities else ""
+        warning = f"{which} is unverified: {found.reason}. Its minimum is unknown{doubt}."
+        facts["warnings"] = [warning]
+    return facts
+
+
+def build(which: str, dim: int, seed: int) -> Function:
+    return source.function(str(which), verdict(str(which)).limits())
