@@ -11,7 +11,7 @@ OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
 # Python compiles the few modules that are used, once; pip would compile all of them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce figures compare bench test lint
+.PHONY: reproduce figures compare bench verify-cutest test test-alone lint
 
 reproduce: $(VENV)/.run
 	$(BIN)/nlqn reproduce $(OVERRIDES)
@@ -25,6 +25,18 @@ compare: $(VENV)/.public
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+verify-cutest: $(VENV)/.public
+	$(BIN)/python -m problems.public.cutest $(ARGS)
+
+# The library as its own distribution, on the oldest NumPy and SciPy that it states.
+test-alone: | $(BIN)/python
+	$(BIN)/python -m venv $(VENV)/alone
+	$(VENV)/alone/bin/pip install --quiet --no-compile ./nlqn pytest pytest-xdist hypothesis \
+		$$(grep -Eo '(numpy|scipy)>=[0-9.]+' nlqn/pyproject.toml | tr '>' '=')
+	rm -rf nlqn/build nlqn/*.egg-info
+	OPENBLAS_NUM_THREADS=1 $(VENV)/alone/bin/pytest --numprocesses auto --confcutdir tests/nlqn \
+		tests/nlqn/local tests/nlqn/constraints tests/nlqn/test_minima.py tests/nlqn/test_plain_calls.py $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
