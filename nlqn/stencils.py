@@ -6,6 +6,8 @@ import numpy as np
 
 from nlqn.space import Array, Space
 
+SCHEMES = ("2-point", "3-point", "cs")
+COMPLEX_STEP = 1e-20
 # Uneven, so that rounding cannot look like a trend.
 NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
 NOISE_DEGREE = 3

@@ -15,6 +15,7 @@ VALUE = "value"  # A joint call answers with the gradient too.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
 
+OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
 CHUNK_NUMBERS = 2**21  # The most coordinates that a batch made in chunks holds at once.
 
 T = TypeVar("T")

@@ -9,6 +9,7 @@ import numpy as np
 from nlqn.arguments import real_array
 from nlqn.constraints.forms import Constraint, dense
 from nlqn.space import Array, Space
+from nlqn.steps import OVERFLOWS
 
 
 class Caller:
@@ -38,7 +39,7 @@ class Caller:
         name = self.part.name
         try:
             returned = self._as_caller(self.part.fun, self._space.to_user(point).copy())
-        except (OverflowError, FloatingPointError):
+        except OVERFLOWS:
             return np.full(self.size, math.nan)
         if np.iscomplexobj(point):
             if not np.iscomplexobj(returned) and np.isfinite(returned).any():
@@ -59,7 +60,7 @@ class Caller:
         shape = self.size, len(x)
         try:
             jacobian = dense(name, self._as_caller(self.part.jac, x))
-        except (OverflowError, FloatingPointError):
+        except OVERFLOWS:
             jacobian = np.zeros(shape)
         if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):
             raise ValueError(f"{name} must have shape {shape}, not {jacobian.shape}")

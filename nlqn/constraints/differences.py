@@ -7,9 +7,8 @@ import numpy as np
 from nlqn.constraints.calls import Caller, excess
 from nlqn.constraints.precision import Precision
 from nlqn.space import EPS, Array, Space
-from nlqn.stencils import parabola, two_sides
+from nlqn.stencils import COMPLEX_STEP, parabola, two_sides
 
-COMPLEX_STEP = 1e-20
 COARSE = 1e-12  # With more noise than this, forward differences are too rough.
 TOO_BENT, SHORTENINGS, MOST_SHORTENING = 10.0, 2, 1e-2
 ERROR_MARGIN, ROUGH_ERROR, EXACT_ERROR = 30.0, 1e-6, 1e-9
@@ -80,9 +79,8 @@ class Differentiator:
             np.nan_to_num(a, posinf=0, neginf=0) for a in parabola(offsets, changes)
         )
         off = excess(values, self.caller.lower, self.caller.upper)
-        slopes[
-            np.fmax(np.fmax.reduce(np.abs(changes), axis=(0, 2)), off) <= self.precision.floors
-        ] = 0
+        largest = np.fmax.reduce(np.abs(changes), axis=(0, 2))
+        slopes[np.fmax(largest, off) <= self.precision.floors] = 0
         first = np.hypot.reduce(slopes * offsets[0], axis=1)
         second = np.hypot.reduce(curvatures * offsets[0] ** 2 / 2, axis=1)
         return slopes, np.where(first > 0, second / first, 0)

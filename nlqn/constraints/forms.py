@@ -9,8 +9,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from nlqn.arguments import real_array
 from nlqn.space import Array
-
-SCHEMES = ("2-point", "3-point", "cs")
+from nlqn.stencils import SCHEMES
 
 
 @dataclass

@@ -29,6 +29,9 @@ class Slopes:
     noise: Array
     tolerances: Array
 
+    def admits(self, excess: Array) -> bool:
+        return bool((excess <= self.tolerances).all())
+
     def is_rounding(self, excess: Array) -> bool:
         """Say whether noise explains all that is beyond the tolerances."""
         return bool((excess <= np.maximum(self.tolerances, MARGIN * self.noise)).all())
@@ -88,7 +91,7 @@ class Constraints:
             moved = np.concatenate([caller.untimed_values(nudged) for caller in self.callers])
             return not (off > MARGIN * self.ctol * np.abs(moved - values) / NUDGE).any()
         slopes = self.known_slopes(point) or self.slopes(point, values, self._scales)
-        return bool((off <= slopes.tolerances).all())
+        return slopes.admits(off)
 
     def slopes(self, point: Array, values: Array, scales: Array) -> Slopes:
         for known in (self._latest, self._at_watched):

@@ -11,10 +11,8 @@ from nlqn.driver.driver import Driver
 from nlqn.driver.parcel import Parcel
 from nlqn.driver.workers import Pool
 from nlqn.space import Array
-from nlqn.steps import GRADIENT, Answer, Status, Steps, Stop, T, size_of
+from nlqn.steps import GRADIENT, OVERFLOWS, Answer, Status, Steps, Stop, T, size_of
 from nlqn.warning import warn
-
-OVERFLOWS = (OverflowError, FloatingPointError)
 
 
 class Evaluator:

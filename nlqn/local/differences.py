@@ -7,11 +7,10 @@ import numpy as np
 
 from nlqn.local.probes import Profile, values_along_axes
 from nlqn.space import EPS, Array, Space
-from nlqn.stencils import parabola, two_sides
+from nlqn.stencils import COMPLEX_STEP, parabola, two_sides
 from nlqn.steps import IMAGINARY, Steps
 
 LONGEST_STEP = 1e-2  # In units of a variable's scale.
-COMPLEX_STEP = 1e-20
 
 
 @dataclass(frozen=True)

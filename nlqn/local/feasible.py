@@ -101,7 +101,7 @@ class Region:
         slopes, trial, reached = model.slopes, x, values
         for attempt in range(PROJECTION_STEPS):
             excess = self.constraints.excess(reached)
-            if (excess <= slopes.tolerances).all():
+            if slopes.admits(excess):
                 return trial, reached
             if not slopes.is_rounding(excess):
                 break

@@ -8,10 +8,10 @@ import numpy as np
 
 from nlqn.local.differences import Differences
 from nlqn.space import Array, Space
+from nlqn.stencils import SCHEMES
 from nlqn.steps import GRADIENT, VALUE, Steps
 
 FUNCTION, JOINT = "function", "joint"
-SCHEMES = ("2-point", "3-point", "cs")
 
 
 class Estimate(NamedTuple):

@@ -108,8 +108,7 @@ class ConstrainedDescent(Descent):
         self._hessian, self._last, self._updates = None, None, 0
 
     def _is_feasible(self) -> bool:
-        model = self._model
-        return model is not None and bool((self._excess() <= model.slopes.tolerances).all())
+        return self._model is not None and self._model.slopes.admits(self._excess())
 
     def _excess(self) -> Array:
         return self._constraints.excess(self._values)
