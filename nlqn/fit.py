@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from nlqn.space import EPS, Array
+from nlqn.inputs.space import EPS, Array
 
 SMALL_MATRIX = 100  # Up to here, NumPy's wrapper is a visible part of an eigendecomposition.
 

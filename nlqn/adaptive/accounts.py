@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from nlqn.steps import Steps
+from nlqn.driver.steps import Steps
 
 MEMORY = 4.0  # In trials.
 HIGHEST_RATE = 2.5  # Early wins are easy, and must not starve a move that has had no turn.

@@ -13,10 +13,10 @@ from nlqn.adaptive.scales import Hints
 from nlqn.adaptive.schedule import Schedule
 from nlqn.adaptive.search import Search
 from nlqn.driver.ledger import Ledger
+from nlqn.driver.steps import Status, Steps, Stop
+from nlqn.inputs.space import Array
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
-from nlqn.space import Array
-from nlqn.steps import Status, Steps, Stop
 
 MOVES = ("trend", "hops", "axes", "redraws", "starts", "evolution", "blends")
 TREND_PARTS = ("values", "growth", "pooling", "scan", "doubling")

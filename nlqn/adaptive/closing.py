@@ -8,9 +8,9 @@ from typing import Any
 from nlqn.adaptive.minima import Minima, Minimum
 from nlqn.adaptive.search import Search
 from nlqn.driver.ledger import Ledger
+from nlqn.driver.steps import VALUE, Status, Steps, Stop, size_of
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent, State
-from nlqn.space import Array
-from nlqn.steps import VALUE, Status, Steps, Stop, size_of
 
 BASE_ITERATIONS, ITERATIONS_PER_VARIABLE = 30, 3
 LARGEST_SHARE = 0.3  # Of the budget.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.fit import eigh
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 WIDEST_SIGMA, WORST_CONDITION = 1.0, 1e14
 

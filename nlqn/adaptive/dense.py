@@ -6,7 +6,7 @@ import numpy as np
 
 from nlqn.adaptive.model import TINY, Model, Pairs, mean_square
 from nlqn.fit import Design, eigh
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 
 def fit_dense(pairs: Pairs, use_values: bool) -> Model | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nlqn.adaptive.cma import Strategy
 from nlqn.adaptive.search import Search
-from nlqn.steps import VALUE, Steps
+from nlqn.driver.steps import VALUE, Steps
 
 FIRST_SIGMA, NARROWEST_SIGMA = 0.3, 1e-10  # In units of the scales.
 MOST_DOUBLINGS = 5

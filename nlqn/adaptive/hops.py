@@ -7,11 +7,11 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.search import OPTIMISM, Search
+from nlqn.driver.steps import Steps
 from nlqn.fit import eigh
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent, State
 from nlqn.local.metric import FullMetric
-from nlqn.space import Array
-from nlqn.steps import Steps
 
 FIRST_LENGTH, SHORTEST_LENGTH, FAR_LENGTH = 2.0, 1e-6, 3.0  # In units of the scales.
 FAR_SHARE = 0.3

@@ -7,8 +7,8 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.model import Frame, Model
 from nlqn.adaptive.search import Search
-from nlqn.space import Array
-from nlqn.steps import VALUE, Steps
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.space import Array
 
 LADDER = 2.0 ** np.arange(-5, 4)  # Step lengths, in sampling radii.
 NEAR_RUNGS = 7

@@ -7,9 +7,9 @@ from scipy.fft import idct
 from scipy.linalg.blas import dnrm2
 
 from nlqn.adaptive.model import TINY, Frame, Model, Pairs, mean_square, spare_pairs
+from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Steps
 from nlqn.fit import eigh
-from nlqn.space import Array
-from nlqn.steps import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.inputs.space import Array
 
 KRYLOV_VECTORS = 60
 

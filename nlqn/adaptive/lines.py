@@ -6,10 +6,10 @@ import numpy as np
 
 from nlqn.adaptive.hops import LENGTHEN, SHORTEN, Hops, Start
 from nlqn.adaptive.search import Search
+from nlqn.driver.steps import Steps
 from nlqn.fit import eigh
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent
-from nlqn.space import Array
-from nlqn.steps import Steps
 
 FIRST_LENGTH, FREE_REACH = 0.1, 2.0  # In units of the scales, as are the next two.
 FINEST_LENGTH, COARSEST_LENGTH = 3e-3, 0.5

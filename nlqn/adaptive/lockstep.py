@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.steps import GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
+from nlqn.driver.steps import GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
 
 
 @dataclass

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 MOST_MINIMA = 100
 SAME_VALUE = 1e-9  # Two polished values this close, relatively, are one.

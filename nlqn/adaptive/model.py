@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.space import EPS, Array
 from nlqn.local.oracle import Oracle
-from nlqn.space import EPS, Array
-from nlqn.steps import VALUE, Steps
 
 DENSE_LIMIT = 500  # Variables.
 TINY = EPS**2  # The floor of a variance, in units where the data are about 1.

@@ -6,12 +6,12 @@ import numpy as np
 
 from nlqn.adaptive.scales import BELIEVED, basin_size, learned_scales
 from nlqn.adaptive.search import Search
+from nlqn.driver.steps import Steps
+from nlqn.inputs.space import EPS
 from nlqn.local.descent import Descent, State
 from nlqn.local.differences import Differences
 from nlqn.local.kinks import is_stationary
 from nlqn.local.probes import Profile, measure_noise, profile
-from nlqn.space import EPS
-from nlqn.steps import Steps
 
 PROBE, NOISE_PROBE = 1e-3, 1e-6  # In units of the lengths that differences use.
 BOLDNESS = 100.0  # Along a valley, steps are far longer than the axes' curvatures suggest.

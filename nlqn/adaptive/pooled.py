@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from nlqn.adaptive.model import TINY, Model, Pairs, mean_square
 from nlqn.fit import Design, eigh
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 CG_STEPS, CG_TOLERANCE = 40, 1e-7
 

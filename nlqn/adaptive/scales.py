@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.space import EPS, Array, Mask, Space, half_widths
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
 from nlqn.local.probes import Profile, measure_noise, profile
-from nlqn.space import EPS, Array, Mask, Space, half_widths
-from nlqn.steps import VALUE, Steps
 
 GUARD = 1e3  # A box this many times wider than all else that is known is no scale.
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.

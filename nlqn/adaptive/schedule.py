@@ -13,7 +13,7 @@ from nlqn.adaptive.polish import Polish
 from nlqn.adaptive.search import Search
 from nlqn.adaptive.starts import Starts
 from nlqn.adaptive.trend import Trend
-from nlqn.steps import Steps, size_of
+from nlqn.driver.steps import Steps, size_of
 
 # Effort is in evaluations, with a value and a gradient as two whatever they cost.
 TRIAL, PATIENCE = 50.0, 300.0  # For each variable.

@@ -10,15 +10,15 @@ from scipy.linalg.blas import dnrm2
 from nlqn.adaptive.consensus import Consensus
 from nlqn.adaptive.minima import Ends, Minima
 from nlqn.adaptive.scales import GUARD, Hints, measure_scales
-from nlqn.constraints.system import Constraints
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.constraints.feasible import Region
+from nlqn.inputs.constraints.system import Constraints
+from nlqn.inputs.space import Array, Mask
 from nlqn.local.descent import Descent, Enough, State
-from nlqn.local.feasible import Region
 from nlqn.local.gradient_check import Suspicion
 from nlqn.local.metric import Metric
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import ConstrainedDescent
-from nlqn.space import Array, Mask
-from nlqn.steps import VALUE, Steps
 
 FIRST_STEP = 0.1  # In units of the scales.
 OPTIMISM = 30.0  # A descent may still gain this many times what its model predicts.

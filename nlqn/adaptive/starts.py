@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from nlqn.adaptive.search import FIRST_STEP, Search
+from nlqn.driver.steps import Steps
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent, State
-from nlqn.space import Array
-from nlqn.steps import Steps
 
 SCREENED, UNSCREENED_EVERY = 12, 3
 THOROUGH_EVERY = 4

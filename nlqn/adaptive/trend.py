@@ -13,7 +13,7 @@ from nlqn.adaptive.limited import fit_limited
 from nlqn.adaptive.model import DENSE_LIMIT, Frame, Model, spare_pairs
 from nlqn.adaptive.pooled import Pool
 from nlqn.adaptive.search import Search
-from nlqn.steps import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Steps
 
 GROWTH = 10.0
 GROWTH_EVERY = 3  # Passes. Growth forgets the start, so it mostly finds the same point again.

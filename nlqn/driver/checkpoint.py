@@ -11,8 +11,8 @@ import numpy as np
 
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.logfile import LogFile, Record, packed
-from nlqn.space import Array
-from nlqn.steps import GRADIENT, IMAGINARY, VALUE, Answer
+from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, VALUE, Answer
+from nlqn.inputs.space import Array
 
 TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
@@ -54,6 +54,7 @@ class Checkpoint:
         self._logged_budget, self._is_closing = 0, False
         self._next: Record | None = None
         self._ends_closed = False
+        self._lacks_gradient = False  # Whether the log ends between the two records of one call.
 
     def scan(self) -> None:
         """Check the whole file, without changing it."""
@@ -85,6 +86,11 @@ class Checkpoint:
 
     def replay(self, kind: str, x: Array) -> Answer | None:
         """Return the stored answer, as rows, or None once the log has run out."""
+        if kind == BOTH:  # It is logged as a value and a gradient.
+            value = self.replay(VALUE, x)
+            gradient = value and self.replay(GRADIENT, x)
+            self._lacks_gradient = bool(value and not gradient)
+            return value and gradient and (value[0], gradient[1])
         while self._next and self._next.tag == CLOSING and not self._is_closing:
             self._skip_closing()
         if self._next and self._next.tag == CLOSING:
@@ -114,8 +120,13 @@ class Checkpoint:
         if best is not None:
             records.append(packed(BEST, _numbers(values[best], xs[best])))
         for row, x in enumerate(xs):
-            parts = (part[row] for part in (values, gradients) if part is not None)
-            records.append(packed(TAGS[kind], _hashed(x) + _numbers(*parts)))
+            parts = [part[row] for part in (values, gradients) if part is not None]
+            if kind == BOTH:
+                if not self._lacks_gradient:
+                    records.append(packed(TAGS[VALUE], _hashed(x) + _numbers(parts[0])))
+                self._lacks_gradient = False
+                del parts[0]
+            records.append(packed(TAGS.get(kind, TAGS[GRADIENT]), _hashed(x) + _numbers(*parts)))
         self._file.append(b"".join(records))
 
     def note_minimum(self, x: Array, value: float) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from nlqn.driver.checkpoint import Checkpoint
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.progress import ProgressLine
-from nlqn.space import Array
-from nlqn.steps import GRADIENT, Answer, Status, Stop
+from nlqn.driver.steps import GRADIENT, Answer, Status, Stop
+from nlqn.inputs.space import Array
 
 
 class Driver:
@@ -35,7 +35,7 @@ class Driver:
     def open(self, points: Array, kind: str) -> Array:
         """Return the user's points that the budget allows and no checkpoint answers, as rows."""
         ledger = self.ledger
-        affordable = (ledger.budget - ledger.spent) // (1 + ledger.joint)
+        affordable = (ledger.budget - ledger.spent) // ledger.costs[kind]
         if affordable <= 0 or (affordable < len(points) and kind == GRADIENT):
             raise Stop(Status.BUDGET)  # Gradients alone cannot improve the result.
         self._kind, self._wanted, self._parts = kind, len(points), []

@@ -9,10 +9,11 @@ import numpy as np
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.driver import Driver
 from nlqn.driver.parcel import Parcel
+from nlqn.driver.steps import GRADIENT, Answer, Status, Steps, Stop, T, size_of
 from nlqn.driver.workers import Pool
-from nlqn.space import Array
-from nlqn.steps import GRADIENT, OVERFLOWS, Answer, Status, Steps, Stop, T, size_of
-from nlqn.warning import warn
+from nlqn.inputs.arguments import OVERFLOWS
+from nlqn.inputs.space import Array
+from nlqn.inputs.warning import warn
 
 
 class Evaluator:
@@ -48,7 +49,7 @@ class Evaluator:
     def _one(self, point: Array, kind: str) -> Answer:
         """A batch of one, without the batch's overhead."""
         ledger, driver = self._ledger, self._driver
-        if ledger.nfev + ledger.njev + ledger.joint >= ledger.budget:
+        if ledger.nfev + ledger.njev + ledger.costs[kind] > ledger.budget:
             raise Stop(Status.BUDGET)
         x = self._space.to_user(point)
         value, gradient = self._call(kind, x)
@@ -127,7 +128,7 @@ class Evaluator:
                 "count as NaN. Give bounds to keep the search away from them."
             )
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
-        has_gradient = kind == GRADIENT or self._ledger.joint
+        has_gradient = kind == GRADIENT or self._ledger.costs[kind] == 2
         return (
             None if kind == GRADIENT else values,
             np.full(block.shape, np.nan) if has_gradient else None,

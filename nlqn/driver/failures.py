@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.space import Space
-from nlqn.warning import warn
+from nlqn.inputs.space import Space
+from nlqn.inputs.warning import warn
 
 EARLY_WARNING = 50  # Gradients. Fewer may all lie in one bad region around the start.
 

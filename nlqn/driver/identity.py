@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.constraints.system import Constraints
 from nlqn.driver.logfile import LogFile
-from nlqn.space import Array
+from nlqn.inputs.constraints.system import Constraints
+from nlqn.inputs.space import Array
 
 # Another processor may round differently, so values are compared with some slack.
 SAME_VALUE = 1e-6  # Of a value or, if that is less, of the fall from x₀ to the best point.

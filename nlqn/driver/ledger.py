@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.constraints.system import Constraints
 from nlqn.driver.failures import Failures
-from nlqn.space import Array, Space
-from nlqn.steps import GRADIENT, VALUE, Status, Stop
+from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, VALUE, Status, Stop
+from nlqn.inputs.constraints.system import Constraints
+from nlqn.inputs.space import Array, Space
 
 LONGEST_HISTORY = 10_000
 
@@ -27,6 +27,7 @@ class Ledger:
         callback: Callable[[OptimizeResult], Any] | None,
     ) -> None:
         self.space, self.budget, self.joint, self.constraints = space, budget, joint, constraints
+        self.costs = {VALUE: 1 + joint, BOTH: 2, GRADIENT: 1, IMAGINARY: 1}
         self.planned = budget  # While a checkpoint is replayed, the budget that its run had.
         self.nfev = self.njev = self.nit = 0
         self.best_x, self.best_f = space.to_user(space.start), math.inf
@@ -46,30 +47,31 @@ class Ledger:
     def count(self, kind: str, points: int) -> None:
         if kind != GRADIENT:
             self.nfev += points
-        if kind == GRADIENT or self.joint:
+        if kind == GRADIENT or self.costs[kind] == 2:
             self.njev += points
 
     def enter(self, kind: str, x: Array, value: Any, gradient: Any) -> bool:
         """Note the result at a point that has been counted, and say whether it is the best."""
         self.failures.note(value, gradient)
-        if kind == GRADIENT:
+        if self.best_gradient is None and gradient is not None:
             self._offer_gradient(x, gradient)
+        if kind in (GRADIENT, IMAGINARY):
             return False
         if self.nfev == 1:
             self.first_value = value
-        return kind == VALUE and self.offer(x, value, gradient, self.nfev + self.njev)
+        return self.offer(x, value, gradient, self.nfev + self.njev)
 
     def enter_rows(self, kind: str, xs: Array, values: Any, gradients: Any) -> int | None:
         """Do as `enter` for rows, and return the row that is now the best, if one is."""
         self.failures.note_rows(values, gradients)
-        if kind == GRADIENT:
+        if self.best_gradient is None and gradients is not None:
             for row in np.flatnonzero(xs[:, 0] == self.best_x[0]).tolist():
                 self._offer_gradient(xs[row], gradients[row])
-        if kind != VALUE:
+        if kind in (GRADIENT, IMAGINARY):
             return None
         if self.nfev == len(xs):
             self.first_value = float(values[0])
-        best, cost = None, 1 + self.joint
+        best, cost = None, self.costs[kind]
         for row in np.flatnonzero(values < (self.best_f if self.is_feasible else np.inf)).tolist():
             gradient = None if gradients is None else gradients[row]
             if self.offer(xs[row], values[row], gradient, self.spent - cost * (len(xs) - row - 1)):
@@ -102,7 +104,7 @@ class Ledger:
         return True
 
     def _offer_gradient(self, x: Array, gradient: Array) -> None:
-        if self.best_gradient is None and x[0] == self.best_x[0] and (x == self.best_x).all():
+        if x[0] == self.best_x[0] and (x == self.best_x).all():
             self.best_gradient = gradient
 
     def end_iteration(self) -> None:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from nlqn.arguments import whole_number
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.parcel import Parcel
-from nlqn.space import Array
+from nlqn.inputs.arguments import whole_number
+from nlqn.inputs.space import Array
 
 TASKS_PER_PROCESS = 4  # Enough to even out uneven calls, few enough to keep messages cheap.
 SIZE_ATTRIBUTES = ("_processes", "_max_workers", "num_workers")  # Pool, Executor, mpi4py

@@ -11,11 +11,11 @@ from enum import Enum, auto
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.space import Array
 from nlqn.local.glide import glide
 from nlqn.local.metric import LimitedMetric, Metric, new_metric
 from nlqn.local.oracle import FUNCTION, Oracle
-from nlqn.space import Array
-from nlqn.steps import VALUE, Steps
 
 ARMIJO, WOLFE = 1e-4, 0.9
 EXTENSION, TRUST_GROWTH = 4.0, 10.0

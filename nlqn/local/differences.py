@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nlqn.driver.steps import IMAGINARY, Steps
+from nlqn.inputs.space import EPS, Array, Space
+from nlqn.inputs.stencils import COMPLEX_STEP, parabola, two_sides
 from nlqn.local.probes import Profile, values_along_axes
-from nlqn.space import EPS, Array, Space
-from nlqn.stencils import COMPLEX_STEP, parabola, two_sides
-from nlqn.steps import IMAGINARY, Steps
 
 LONGEST_STEP = 1e-2  # In units of a variable's scale.
 

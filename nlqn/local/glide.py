@@ -4,9 +4,9 @@ import math
 
 from scipy.linalg.blas import dnrm2
 
+from nlqn.driver.steps import GRADIENT, Steps
+from nlqn.inputs.space import Array, Space
 from nlqn.local.metric import Metric
-from nlqn.space import Array, Space
-from nlqn.steps import GRADIENT, Steps
 
 # The slope at a step's end, in units of the gain: Hager and Zhang's approximate Wolfe conditions.
 TOO_FAR, TOO_SHORT = 0.8, -0.9

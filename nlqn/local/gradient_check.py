@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.space import Array
+from nlqn.inputs.warning import warn
 from nlqn.local.oracle import Oracle
-from nlqn.space import Array
-from nlqn.steps import VALUE, Steps
-from nlqn.warning import warn
 
 FIRST_CHECK, LATER_CHECKS = 2, 8  # After this many failures, and then this many times as many.
 JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 from scipy.optimize import nnls
 
+from nlqn.driver.steps import Steps
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent
 from nlqn.local.oracle import Oracle
-from nlqn.space import Array
-from nlqn.steps import Steps
 
 REACH = 1e-6  # In units of the scales.
 MOST_GRADIENTS = 200

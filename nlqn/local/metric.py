@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.linalg.blas import dger, dnrm2
 
-from nlqn.space import Array, Space
+from nlqn.inputs.space import Array, Space
 
 FULL_LIMIT = 200  # Variables.
 MEMORY = 20

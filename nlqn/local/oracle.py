@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nlqn.driver.steps import BOTH, GRADIENT, VALUE, Steps
+from nlqn.inputs.space import Array, Space
+from nlqn.inputs.stencils import SCHEMES
 from nlqn.local.differences import Differences
-from nlqn.space import Array, Space
-from nlqn.stencils import SCHEMES
-from nlqn.steps import GRADIENT, VALUE, Steps
 
-FUNCTION, JOINT = "function", "joint"
+FUNCTION, JOINT, PAIRED = "function", "joint", "paired"  # jac=grad, jac=True, and fun_and_jac.
 
 
 class Estimate(NamedTuple):
@@ -25,28 +25,27 @@ class Estimate(NamedTuple):
 @dataclass
 class Oracle:
     space: Space
-    source: str  # FUNCTION, JOINT or one of SCHEMES.
+    source: str  # FUNCTION, JOINT, PAIRED or one of SCHEMES.
     differences: Differences
 
     def __post_init__(self) -> None:
         self.is_costly = self.source in SCHEMES
-        self.is_exact = self.source in (FUNCTION, JOINT, "cs")
+        self.is_exact = self.source in (FUNCTION, JOINT, PAIRED, "cs")
         self.value_cost = 2 if self.source == JOINT else 1
-        self.gradient_cost = self.space.n if self.is_costly else int(self.source == FUNCTION)
-        if self.source == "3-point":
-            self.gradient_cost *= 2
+        n = self.space.n
+        costs = {FUNCTION: 1, JOINT: 0, PAIRED: 2, "3-point": 2 * n}
+        self.gradient_cost = costs.get(self.source, n)  # At a point that has its value.
+        # What to ask for at a point that will probably need its gradient.
+        self.eagerly = BOTH if self.source == PAIRED else VALUE
         self.estimates: list[Estimate] = []  # The latest, and the one at the lowest value.
         self._lowest = math.inf
-
-    def values(self, points: Array) -> Steps[Array]:
-        return (yield points, VALUE)[0]
 
     def gradient(
         self, x: Array, value: float, differences: Differences | None = None
     ) -> Steps[Array]:
         """Return the gradient at a point whose value is known, and came without one."""
         if not self.is_costly:
-            return (yield x, VALUE if self.source == JOINT else GRADIENT)[1]
+            return (yield x, GRADIENT if self.source == FUNCTION else self.eagerly)[1]
         if value == math.inf:
             return np.full(len(x), np.nan)
         differences = differences or self.differences
@@ -65,7 +64,7 @@ class Oracle:
         return (yield from self.values_and_gradients(points))[1]
 
     def values_and_gradients(self, points: Array) -> Steps[tuple[Array, Array]]:
-        values, gradients = yield points, VALUE
+        values, gradients = yield points, self.eagerly
         if self.source == FUNCTION:
             gradients = (yield points, GRADIENT)[1]
         elif self.is_costly:

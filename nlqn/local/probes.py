@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nlqn.space import EPS, Array, Space
-from nlqn.stencils import parabola, scatter, short_line, two_sides
-from nlqn.steps import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.inputs.space import EPS, Array, Space
+from nlqn.inputs.stencils import parabola, scatter, short_line, two_sides
 
 NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12

@@ -8,7 +8,10 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.constraints.system import NOISE_WIDTH
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.constraints.feasible import Linearization, Region, distance
+from nlqn.inputs.constraints.system import NOISE_WIDTH
+from nlqn.inputs.space import Array
 from nlqn.local.descent import (
     ARMIJO,
     NEGLIGIBLE_STEP,
@@ -18,10 +21,7 @@ from nlqn.local.descent import (
     Enough,
     State,
 )
-from nlqn.local.feasible import Linearization, Region, distance
 from nlqn.local.oracle import Oracle
-from nlqn.space import Array
-from nlqn.steps import VALUE, Steps
 
 LINE_TRIALS = 10
 DAMPING = 0.2

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from nlqn.fit import eigh
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 SECULAR_TOLERANCE = 1e-12
 SECULAR_STEPS = 100

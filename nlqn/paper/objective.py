@@ -4,10 +4,10 @@ import numpy as np
 
 from nlqn.driver.evaluator import Evaluator
 from nlqn.driver.ledger import Ledger
+from nlqn.driver.steps import VALUE
+from nlqn.inputs.space import Array, Space, half_widths
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
-from nlqn.space import Array, Space, half_widths
-from nlqn.steps import VALUE
 
 PAPER_SIGMA0 = 10.0  # Half the width of the paper's box, which its constants assume.
 

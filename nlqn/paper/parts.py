@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from nlqn.inputs.space import Array
 from nlqn.paper.objective import Objective
-from nlqn.space import Array
 
 STEP_LENGTHS = (6 / 5) ** np.arange(-10.0, 11.0)[:, None]
 

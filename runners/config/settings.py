@@ -6,7 +6,7 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from nlqn.job import VARIANTS, configure
+from nlqn.api.job import VARIANTS, configure
 from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError

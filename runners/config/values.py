@@ -8,7 +8,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from nlqn import arguments
+from nlqn.inputs import arguments
 from runners.errors import UserError
 from runners.text import as_file_name
 

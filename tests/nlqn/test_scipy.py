@@ -133,6 +133,6 @@ def test_an_exception_in_a_worker_reaches_the_caller_and_ends_the_pool(minimize)
 
 
 def test_docstring_example():
-    outcome = doctest.testmod(nlqn.api)
+    outcome = doctest.testmod(nlqn.api.minimize)
     assert outcome.attempted > 0
     assert outcome.failed == 0

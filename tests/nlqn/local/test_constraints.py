@@ -6,7 +6,7 @@ from scipy import optimize, sparse
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import nlqn
-from nlqn.local.qp import solve_in_box, solve_qp
+from nlqn.inputs.constraints.qp import solve_in_box, solve_qp
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.constraints.calls import Caller, excess
-from nlqn.constraints.differences import Differentiator
-from nlqn.constraints.forms import Constraint
-from nlqn.constraints.precision import ASIDE, Precision, measure_precision, uneven
-from nlqn.space import EPS, Array, Space
+from nlqn.inputs.constraints.calls import Caller, excess
+from nlqn.inputs.constraints.differences import Differentiator
+from nlqn.inputs.constraints.forms import Constraint
+from nlqn.inputs.constraints.precision import ASIDE, Precision, measure_precision, uneven
+from nlqn.inputs.space import EPS, Array, Space
 
 MARGIN = 10.0  # Over ctol as a relative distance, and over the noise.
 NOISE_WIDTH = 3.0  # Standard deviations.

@@ -13,30 +13,30 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn import arguments
 from nlqn.adaptive.algorithm import Adaptive, Method
 from nlqn.adaptive.scales import Hints
-from nlqn.constraints.forms import read_constraints
-from nlqn.constraints.precision import beside
-from nlqn.constraints.system import Constraints
+from nlqn.api.result import build_result
 from nlqn.driver import identity
 from nlqn.driver.checkpoint import Checkpoint
 from nlqn.driver.driver import Driver
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.logfile import LogFile
 from nlqn.driver.progress import ProgressLine
-from nlqn.local.oracle import JOINT
+from nlqn.driver.steps import Status, Stop
+from nlqn.inputs import arguments
+from nlqn.inputs.constraints.forms import read_constraints
+from nlqn.inputs.constraints.precision import beside
+from nlqn.inputs.constraints.system import Constraints
+from nlqn.inputs.space import Array
+from nlqn.inputs.warning import warn
+from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
-from nlqn.result import build_result
-from nlqn.space import Array
-from nlqn.steps import Status, Stop
-from nlqn.warning import warn
 
 VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
 COMMON_OPTIONS = (
     *("sigma0", "budget", "rng", "variant", "target", "bounds", "vectorized", "workers"),
-    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp"),
+    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp", "fun_and_jac"),
 )
 MAX_CONSTRAINED = 2000  # Variables. The QPs are dense.
 
@@ -116,7 +116,7 @@ class Job:
             "x0": identity.digest(start),
             "sigma0": identity.digest(scale),
             "bounds": identity.digest(*box),
-            "jac": source,
+            "jac": FUNCTION if source == PAIRED else source,  # They log the same records.
             "variant": variant,
             "constraints": identity.constraints_at_start(self._constraints),
         }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.constraints.system import NOISE_WIDTH, Constraints, Slopes
-from nlqn.local.qp import solve_in_box
-from nlqn.space import Array, Mask, Space
+from nlqn.inputs.constraints.qp import solve_in_box
+from nlqn.inputs.constraints.system import NOISE_WIDTH, Constraints, Slopes
+from nlqn.inputs.space import Array, Mask, Space
 
 PROJECTION_STEPS, HALVINGS = 25, 8
 WELL_INSIDE = 0.01  # Of the tolerance.

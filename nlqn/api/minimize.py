@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn import arguments
-from nlqn.autodiff import differentiated
+from nlqn.api.job import Job
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.checkpoint import Diverged
 from nlqn.driver.evaluator import Evaluator
+from nlqn.driver.steps import VALUE, Status, Stop
 from nlqn.driver.workers import Pool, open_pool
-from nlqn.job import Job
-from nlqn.local.oracle import FUNCTION, JOINT
+from nlqn.inputs import arguments
+from nlqn.inputs.autodiff import differentiated
+from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import Objective
-from nlqn.steps import VALUE, Status, Stop
 
 
 def minimize(
@@ -29,6 +29,7 @@ def minimize(
     args: Any = (),
     jac: Any = None,
     *,
+    fun_and_jac: Callable[..., Any] | None = None,
     sigma0: ArrayLike | None = None,
     budget: float | None = None,
     rng: Any = None,
@@ -62,11 +63,14 @@ def minimize(
     x0 : array_like, shape (n,)
         The start. It is moved into `bounds` if it lies outside.
     args : tuple
-        Further arguments of `fun` and `jac`.
+        Further arguments of `fun`, `jac` and `fun_and_jac`.
     jac : callable, True, None or str
         ``jac(x, *args)`` returns the gradient. True: `fun` returns (value, gradient).
         None, "2-point", "3-point" or "cs": differences, counted in ``nfev``.
         "jax" or "torch": that framework differentiates `fun`.
+    fun_and_jac : callable, optional
+        In place of `jac`: ``fun_and_jac(x, *args)`` returns (value, gradient), and counts 2.
+        `fun` is called where a value is enough, and counts 1.
     sigma0 : float or array_like, optional
         About the distance, in each variable, from `x0` to the minimum. By default it is found
         from the bounds, the size of `x0` and a few values of `fun`. One number applies to the
@@ -135,14 +139,19 @@ def minimize(
     True
     """
     arguments.refuse_hessian(hess, hessp)
+    fun_and_jac = arguments.joint_function(fun_and_jac, jac)
     fun, jac = arguments.function_and_gradient(fun, jac)
     args = args if isinstance(args, tuple) else (args,)
-    is_traced = jac in ("jax", "torch")
+    is_traced = jac in arguments.FRAMEWORKS
     if is_traced and workers != 1:
         raise ValueError(f"workers cannot be used with jac={jac!r}, which batches by itself")
+    source = FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac
+    # Algorithm 1 has no use for the value that a framework gives with each gradient.
+    if fun_and_jac is not None or (is_traced and variant != "paper"):
+        source = PAIRED
     job = Job(
         x0,
-        FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac,
+        source,
         sigma0=sigma0,
         budget=budget,
         rng=rng,
@@ -161,9 +170,10 @@ def minimize(
         disp=disp,
         **options,
     )
-    functions = UserFunctions(fun, jac, args, vectorized)
+    functions = UserFunctions(fun, jac, args, vectorized, fun_and_jac)
     if is_traced:
-        functions = UserFunctions(*differentiated(jac, fun, args, vectorized, job.box), (), True)
+        value, both = differentiated(jac, fun, args, vectorized, job.box)
+        functions = UserFunctions(value, lambda x: both(x)[1], (), True, both)
     with contextlib.ExitStack() as stack:
         pool = open_pool(workers, functions, checkpoint is not None, stack)
         stack.callback(job.close)

@@ -8,14 +8,14 @@ from collections.abc import Generator
 from enum import IntEnum
 from typing import Any, TypeVar
 
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 # The kinds of request, which are also the methods of `UserFunctions`.
-VALUE = "value"  # A joint call answers with the gradient too.
+VALUE = "value"  # With jac=True, the gradient comes too.
+BOTH = "both"  # Of `fun_and_jac`.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
 
-OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
 CHUNK_NUMBERS = 2**21  # The most coordinates that a batch made in chunks holds at once.
 
 T = TypeVar("T")

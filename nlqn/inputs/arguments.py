@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
-from nlqn.space import Array
-from nlqn.warning import warn
+from nlqn.inputs.space import Array
+from nlqn.inputs.stencils import SCHEMES
+from nlqn.inputs.warning import warn
 
-JAC_NAMES = ("2-point", "3-point", "cs", "jax", "torch")
+FRAMEWORKS = ("jax", "torch")
+JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
+OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
 AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
 
 
@@ -112,6 +115,14 @@ def function_and_gradient(fun: Any, jac: Any) -> tuple[Callable[..., Any], Any]:
     if jac is None or jac is False:
         return fun, "2-point"
     raise ValueError(f"jac must be a function, True, None or one of {JAC_NAMES}, not {jac!r}")
+
+
+def joint_function(fun_and_jac: Any, jac: Any) -> Callable[..., Any] | None:
+    if not (fun_and_jac is None or callable(fun_and_jac)):
+        raise ValueError(f"fun_and_jac must be a function, not {fun_and_jac!r}")
+    if not (fun_and_jac is None or jac is None or jac is False):
+        raise ValueError("fun_and_jac takes the place of jac: give only one of them")
+    return fun_and_jac
 
 
 def path(name: str, value: Any) -> Path:

@@ -2,6 +2,7 @@
 
 The framework's plain call and plain gradient decide what works. Compiling and batching are tried,
 and given up for good at their first failure. The results are functions of points as columns.
+Within this file, a value and its gradient travel as one vector, with the value first.
 """
 
 import contextlib
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.space import Array
+from nlqn.inputs.space import Array
 
 JAX_WIDTH = 16  # Batches are cut and padded to this, so that only two shapes are compiled.
 SAME = 1e-3  # Relative. A batch may round otherwise than one point, in single precision too.
@@ -27,7 +28,8 @@ def differentiated(
     args: tuple[Any, ...],
     vectorized: bool,
     bounds: tuple[Array, Array],
-) -> tuple[Call, Call]:
+) -> tuple[Call, Callable[[Array], tuple[Array, Array]]]:
+    """Return `fun` and `fun_and_jac`."""
     try:
         module = importlib.import_module(framework)
     except ImportError as error:
@@ -42,7 +44,15 @@ def differentiated(
         return value
 
     single = partial(_in_single_precision, *_rounded_inwards(*bounds))
-    return (_through_jax if framework == "jax" else _through_torch)(module, scalar, single)
+    value, stacked = (_through_jax if framework == "jax" else _through_torch)(
+        module, scalar, single
+    )
+
+    def both(columns: Array) -> tuple[Array, Array]:
+        results = stacked(columns)
+        return results[0], results[1:]
+
+    return value, both
 
 
 class _Shortcuts:
@@ -72,6 +82,9 @@ class _Shortcuts:
 
 
 def _are_same(result: Array, other: Array) -> bool:
+    if result.size > 1 and not _are_same(result[0], other[0]):
+        return False
+    result, other = (result[1:], other[1:]) if result.size > 1 else np.atleast_1d(result, other)
     size = np.abs(other[np.isfinite(other)]).max(initial=0)
     return np.allclose(result, other, rtol=0, atol=SAME * size, equal_nan=True)
 
@@ -95,7 +108,10 @@ def _through_jax(jax: Any, function: Callable[[Any], Any], single: Call) -> tupl
         on_device = partial(applied, lambda x: plain(jax.numpy.asarray(x)))
         return _Shortcuts(on_device, partial(applied, jax.jit(plain)), batched)
 
-    return shortcuts(scalar), shortcuts(jax.grad(scalar))
+    def stacked(x: Any) -> Any:
+        return jax.numpy.append(*jax.value_and_grad(scalar)(x))
+
+    return shortcuts(scalar), shortcuts(stacked)
 
 
 def _through_torch(torch: Any, function: Callable[[Any], Any], single: Call) -> tuple[Call, Call]:
@@ -119,16 +135,19 @@ def _through_torch(torch: Any, function: Callable[[Any], Any], single: Call) -> 
         has_had_graph |= value.requires_grad
         return x, value.reshape(())
 
-    def gradient(point: Array) -> Any:
+    def joined(gradient: Any, value: Any) -> Any:
+        return torch.cat((value[None], gradient))
+
+    def stacked(point: Array) -> Any:
         x, value = traced(point)
         if value.requires_grad:
-            return torch.autograd.grad(value, x, materialize_grads=True)[0]
+            return joined(torch.autograd.grad(value, x, materialize_grads=True)[0], value)
         if value.isfinite() and not has_had_graph:
             raise ValueError(
                 "with jac='torch', fun must return a torch scalar that depends on x: "
                 "remove .item(), .detach() and float()"
             )
-        return torch.zeros_like(x)  # A constant, for points where the model fails.
+        return joined(torch.zeros_like(x), value)  # A constant, for points where the model fails.
 
     def applied(to: Callable[[Array], Any], x: Array) -> Array:
         with torch.inference_mode(False), torch.enable_grad():
@@ -141,7 +160,10 @@ def _through_torch(torch: Any, function: Callable[[Any], Any], single: Call) -> 
     def scalar(x: Any) -> Any:
         return function(x).reshape(())
 
-    return shortcuts(lambda x: traced(x)[1], scalar), shortcuts(gradient, torch.func.grad(scalar))
+    def pure(x: Any) -> Any:
+        return joined(*torch.func.grad_and_value(scalar)(x))
+
+    return shortcuts(lambda x: traced(x)[1], scalar), shortcuts(stacked, pure)
 
 
 @np.errstate(over="ignore", under="ignore")

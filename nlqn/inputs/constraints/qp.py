@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import nnls
 
-from nlqn.space import Array, Mask
+from nlqn.inputs.space import Array, Mask
 
 RANK_TOLERANCE = 1e-10
 CONSISTENT = 1e-7

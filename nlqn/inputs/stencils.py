@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nlqn.space import Array, Space
+from nlqn.inputs.space import Array, Space
 
 SCHEMES = ("2-point", "3-point", "cs")
 COMPLEX_STEP = 1e-20

@@ -7,8 +7,8 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.adaptive.algorithm import Method
 from nlqn.driver.ledger import Ledger
-from nlqn.space import Array
-from nlqn.steps import Status
+from nlqn.driver.steps import Status
+from nlqn.inputs.space import Array
 
 MESSAGES = {
     Status.TARGET: "The target was reached.",
@@ -50,7 +50,7 @@ def build_result(
         result.success = False
         result.message += " Better points miss ctol only by the constraints' rounding: raise it."
     if status == Status.NO_FINITE_VALUE and result.nfev == 0:
-        result.message = "The budget allows no evaluation: with jac=True, one call costs 2."
+        result.message = "The budget allows no evaluation: with its gradient, one call costs 2."
 
     result.jac = _gradient(ledger, method)
     slope = _unheld_slope(ledger, method, result.jac)

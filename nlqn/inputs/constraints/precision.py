@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.constraints.calls import Caller, excess
-from nlqn.space import EPS, Array, Space
-from nlqn.stencils import NOISE_PLACES, scatter, short_line
+from nlqn.inputs.constraints.calls import Caller, excess
+from nlqn.inputs.space import EPS, Array, Space
+from nlqn.inputs.stencils import NOISE_PLACES, scatter, short_line
 
 ASIDE = 0.1  # In units of the scales, as are the spacings.
 SPACINGS = (1e-6, 1e-4, 1e-2)  # Each row takes the first at which its values differ.

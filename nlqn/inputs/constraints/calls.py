@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.arguments import real_array
-from nlqn.constraints.forms import Constraint, dense
-from nlqn.space import Array, Space
-from nlqn.steps import OVERFLOWS
+from nlqn.inputs.arguments import OVERFLOWS, real_array
+from nlqn.inputs.constraints.forms import Constraint, dense
+from nlqn.inputs.space import Array, Space
 
 
 class Caller:

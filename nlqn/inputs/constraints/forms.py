@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from nlqn.arguments import real_array
-from nlqn.space import Array
-from nlqn.stencils import SCHEMES
+from nlqn.inputs.arguments import real_array
+from nlqn.inputs.space import Array
+from nlqn.inputs.stencils import SCHEMES
 
 
 @dataclass

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.arguments import real_array
+from nlqn.api.job import Job
 from nlqn.driver.checkpoint import Diverged
-from nlqn.job import Job
+from nlqn.driver.steps import VALUE, Answer, Status, Steps, Stop
+from nlqn.inputs.arguments import real_array
+from nlqn.inputs.space import Array
 from nlqn.local.oracle import JOINT
-from nlqn.space import Array
-from nlqn.steps import VALUE, Answer, Status, Steps, Stop
 
-OF_MINIMIZE_ONLY = ("fun", "args", "jac", "vectorized", "workers", "hess", "hessp")
+OF_MINIMIZE_ONLY = ("fun", "args", "jac", "fun_and_jac", "vectorized", "workers", "hess", "hessp")
 
 
 class Optimizer:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.constraints.calls import Caller, excess
-from nlqn.constraints.precision import Precision
-from nlqn.space import EPS, Array, Space
-from nlqn.stencils import COMPLEX_STEP, parabola, two_sides
+from nlqn.inputs.constraints.calls import Caller, excess
+from nlqn.inputs.constraints.precision import Precision
+from nlqn.inputs.space import EPS, Array, Space
+from nlqn.inputs.stencils import COMPLEX_STEP, parabola, two_sides
 
 COARSE = 1e-12  # With more noise than this, forward differences are too rough.
 TOO_BENT, SHORTENINGS, MOST_SHORTENING = 10.0, 2, 1e-2

@@ -1,0 +1,1 @@
+"""What the user gives: arguments, the space, constraints, and functions to differentiate."""
