@@ -13,8 +13,6 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.adaptive.algorithm import Adaptive, Method
-from nlqn.adaptive.scales import Hints
 from nlqn.api.result import build_result
 from nlqn.driver import identity
 from nlqn.driver.checkpoint import Checkpoint
@@ -27,11 +25,14 @@ from nlqn.inputs import arguments
 from nlqn.inputs.constraints.forms import read_constraints
 from nlqn.inputs.constraints.precision import beside
 from nlqn.inputs.constraints.system import Constraints
+from nlqn.inputs.hints import Hints
 from nlqn.inputs.space import Array
 from nlqn.inputs.warning import warn
 from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
+from nlqn.search.loop import Search
+from nlqn.search.options import Adaptive
 
 VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
 COMMON_OPTIONS = (
@@ -121,7 +122,7 @@ class Job:
             "constraints": identity.constraints_at_start(self._constraints),
         }
         self._file: LogFile | None = None
-        self.method: Method | None = None
+        self.search: Search | None = None
 
     def open(self, value: Callable[[Array], float] | None) -> None:
         """Make the driver. Calls of `value` tell whether a checkpoint is this function's."""
@@ -170,17 +171,17 @@ class Job:
     def finish(self, status: Status) -> OptimizeResult:
         """Return the result of a run that has stopped. Unlike `result`, it may call constraints."""
         ledger, constraints = self.ledger, self._constraints
-        if constraints and self.method and ledger.constraint_values is not None:
+        if constraints and self.search and ledger.constraint_values is not None:
             best = self.space.from_user(ledger.best_x)
             with contextlib.suppress(Stop), np.errstate(all="ignore"):
                 if not constraints.known_slopes(best):
-                    constraints.slopes(best, ledger.constraint_values, self.method.search.scales)
+                    constraints.slopes(best, ledger.constraint_values, self.search.scales.now)
         ledger.failures.warn(is_last_chance=True)
         return self.result(status)
 
     def result(self, status: Status) -> OptimizeResult:
         with np.errstate(all="ignore"):
-            result = build_result(self.ledger, self.method, status, self._target)
+            result = build_result(self.ledger, self.search, status, self._target)
         if self.driver.line and status != Status.RUNNING:
             self.driver.line.finish(result.message)
         return result
@@ -203,11 +204,11 @@ class Job:
         if self._constraints:
             self._constraints.limit_time(self.driver.check_time)
         if isinstance(self.algorithm, Adaptive) and self.space.n:
-            self.method = Method(self.algorithm, self._hints, self.ledger, self.source, self.rng)
+            self.search = Search(self.algorithm, self._hints, self.ledger, self.source, self.rng)
             if self._is_open_ended:  # But a longer run's log is read to its end.
-                self.method.may_end_early = lambda: not (checkpoint and checkpoint.is_replaying)
+                self.search.may_end_early = lambda: not (checkpoint and checkpoint.is_replaying)
             if checkpoint:
-                self.method.resume(checkpoint.past.minima, checkpoint.note_minimum)
+                self.search.resume(checkpoint.past.minima, checkpoint.note_minimum)
 
     def _read_constraints(self, given: Any, ctol: Any, n: int, variant: str) -> Constraints | None:
         ctol = 0.0 if ctol == 0 else arguments.number_between("ctol", ctol, 0, math.inf)

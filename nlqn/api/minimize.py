@@ -193,8 +193,8 @@ def _run(job: Job, functions: UserFunctions, pool: Pool | None) -> Status:
         evaluator = Evaluator(job.driver, functions, pool, job.as_caller)
         try:
             job.driver.check()  # A checkpoint's past may have met the target.
-            if job.method is not None:
-                evaluator.run(job.method.steps())
+            if job.search is not None:
+                evaluator.run(job.search.steps())
             elif job.space.n and isinstance(job.algorithm, Paper):
                 objective = Objective(evaluator, job.ledger, job.source, job.sigma0)
                 job.algorithm.run(objective, job.sigma0, job.rng)
@@ -203,10 +203,10 @@ def _run(job: Job, functions: UserFunctions, pool: Pool | None) -> Status:
         except Diverged:
             job.restart()
         except Stop as stop:
-            if stop.status == Status.TARGET and job.method is not None:
+            if stop.status == Status.TARGET and job.search is not None:
                 job.driver.target = -math.inf
                 if job.driver.checkpoint:
                     job.driver.checkpoint.begin_closing()
                 with contextlib.suppress(Stop):
-                    evaluator.run(job.method.closing.measure_gradient())
+                    evaluator.run(job.search.closing.measure_gradient())
             return stop.status

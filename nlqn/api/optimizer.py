@@ -91,8 +91,8 @@ class Optimizer:
 
     def _new_steps(self) -> Steps[None]:
         self._job.driver.check()
-        if self._job.method is not None:
-            yield from self._job.method.steps()
+        if self._job.search is not None:
+            yield from self._job.search.steps()
         yield self._job.space.start, VALUE
         raise Stop(Status.ALL_FIXED)
 

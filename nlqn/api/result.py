@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.adaptive.algorithm import Method
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.steps import Status
 from nlqn.inputs.space import Array
+from nlqn.search.loop import Search
 
 MESSAGES = {
     Status.TARGET: "The target was reached.",
@@ -27,7 +27,7 @@ STEEP = 1e-3  # Over a variable's scale, as a share of all that the run has gain
 
 
 def build_result(
-    ledger: Ledger, method: Method | None, status: Status, target: float | None
+    ledger: Ledger, search: Search | None, status: Status, target: float | None
 ) -> OptimizeResult:
     result, space = ledger.progress(), ledger.space
     if status in ORDERLY and not math.isfinite(result.fun):
@@ -35,9 +35,9 @@ def build_result(
     elif status in ORDERLY and not ledger.is_feasible:
         status = Status.INFEASIBLE
     result.status, result.message, result.success = int(status), MESSAGES[status], status in ORDERLY
-    if method is not None and method.has_ended_early:
+    if search is not None and search.has_ended_early:
         result.message = (
-            f"The default budget ended early, as {method.search.consensus.starts} scattered starts "
+            f"The default budget ended early, as {search.consensus.starts} scattered starts "
             "all reached one minimum. Give a budget to search on."
         )
     if (variable := ledger.failures.variable) is not None:
@@ -46,19 +46,19 @@ def build_result(
         result.success = False
         result.message += " The target was not reached."
     best = ledger.best_f if ledger.is_feasible else math.inf
-    if method is not None and method.search.is_beaten_but_for_rounding(best):
+    if search is not None and search.archive.is_lower(search.archive.nearly_feasible, best):
         result.success = False
         result.message += " Better points miss ctol only by the constraints' rounding: raise it."
     if status == Status.NO_FINITE_VALUE and result.nfev == 0:
         result.message = "The budget allows no evaluation: with its gradient, one call costs 2."
 
-    result.jac = _gradient(ledger, method)
-    slope = _unheld_slope(ledger, method, result.jac)
+    result.jac = _gradient(ledger, search)
+    slope = _unheld_slope(ledger, search, result.jac)
     result.optimality = float(np.abs(slope).max(initial=0))
-    if method is not None and status in (*ORDERLY, Status.CALLBACK):
-        result.message += _doubt(ledger, method, status, slope)
+    if search is not None and status in (*ORDERLY, Status.CALLBACK):
+        result.message += _doubt(ledger, search, status, slope)
 
-    minima = [] if method is None else method.closing.minima()
+    minima = [] if search is None else search.closing.minima()
     result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
     result.funl = np.array([minimum.value for minimum in minima])
     result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
@@ -69,41 +69,41 @@ def build_result(
     return result
 
 
-def _gradient(ledger: Ledger, method: Method | None) -> Array:
+def _gradient(ledger: Ledger, search: Search | None) -> Array:
     if ledger.best_gradient is not None:
         return ledger.best_gradient.copy()
-    if method is not None and (estimate := method.closing.best_gradient()) is not None:
+    if search is not None and (estimate := search.closing.best_gradient()) is not None:
         return ledger.space.gradient_to_user(estimate)
     return np.full(len(ledger.best_x), np.nan)
 
 
-def _unheld_slope(ledger: Ledger, method: Method | None, gradient: Array) -> Array:
+def _unheld_slope(ledger: Ledger, search: Search | None, gradient: Array) -> Array:
     """Return the gradient of the free variables, less what bounds and constraints hold."""
     space = ledger.space
     x, slope = space.from_user(ledger.best_x), gradient[space.free]
     if not np.isfinite(slope).all():
         return slope
-    if ledger.constraints is not None and method is not None:
-        values, slopes = ledger.constraint_values, ledger.constraints.known_slopes(x)
+    if search is not None and (region := search.descents.region()):
+        values, slopes = ledger.constraint_values, region.constraints.known_slopes(x)
         if values is None or slopes is None:
             return np.full(len(x), np.nan)
-        return method.search.region().projected_slope(x, values, slopes, slope)
+        return region.projected_slope(x, values, slopes, slope)
     return np.where(space.blocked(x, slope) & space.bounded, 0.0, slope)
 
 
-def _doubt(ledger: Ledger, method: Method, status: Status, slope: Array) -> str:
-    if (culprit := method.search.suspicion.culprit) is not None:
+def _doubt(ledger: Ledger, search: Search, status: Status, slope: Array) -> str:
+    if (culprit := search.descents.suspicion.culprit) is not None:
         return f" The best point may not be a local minimum: jac is wrong for x[{culprit}]."
-    if method.search.is_at_horizon(ledger.space.from_user(ledger.best_x)):
+    if search.archive.is_at_horizon(ledger.space.from_user(ledger.best_x)):
         return " The best point is not a local minimum: fun seems to fall without end."
-    if method.closing.is_at_minimum():
+    if search.closing.is_at_minimum():
         return ""
-    if method.closing.has_ended():
+    if search.closing.has_ended():
         return (
             " The best point is not a local minimum, as far as the search can tell: its descent "
             "stalled, as at a wall of NaN, a jump or a kink."
         )
     height = abs(ledger.best_f) + np.nan_to_num(abs(ledger.first_value - ledger.best_f))
-    if status == Status.TARGET and np.abs(slope * method.search.scales).max() <= STEEP * height:
+    if status == Status.TARGET and np.abs(slope * search.scales.now).max() <= STEEP * height:
         return ""
     return " The best point is not a local minimum: the run ended before its descent did."

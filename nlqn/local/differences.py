@@ -19,6 +19,7 @@ class Differences:
     lengths: Array  # Over these, f changes by its own size.
     noise: float = EPS  # Relative to that size.
     central: bool = False
+    is_short: bool = False  # Whether central steps are only as long as forward ones.
 
     @classmethod
     def measured(
@@ -31,7 +32,9 @@ class Differences:
 
     def steps(self, x: Array) -> Array:
         """These balance truncation against noise (Gill, Murray and Wright, 1981, Section 8.6)."""
-        share = self.noise ** (1 / 3) if self.central else math.sqrt(self.noise)
+        share = (
+            self.noise ** (1 / 3) if self.central and not self.is_short else math.sqrt(self.noise)
+        )
         # A variable that has gone far has shown a longer scale than the measured one.
         lengths = np.maximum(self.lengths, 0.1 * np.abs(x - self.anchor))
         return np.maximum(share * lengths, 8 * np.spacing(np.abs(x)))

@@ -1,67 +1,117 @@
 """The inverse Hessian that a descent learns: in full for moderate n, and by L-BFGS above."""
 
-import copy
+import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.linalg.blas import dger, dnrm2
+from scipy.linalg.blas import daxpy, ddot, dnrm2, dsymv, dsyr2
 
+from nlqn import tuning
 from nlqn.inputs.space import Array, Space
 
 FULL_LIMIT = 200  # Variables.
-MEMORY = 20
 ACTIVE_SET_PASSES = 6
-OVERSIZE, MOST_SCALING = 1.1, 100.0
 
 
-class FullMetric:
-    """BFGS, from a diagonal in the units of `scales`."""
+class Metric(ABC):
+    """BFGS from size * diag(scales)², where the latest step chooses that size anew.
+
+    So a direction that no step has tried gets the curvature of the present, and not of the start.
+    """
 
     def __init__(self, scales: Array) -> None:
-        self.scales, self.count = scales, 0
-        self.matrix, self._growth = np.zeros((0, 0)), 1.0
+        self._scales, self._size = scales, 1.0
+        self._last: tuple[Array, Array, float] | None = None
 
-    def copy(self) -> "FullMetric":
-        twin = copy.copy(self)
-        twin.matrix = self.matrix.copy(order="F")
-        return twin
+    def update(self, step: Array, change: Array, curvature: float) -> None:
+        """Take a step s, the gradient's change y along it, and sᵀy > 0."""
+        length = dnrm2(step / self._scales)
+        size = length / curvature * length
+        is_quadratic = True
+        if self._last:
+            # Where f is quadratic, this is the pair that an exact line search before it would have
+            # led to. Then n steps are enough (after Vlček and Lukšan, 2013).
+            last_step, last_change, last_curvature = self._last
+            one, other = ddot(step, last_change), ddot(last_step, change)
+            slack = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
+            is_quadratic, share = abs(one - other) < slack, (one + other) / 2 / last_curvature
+            left = curvature - share * share * last_curvature
+            if is_quadratic and left > 1e-4 * curvature:  # Less would be lost in the errors.
+                step, change = step - share * last_step, change - share * last_change
+                curvature = left
+        self._last = step, change, curvature
+        self._add(step, change, curvature, size, is_quadratic)
 
-    def begin(self, size: float) -> None:
-        self.matrix = np.asfortranarray(np.diag(size * self.scales * self.scales))
-        self.count = 1
+    @abstractmethod
+    def _add(
+        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
+    ) -> None: ...
 
-    def update(self, step: Array, change: Array) -> None:
-        curvature = float(step.dot(change))
-        if not curvature > 0:
-            return
-        if not self.count:
-            self.begin(dnrm2(step / self.scales) ** 2 / curvature)
-        image = self.matrix.dot(change)
-        ratio = float(change.dot(image)) / curvature
-        if 0 < ratio < OVERSIZE and self.count > 1:
+    @abstractmethod
+    def step(self, gradient: Array) -> Array: ...
+
+    def bounded_step(self, space: Space, x: Array, gradient: Array) -> Array:
+        free = ~space.blocked(x, gradient)
+        step = self.step(gradient * free) * free
+        return step * ~space.blocked(x, -step)
+
+
+class FullMetric(Metric):
+    """H = size * U + W, with U what is left of the diagonal. Only the upper triangles are kept."""
+
+    def __init__(self, scales: Array) -> None:
+        super().__init__(scales)
+        self._untried = np.diag(scales * scales).T
+        self._learned = np.zeros(self._untried.shape, order="F")
+
+    def _add(
+        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
+    ) -> None:
+        self._size, n = size, len(step)
+        of_untried = dsymv(1 / curvature, self._untried, change)
+        of_learned = dsymv(1 / curvature, self._learned, change)
+        untried, learned = ddot(change, of_untried), ddot(change, of_learned)
+        if not is_quadratic and 0 < (ratio := size * untried + learned) < 1:
             # BFGS soon corrects steps that are too long, but not too short ones (Al-Baali, 1998).
-            factor = min(OVERSIZE / ratio, MOST_SCALING)
-            self.matrix *= factor
-            image, ratio, self._growth = factor * image, factor * ratio, factor * self._growth
-        other = ((1 + ratio) / 2 * step - image) / curvature
-        self.matrix = dger(1.0, step, other, a=self.matrix, overwrite_a=True)
-        self.matrix = dger(1.0, other, step, a=self.matrix, overwrite_a=True)
-        self.count += 1
-        if self._growth > MOST_SCALING:  # No update corrects rounding's asymmetry, which grew too.
-            self.matrix, self._growth = np.asfortranarray((self.matrix + self.matrix.T) / 2), 1.0
+            factor = min(1 / ratio, tuning.SOFTENING)
+            self._learned *= factor
+            of_learned, learned = factor * of_learned, factor * learned
+        for matrix, image, weight in (
+            (self._untried, of_untried, untried),
+            (self._learned, of_learned, learned + 1),
+        ):
+            # In place. Keywords would take SciPy longer than the update itself.
+            dsyr2(
+                -1.0,
+                step,
+                daxpy(step, image, n, -weight / curvature / 2),
+                0,
+                1,
+                0,
+                1,
+                0,
+                n,
+                matrix,
+                1,
+            )
 
     def step(self, gradient: Array) -> Array:
-        return -self.matrix.dot(gradient)
+        return dsymv(-self._size, self._untried, gradient, -1.0, dsymv(1, self._learned, gradient))
 
     def bounded_step(self, space: Space, x: Array, gradient: Array) -> Array:
         """Minimize the model with the active variables on their bounds. Add those that cross."""
         free_step = step = self.step(gradient)
         low, high = space.lower - x, space.upper - x
+        if not np.count_nonzero((step <= low) | (step >= high)):
+            return step
+        upper = self._size * self._untried + self._learned
+        matrix = upper + upper.T - np.diag(upper.diagonal())
         active = np.where(gradient > 0, low >= 0, high <= 0)
         held, feasible = np.zeros(len(x)), None
         for _ in range(ACTIVE_SET_PASSES):
             if active.any():
-                rows = self.matrix[active]
+                rows = matrix[active]
                 _, force, failed = lapack.dposv(rows[:, active], (held - free_step)[active])
                 if failed:
                     break
@@ -82,54 +132,39 @@ class FullMetric:
         return step if feasible is None or gradient.dot(step) < gradient.dot(feasible) else feasible
 
 
-class LimitedMetric:
+class LimitedMetric(Metric):
     """L-BFGS in the compact form of Byrd, Nocedal and Schnabel (1994).
 
     A few matrix products replace the two-loop recursion, which is slow in Python.
     """
 
     def __init__(self, scales: Array) -> None:
-        self.scales, self.count = scales, 0
-        self._steps = np.zeros((MEMORY, len(scales)))
-        self._changes = np.zeros((MEMORY, len(scales)))
-        self._curvatures = np.zeros(MEMORY)
-        self._r_inverse = np.zeros((MEMORY, MEMORY))  # R holds sᵢᵀyⱼ for i no newer than j.
-        self._size = 1.0
+        super().__init__(scales)
+        self._steps, self._changes = np.zeros((2, tuning.MEMORY, len(scales)))
+        self._curvatures, self._count = np.zeros(tuning.MEMORY), 0
+        self._r_inverse = np.diag(self._curvatures)  # R holds sᵢᵀyⱼ for i no newer than j.
 
-    def copy(self) -> "LimitedMetric":
-        return copy.deepcopy(self)
-
-    def begin(self, size: float) -> None:
-        self._size, self.count = size, 1
-
-    def update(self, step: Array, change: Array) -> None:
-        step, change = step / self.scales, change * self.scales
-        curvature, length = float(step.dot(change)), dnrm2(change)
-        if not curvature > 1e-10 * length * dnrm2(step):
+    def _add(
+        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
+    ) -> None:
+        step, change = step / self._scales, change * self._scales
+        if not curvature > 1e-10 * (length := dnrm2(change)) * dnrm2(step):
             return
-        slot, r_inverse = self.count % MEMORY, self._r_inverse
-        self.count += 1
+        slot, r_inverse = self._count % tuning.MEMORY, self._r_inverse
+        self._count += 1
         # Dropping the oldest pair from the triangular R drops it from the inverse as well.
         r_inverse[slot] = 0
         r_inverse[:, slot] = r_inverse.dot(self._steps.dot(change)) / -curvature
         r_inverse[slot, slot] = 1 / curvature
         self._steps[slot], self._changes[slot], self._curvatures[slot] = step, change, curvature
-        self._size = curvature / length / length
+        self._size = curvature / length / length  # Shorter than `size`, as it forgets stiff modes.
 
     def step(self, gradient: Array) -> Array:
-        gradient = gradient * self.scales
+        gradient = gradient * self._scales
         alpha = self._r_inverse.dot(self._steps.dot(gradient))
         middle = (alpha.dot(self._changes) - gradient) * self._size
         beta = (self._curvatures * alpha + self._changes.dot(middle)).dot(self._r_inverse)
-        return (middle - beta.dot(self._steps)) * self.scales
-
-    def bounded_step(self, space: Space, x: Array, gradient: Array) -> Array:
-        free = ~space.blocked(x, gradient)
-        step = self.step(gradient * free) * free
-        return step * ~space.blocked(x, -step)
-
-
-Metric = FullMetric | LimitedMetric
+        return (middle - beta.dot(self._steps)) * self._scales
 
 
 def new_metric(scales: Array) -> Metric:

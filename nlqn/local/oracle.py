@@ -37,6 +37,7 @@ class Oracle:
         self.gradient_cost = costs.get(self.source, n)  # At a point that has its value.
         # What to ask for at a point that will probably need its gradient.
         self.eagerly = BOTH if self.source == PAIRED else VALUE
+        self.iteration_cost = self.value_cost + (1 if self.source == PAIRED else self.gradient_cost)
         self.estimates: list[Estimate] = []  # The latest, and the one at the lowest value.
         self._lowest = math.inf
 

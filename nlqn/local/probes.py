@@ -11,6 +11,7 @@ from nlqn.inputs.stencils import parabola, scatter, short_line, two_sides
 
 NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12
+BELIEVED = 100.0  # A length is believed up to this many times the probe that showed it.
 # A probe should change f by this share of its level: enough to see, and still local.
 LEAST_AT_ONCE, LEAST_CHANGE, AIMED_CHANGE, MOST_CHANGE = 1e-7, 1e-4, 1e-3, 1e-2
 NOISE_MARGIN = 1e6  # The level is at least this many times the noise.

@@ -14,33 +14,32 @@ from nlqn.inputs.constraints.system import NOISE_WIDTH
 from nlqn.inputs.space import Array
 from nlqn.local.descent import (
     ARMIJO,
-    NEGLIGIBLE_STEP,
-    TRUST_GROWTH,
     VALUE_RESOLUTION,
     Descent,
-    Enough,
+    Start,
     State,
+    parabola_share,
+    shortened,
 )
 from nlqn.local.oracle import Oracle
 
 LINE_TRIALS = 10
-DAMPING = 0.2
+DAMPING = 0.2  # Powell's.
 PENALTY_MARGIN = 1.5
 TINY = 1e-290  # Near underflow, the update would divide by 0.
 
 
-class ConstrainedDescent(Descent):
-    def __init__(
-        self, oracle: Oracle, x: Array, region: Region, length: float, tol: float | None = None
-    ) -> None:
-        super().__init__(oracle, x, region.scales, length, tol)
+class Sqp(Descent):
+    def __init__(self, oracle: Oracle, start: Start, region: Region, tol: float | None) -> None:
+        x, self._values = region.project(start.x)
+        super().__init__(
+            oracle, start if x is start.x else Start(x, start.length), region.scales, tol
+        )
         self._region, self._constraints = region, region.constraints
-        self._values = np.empty(0)
         self._model: Linearization | None = None
         self._hessian: Array | None = None
         self._penalties = self._multipliers = np.zeros(len(region.constraints.lower))
         self._last: tuple[Array, Array] | None = None  # x, and the Lagrangian's gradient there.
-        self._updates = 0
 
     @property
     def standing(self) -> float:
@@ -60,49 +59,17 @@ class ConstrainedDescent(Descent):
         assert self._model is not None
         return self._region.projected_slope(self.x, self._values, self._model.slopes, gradient)
 
-    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
-        x, self._values = self._region.project(self.x)
-        if math.isnan(self.value) or x is not self.x:
-            self.x = x
-            self.value, self.gradient = yield x, VALUE
-        if not self.iterations:
-            self.first_value = self.value
-        for _ in range(iterations):
-            if self.value < math.inf and self.gradient is None:
-                self.gradient = yield from self._oracle.gradient(
-                    self.x, self.value, self.differences
-                )
-            if self.value == math.inf or (step := self._plan()) is None:
-                self.state = State.STALLED
-                return
-            length = dnrm2(step)
-            is_short = self._is_short(step * self._scales, length)
-            # The first Hessian is a guess, which may promise less than the noise for no reason.
-            hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
-            resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
-            is_settled = self.gain <= resolution and self._is_feasible()
-            if not (is_short or is_settled):
-                if enough and self.iterations > 1 and self._is_feasible() and enough(self):
-                    return
-                if (yield from self._search_line(step, length)):
-                    self.iterations += 1
-                    continue
-                self._has_failed = True
-            if not self._recover(is_short or length < NEGLIGIBLE_STEP):
-                if not self._is_feasible():
-                    self.state = State.STALLED
-                    return
-                yield from self._look_downhill()
-                return
-
-    def reopen(self, x: Array, value: float, scales: Array, size: float) -> None:
+    def reopen(self, x: Array, value: float, lengths: Array) -> None:
         self._reset()
         self.state, self._length = State.OPEN, 1e-3
-        if not self._oracle.is_exact:
+        if not self.oracle.is_exact:
             self.gradient = None
 
-    def _can_reset(self) -> bool:
-        return self._updates > 0
+    def _is_worth_a_step(self) -> bool:
+        # The first Hessian is a guess, which may promise less than the noise for no reason.
+        hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
+        resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
+        return not (self.gain <= resolution and self._is_feasible())
 
     def _reset(self) -> None:
         self._hessian, self._last, self._updates = None, None, 0
@@ -125,10 +92,9 @@ class ConstrainedDescent(Descent):
         xs, rows = zip(*(self._region.project(x, self._model) for x in points), strict=True)
         return (yield np.array(xs), VALUE)[0] + [self._penalty(values) for values in rows]
 
-    def _plan(self) -> Array | None:
+    def _plan(self, gradient: Array) -> bool:
         """Learn from the last step, and solve the QP for the next."""
-        assert self.gradient is not None
-        slope = self.gradient * self._scales
+        slope = gradient * self._scales
         self._model = model = self._region.linearize(self.x, self._values)
         jacobian = model.rows
         if self._last is not None:
@@ -141,14 +107,14 @@ class ConstrainedDescent(Descent):
                 break
             self._reset()
         else:
-            return None
+            return False
         step, self._multipliers = solution
         self._last = self.x, slope - self._multipliers @ jacobian
         least = PENALTY_MARGIN * np.abs(self._multipliers)
         self._penalties = np.maximum(least, (self._penalties + least) / 2)
         mended = self._penalty(self._values) - self._penalty(self._values + jacobian @ step)
-        self.gain = max(mended - float(slope @ step), 0.0)
-        return step
+        self.step, self.gain = step * self._scales, max(mended - float(slope @ step), 0.0)
+        return True
 
     def _learn(self, step: Array, change: Array) -> None:
         """Powell's damping keeps the Hessian positive definite."""
@@ -174,15 +140,15 @@ class ConstrainedDescent(Descent):
         excess = self._constraints.excess(values)
         return float(self._penalties @ excess) if np.isfinite(excess).all() else math.inf
 
-    def _search_line(self, step: Array, length: float) -> Steps[bool]:
+    def _advance(self, length: float) -> Steps[bool]:
         model = self._model
         assert model is not None
         merit, away = self.value + self._penalty(self._values), distance(self._excess(), model)
         size = min(1.0, self._trust / length)
         for _ in range(LINE_TRIALS):
-            trial = self._space.clip(self.x + size * step * self._scales)
+            trial = self._space.clip(self.x + size * self.step)
             x, values = self._region.project(trial, model)
-            value, gradient = yield x, VALUE
+            value, gradient = yield x, self.oracle.eagerly
             change = value + self._penalty(values) - merit
             # Near the solution, rounding hides the merit's fall, and feasibility alone decides.
             is_nearer = distance(self._constraints.excess(values), model) < away / 2
@@ -191,11 +157,9 @@ class ConstrainedDescent(Descent):
                 mends and value < math.inf
             ):
                 self.x, self.value, self.gradient, self._values = x, value, gradient, values
-                self._length = size * length
-                self._trust = max(self._trust, TRUST_GROWTH * self._length)
+                self._note_step(size * length)
                 return True
-            excess = change + size * self.gain
-            size *= min(max(size * self.gain / (2 * excess), 0.1), 0.5) if excess > 0 else 0.5
+            size *= shortened(parabola_share(change, size * self.gain))
             if size * self.gain < VALUE_RESOLUTION * abs(self.value):
                 break
         return False

@@ -21,7 +21,8 @@ ROOT = Path(__file__).parents[2]
 OWN_PACKAGES = ("nlqn", "problems", "runners")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
-OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.adaptive", "runners.run.user_code")
+OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.search", "runners.run.user_code")
+VARIANTS = {"paper": "nlqn.paper.algorithm", "adaptive": "nlqn.search.loop"}
 # The packages behind a method or a public test set.
 PACKAGES = {
     "cma": ("cma",),
@@ -44,8 +45,8 @@ def run_code(config: dict[str, Any]) -> str:
         modules.append(module_of(problem["function"]))
     if "custom" in (problem["function"], solver["method"]):
         modules.append("runners.run.user_code")
-    if solver["method"] in ("paper", "adaptive"):
-        modules.append(f"nlqn.{solver['method']}.algorithm")
+    if solver["method"] in VARIANTS:
+        modules.append(VARIANTS[solver["method"]])
     files = [user_code(Path(part["file"])) for part in (problem, solver) if part.get("file")]
     files += [
         hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in problem.get("data", ())

@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 import nlqn
-from nlqn.adaptive.algorithm import MOVES
-from nlqn.local.metric import MEMORY, LimitedMetric
 from problems.base import random_rotation
 from problems.catalog import FUNCTIONS
 from problems.transforms import moved
@@ -55,11 +53,6 @@ def test_rastrigin_cigar_falls_within_its_box():
     assert solve("rcigar", 30, 15_000, bounds=[(-10, 10)] * 30).success
 
 
-def test_axis_hops_find_the_length_of_a_fine_ripple_on_a_steep_bowl():
-    others = [name for name in MOVES if name != "axes"]
-    assert solve("skewed", 20, 8000, without=others).fun < 10  # It starts in the hundreds.
-
-
 def test_limited_memory_model_solves_a_large_problem():
     assert solve("rcigar", 600, 12_000, rotate=False).success
 
@@ -97,19 +90,3 @@ def test_result_does_not_depend_on_the_units_of_x_and_f():
         )
 
     assert_array_equal(run(2.0**-20, 2.0**40).x, 2.0**-20 * run(1, 1).x)
-
-
-def test_compact_lbfgs_equals_bfgs_updates_over_the_remembered_pairs():
-    rng, n = np.random.default_rng(0), 30
-    steps = rng.standard_normal((MEMORY + 7, n))
-    changes = steps * np.linspace(1, 9, n) + 0.1 * rng.standard_normal(steps.shape)
-    compact = LimitedMetric(np.ones(n))
-    for step, change in zip(steps, changes, strict=True):
-        compact.update(step, change)
-
-    dense = np.eye(n) * (steps[-1] @ changes[-1]) / (changes[-1] @ changes[-1])
-    for step, change in zip(steps[-MEMORY:], changes[-MEMORY:], strict=True):
-        projector = np.eye(n) - np.outer(step, change) / (step @ change)
-        dense = projector @ dense @ projector.T + np.outer(step, step) / (step @ change)
-    gradient = rng.standard_normal(n)
-    assert_allclose(compact.step(gradient), -dense @ gradient, atol=1e-10)

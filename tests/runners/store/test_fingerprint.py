@@ -22,7 +22,7 @@ def codes():
         ("nlqn/fit.py", "# A comment\n'A docstring'", set()),
         ("problems/synthetic/classic.py", "x = 1", set()),
         ("runners/store/traces.py", "x = 1", set()),
-        ("nlqn/adaptive/hops.py", "x = 1", {"adaptive"}),
+        ("nlqn/moves/hops.py", "x = 1", {"adaptive"}),
         ("nlqn/paper/parts.py", "x = 1", {"paper"}),
         ("nlqn/fit.py", "x = 1", {"paper", "adaptive"}),
         ("problems/synthetic/paper.py", "x = 1", {"paper", "adaptive", "cma"}),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.driver.steps import GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
+from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
 
 
 @dataclass
@@ -32,7 +32,7 @@ def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) ->
             resume(steps, None)
         if not lanes:
             return
-        for kind in (VALUE, GRADIENT, IMAGINARY):
+        for kind in (VALUE, BOTH, GRADIENT, IMAGINARY):
             served = [lane for lane in lanes if lane.request[1] == kind]
             if not served:
                 continue

@@ -1,1 +1,0 @@
-"""The adaptive variant. docs/method.md describes it."""

@@ -1,0 +1,1 @@
+"""The moves, which propose where descents start."""

@@ -1,0 +1,65 @@
+"""What a move is, and what it may see of the search."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from nlqn import tuning
+from nlqn.driver.steps import VALUE, Steps
+from nlqn.inputs.constraints.feasible import Region
+from nlqn.inputs.space import Array, Mask, Space
+from nlqn.local.descent import Descent, Start
+from nlqn.local.oracle import Oracle
+
+
+class View(NamedTuple):
+    """The search at the beginning of a turn."""
+
+    space: Space
+    oracle: Oracle
+    region: Region | None  # The feasible set, if there are constraints.
+    rng: np.random.Generator
+    without: Collection[str]
+    x: Array  # The record, or x₀ while there is none.
+    value: float
+    scales: Array
+    first_scales: Array
+    are_scales_given: bool
+    boxed: Mask  # Marks the variables whose bounds are a region to search.
+    is_lower: Callable[[float, float], bool]  # By more than rounding.
+
+
+class Move(ABC):
+    """It reads the view, may ask for values, and changes only itself."""
+
+    is_serial = False  # Whether one turn must end before its next begins.
+    is_promising = False  # Whether its next turn should come at once, and this one be free.
+
+    @abstractmethod
+    def propose(self, view: View) -> Steps[Start | None]: ...
+
+    def learn(self, view: View, start: Start, end: Descent) -> None:  # noqa: B027
+        """Hear where the descent from its proposal has ended."""
+
+
+def sample_count(view: View) -> int:
+    """Return how many candidates to screen. Under constraints, each would need a projection."""
+    if view.region or "screening" in view.without:
+        return 1
+    return tuning.SAMPLES // view.oracle.value_cost
+
+
+def lowest_of(points: Array, length: float) -> Steps[Start]:
+    """A lone candidate needs no value yet."""
+    if len(points) == 1:
+        return Start(points[0], length)
+    return start_at(points, *(yield points, VALUE), length)
+
+
+def start_at(points: Array, values: Array, gradients: Array | None, length: float) -> Start:
+    """Return the lowest point, with all that has been paid for there."""
+    row = values.argmin()
+    gradient = None if gradients is None else gradients[row].copy()
+    return Start(points[row].copy(), length, float(values[row]), gradient)

@@ -1,0 +1,43 @@
+"""The move that starts afresh: in the whole box, or around x₀ or the record where there is none."""
+
+import math
+
+import numpy as np
+
+from nlqn import tuning
+from nlqn.driver.steps import Steps
+from nlqn.inputs.space import Array
+from nlqn.local.descent import Start
+from nlqn.moves.move import Move, View, lowest_of, sample_count
+
+
+class Starts(Move):
+    def __init__(self) -> None:
+        self._count = 0
+
+    def propose(self, view: View) -> Steps[Start]:
+        self._count += 1
+        # The lowest samples can all lie in one wide basin, and a slow valley looks hopeless.
+        is_plain = self._count % tuning.PLAIN_EVERY == 0
+        start = yield from lowest_of(scattered(view, 1 if is_plain else sample_count(view)), 1.0)
+        start.is_thorough = is_plain
+        return start
+
+
+def scattered(view: View, count: int) -> Array:
+    """Return a Latin hypercube."""
+    space, rng = view.space, view.rng
+    strata = rng.random((count, space.n)).argsort(axis=0)
+    shares = (strata + rng.random(strata.shape)) / count
+    centre, scales = space.start, view.first_scales
+    if rng.random() < 0.5 and view.value < math.inf:
+        centre, scales = view.x, view.scales
+    low = np.where(view.boxed, space.lower, np.maximum(centre - scales, space.lower))
+    high = np.where(view.boxed, space.upper, np.minimum(centre + scales, space.upper))
+    points = low * (1 - shares) + high * shares
+    if not view.are_scales_given and rng.random() < 0.5:
+        # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
+        is_size = ~view.boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
+        factors = tuning.MAGNITUDES ** (rng.random() * (1.4 * shares - 1))
+        points = np.where(is_size, centre * factors, points)
+    return space.clip(points)

@@ -1,0 +1,1 @@
+"""The move that fits a quadratic to the trend under the ripple."""

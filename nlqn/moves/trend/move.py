@@ -1,0 +1,171 @@
+"""A pass follows the trend: σ grows while the model sharpens, and then works its way down."""
+
+import itertools
+import math
+from collections.abc import Generator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nlqn import tuning
+from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Request, Steps
+from nlqn.local.descent import Descent, Start
+from nlqn.moves.move import Move, View
+from nlqn.moves.trend.dense import fit_dense, orthogonal_directions
+from nlqn.moves.trend.landing import scan, step_along
+from nlqn.moves.trend.limited import fit_limited
+from nlqn.moves.trend.model import Frame, Model, Pairs
+from nlqn.moves.trend.pooled import fit_pooled
+
+DENSE_LIMIT, POOLED_LIMIT = 500, 100  # Variables.
+EXACT = 1e-5  # With a smaller misfit, wider samples have nothing to add.
+
+# It yields requests, and ends each turn with a start or None. Then it is sent the value reached.
+Script = Generator[Request | Start | None, Any, Any]
+
+
+class Trend(Move):
+    is_serial = True
+
+    def __init__(self, k: int | None) -> None:
+        self._k, self._script = k, self._passes()
+        self._reached: float | None = None
+
+    def propose(self, view: View) -> Steps[Start | None]:
+        self._view = view
+        item = self._script.send(self._reached)
+        while isinstance(item, tuple):
+            item = self._script.send((yield item))
+        return item
+
+    def learn(self, view: View, start: Start, end: Descent) -> None:
+        self._reached = end.standing
+
+    def _passes(self) -> Script:
+        for count in itertools.count():
+            view = self._view
+            self._x, self._scales, self._lowest = view.x, view.scales, math.inf
+            self._widest = float(((view.space.upper - view.space.lower) / view.scales).max()) / 4
+            spread = math.exp(view.rng.standard_normal()) if count else 1.0
+            sigma = self._first = min(tuning.FIRST_SIGMA * spread, self._widest)
+            yield from self._grow(sigma)
+            failures = 0
+            while failures < tuning.FAILURES:
+                sigma *= tuning.SHRINK
+                has_gained = yield from self._land((yield from self._fit(sigma)))
+                failures = 0 if has_gained else failures + 1
+
+    def _grow(self, sigma: float) -> Script:
+        """Widen the samples for as long as that sharpens the model, and probes say that it may."""
+        model, error, without = (yield from self._fit(sigma)), math.inf, self._view.without
+        while model and model.misfit > EXACT and "growth" not in without:
+            if sigma < self._widest:
+                self.is_promising = yield from self._rises_on(model)
+            elif len(self._x) <= POOLED_LIMIT and "pooling" not in without:
+                self.is_promising = model.is_a_rippled_bowl()
+            else:
+                break
+            if not self.is_promising:
+                break
+            yield from self._land(model)
+            self.is_promising = False
+            if sigma >= self._widest:
+                return (yield from self._average(sigma))
+            # The first centre is a minimum, where a symmetric ripple cancels and hides the error.
+            error = model.error if error < math.inf else max(model.error, sigma)
+            sigma = min(tuning.GROWTH * sigma, self._widest)
+            model = yield from self._fit(sigma)
+            if not (model and model.is_significant() and model.error < error / 2):
+                return
+        yield from self._land(model)
+
+    def _average(self, sigma: float) -> Script:
+        """The box stops the growth, so pool ever more samples of its full width."""
+        n, rng, space = len(self._x), self._view.rng, self._view.space
+        batches: list[Pairs] = []
+        size, last, self.is_promising = 0, math.inf, True
+        while size <= 4 * n * n:
+            frame, count = (
+                replace(self._frame(sigma / 2), sigma=sigma),
+                max(self._pairs(), size // 2),
+            )
+            # Far out in every variable, but of uneven size, or H's diagonal would not show.
+            offsets = np.minimum(frame.room(), 2) * rng.random((count, n)) ** 0.25
+            offsets *= rng.choice([-1.0, 1.0], (count, n))
+            pairs = yield from frame.sample(offsets, size < 4 * n and not frame.oracle.is_costly)
+            if not (pairs and (model := fit_pooled(batches := [*batches, pairs]))):
+                break
+            self._x, size = (
+                space.clip(frame.centre + model.newton * sigma * self._scales),
+                size + count,
+            )
+            found = yield Start(self._x, sigma)
+            if 2 * size > n * n and model.hessian is not None:  # The values now determine H.
+                # The model knows only a part of its error, which lies mostly along its soft axes.
+                errors = np.linalg.solve(model.hessian, rng.standard_normal((n, n // 2))).T
+                errors *= model.error * model.hessian.diagonal().mean() * self._scales
+                for error, factor in zip(errors, np.geomspace(1, 30, len(errors)), strict=True):
+                    yield Start(space.clip(self._view.x + factor * error), factor * model.error)
+            if size > n * n and not self._view.is_lower(*sorted((found, last))):
+                break
+            last = found
+        self.is_promising = False
+
+    def _land(self, model: Model | None) -> Script:
+        """Step to the model's minimum, and have a descent start there. Say whether that gained."""
+        if model is None:
+            yield None
+            return False
+        view, n, sigma = self._view, len(self._x), min(model.pairs.frame.sigma, self._first)
+        # The next centre is this point, and not the minimum next to it, which is ripple.
+        self._x = yield from step_along(view, model)
+        start = Start(self._x, sigma)
+        if n > tuning.SCAN_FROM and "scan" not in view.without and not view.region:
+            start = yield from scan(view, start, sigma * math.sqrt(n))
+        lowest, self._lowest = self._lowest, min(self._lowest, (yield start))
+        return view.is_lower(self._lowest, lowest)
+
+    def _rises_on(self, model: Model) -> Steps[bool]:
+        """Say whether a few values further out rise as the bowl predicts: no plateau, no wall."""
+        pairs, frame = model.pairs, model.pairs.frame
+        if not (rise := pairs.rises.mean()) > pairs.rises.std():
+            return False
+        offsets = orthogonal_directions(len(self._x), 2, self._view.rng)
+        for factor in (math.sqrt(tuning.GROWTH), tuning.GROWTH):
+            if factor * frame.sigma < self._widest:
+                values, _ = yield frame.both_ways(factor * offsets), VALUE
+                if (
+                    not 1 / 3
+                    < 2 * (values.mean() - pairs.level) / pairs.unit / rise / factor**2
+                    < 3
+                ):
+                    return False
+        return True
+
+    def _fit(self, sigma: float) -> Steps[Model | None]:
+        n, rng, frame = len(self._x), self._view.rng, self._frame(sigma)
+        use_values = "values" not in self._view.without
+        with_gradients = not (frame.oracle.is_costly and use_values)
+        offsets = orthogonal_directions(n, self._pairs(), rng)
+        if (pairs := (yield from frame.sample(offsets, with_gradients))) is None:
+            return None
+        if n > DENSE_LIMIT:
+            return (yield from fit_limited(pairs, use_values, rng))
+        return fit_dense(pairs, use_values) if with_gradients else fit_pooled([pairs])
+
+    def _frame(self, sigma: float) -> Frame:
+        """Its centre is the pass's point, moved clear of the bounds."""
+        space = self._view.space
+        clear = np.minimum(sigma * self._scales, (space.upper - space.lower) / 2)
+        centre = space.clip(np.clip(self._x, space.lower + clear, space.upper - clear))
+        return Frame(self._view.oracle, centre, sigma, self._scales)
+
+    def _pairs(self) -> int:
+        n = len(self._x)
+        spare = tuning.SPARE_PAIRS + min(n // 16, 10)  # Their residuals measure the ripple.
+        if n > DENSE_LIMIT:
+            return spare
+        if self._k:
+            return min(max(self._k // 2, 2), CHUNK_NUMBERS // n // 2)
+        return n + spare

@@ -1,0 +1,108 @@
+"""Where descents have ended. It alone decides what a minimum is, and when two are one."""
+
+import bisect
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nlqn.inputs.space import Array, Space
+from nlqn.local.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
+from nlqn.search.scales import Scales
+
+MOST_MINIMA = 100
+SAME_NEAR_ZERO = 1e-12  # In units of a typical descent's fall.
+BLURRED_PLACE, SAME_PLACE = 0.1, 1e-3  # In units of the scales.
+
+
+@dataclass
+class Minimum:
+    x: Array
+    value: float
+    hits: int = 1
+    blur: float = 0.0  # Of its value, from noise.
+
+
+class Archive:
+    def __init__(self, space: Space, scales: Scales) -> None:
+        self.minima: list[Minimum] = []  # Lowest first.
+        self.record: Descent | None = None  # The lowest end since the last restart.
+        self.best: Descent | None = None  # Of the whole run.
+        self.level = math.inf  # The record's value when it was entered.
+        self.nearly_feasible = math.inf  # The lowest end that only rounding keeps from ctol.
+        self.typical_fall = 0.0  # It tells when two values near 0 are the same.
+        self.on_new: Callable[[Array, float], None] | None = None
+        self._space, self._scales = space, scales
+        self._falls: deque[float] = deque(maxlen=15)
+
+    def is_lower(self, value: float, other: float) -> bool:
+        near_zero = SAME_NEAR_ZERO * self.typical_fall
+        is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=near_zero)
+        return value < other and not is_same
+
+    def is_at_horizon(self, x: Array) -> bool:
+        return bool(np.abs(x - self._space.start).max() >= 0.999 * self._space.horizon)
+
+    def is_minimum(self, end: Descent) -> bool:
+        """The one test behind the listed minima, the result's message and the early stops."""
+        # A start where the gradient vanishes may be a maximum, or a plateau.
+        is_tested = end.iterations > 0 or end.is_reviewed
+        has_converged = end.state is State.CONVERGED and end.standing < math.inf
+        return has_converged and is_tested and not self.is_at_horizon(end.x)
+
+    def add(self, end: Descent, came_from: Array | None = None) -> bool:
+        """Enter a descent, and say whether it has set a record. One that went on says whence."""
+        is_new = came_from is None
+        for known in [m for m in self.minima if m.x is came_from]:
+            if self.is_lower(end.value, known.value):  # It was no minimum after all.
+                self.minima = [m for m in self.minima if m is not known]
+        if is_new and 0 < (fall := end.first_value - end.value) < math.inf:
+            self._falls.append(fall)
+            self.typical_fall = sorted(self._falls)[(len(self._falls) - 1) // 4]
+        if self.is_minimum(end):
+            self.list(Minimum(end.x, end.value, int(is_new), end.blur))
+        if end.is_off_by_rounding:
+            self.nearly_feasible = min(self.nearly_feasible, end.value + end.blur)
+        is_record = self.is_lower(end.standing, self.level)
+        if end.standing < self.level:
+            self.record, self.level = end, end.standing
+            if self.best is None or end.standing < self.best.standing:
+                self.best = end
+        return is_record
+
+    def restart(self) -> None:
+        self.record, self.level = None, math.inf
+
+    def list(self, new: Minimum) -> None:
+        """List a minimum, or add its hits to those of the one that it repeats."""
+        for index, known in enumerate(self.minima):
+            if self._is_repeat(new, known):
+                new.blur = known.blur = max(new.blur, known.blur)
+                if new.value >= known.value:
+                    known.hits += new.hits
+                    return
+                new.hits += self.minima.pop(index).hits
+                break
+        new.hits = max(new.hits, 1)
+        place = bisect.bisect(self.minima, new.value, key=lambda minimum: minimum.value)
+        self.minima.insert(place, new)
+        del self.minima[MOST_MINIMA:]
+        if self.on_new and place < MOST_MINIMA:
+            self.on_new(new.x, new.value)
+
+    def _is_repeat(self, new: Minimum, known: Minimum) -> bool:
+        scales = self._scales.now
+        if abs(new.x[0] - known.x[0]) > BLURRED_PLACE * scales[0]:  # Most fail this quick test.
+            return False
+        distance = (np.abs(new.x - known.x) / scales).max()
+        low, high = sorted((new.value, known.value))
+        if distance < SAME_PLACE and (
+            distance < NEXT_TO or not (new.hits and self.is_lower(low, high))
+        ):
+            return True
+        blur = max(new.blur, known.blur)
+        is_blurred = ROUNDING_FLOOR * abs(new.value) < blur >= high - low
+        is_near = distance**2 * self.typical_fall <= 100 * blur  # As on a parabola.
+        return bool(is_blurred and is_near and distance < BLURRED_PLACE)

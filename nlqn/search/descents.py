@@ -1,0 +1,64 @@
+"""Chooses the kind of descent, runs it, and gives it up once it cannot set a record."""
+
+import math
+
+import numpy as np
+
+from nlqn import tuning
+from nlqn.driver.steps import Steps
+from nlqn.inputs.constraints.feasible import Region
+from nlqn.inputs.constraints.system import Constraints
+from nlqn.local.bfgs import Bfgs
+from nlqn.local.descent import Descent, Start, State
+from nlqn.local.gradient_check import Suspicion
+from nlqn.local.oracle import Oracle
+from nlqn.local.sqp import Sqp
+from nlqn.search.archive import Archive
+from nlqn.search.scales import Scales
+
+MOST_ITERATIONS = 2000
+
+
+class Descents:
+    def __init__(
+        self,
+        oracle: Oracle,
+        constraints: Constraints | None,
+        scales: Scales,
+        archive: Archive,
+        tol: float | None,
+        rng: np.random.Generator,
+    ) -> None:
+        self.oracle, self.constraints, self.scales = oracle, constraints, scales
+        self.archive, self._tol = archive, tol
+        self.suspicion = Suspicion(oracle, rng)
+        self.running: list[Descent] = []
+
+    def region(self) -> Region | None:
+        if self.constraints is None:
+            return None
+        return Region(self.oracle.space, self.constraints, self.scales.now)
+
+    def new(self, start: Start) -> Descent:
+        if region := self.region():
+            return Sqp(self.oracle, start, region, self._tol)
+        return Bfgs(self.oracle, start, self.scales.now, self._tol)
+
+    def descend(self, start: Start) -> Steps[Descent]:
+        return self.carry_on(self.new(start), start.is_thorough)
+
+    def carry_on(self, descent: Descent, is_thorough: bool = True) -> Steps[Descent]:
+        """Run for one turn, so that a crawl cannot take the whole budget."""
+        iterations = min(tuning.TURN * (len(descent.x) + 1), MOST_ITERATIONS)
+        last = descent.iterations + iterations
+        self.running.append(descent)
+        yield from descent.run(iterations, None if is_thorough else self._is_hopeless)
+        self.running.remove(descent)
+        has_stalled = descent.state is State.STALLED and descent.value < math.inf
+        if has_stalled or descent.iterations >= last:  # As a wrong gradient would make it.
+            yield from self.suspicion.after_failure(descent.x, self.scales.now)
+        return descent
+
+    def _is_hopeless(self, descent: Descent) -> bool:
+        height = descent.standing - self.archive.level
+        return descent.iterations > 0 and tuning.OPTIMISM * descent.gain < height < math.inf

@@ -1,0 +1,167 @@
+"""The loop: a move proposes, a descent follows, and the archive takes its end."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from nlqn.driver.ledger import Ledger
+from nlqn.driver.steps import Status, Steps, Stop
+from nlqn.inputs.hints import Hints
+from nlqn.inputs.space import Array
+from nlqn.local.descent import Descent, Start, State
+from nlqn.local.differences import Differences
+from nlqn.local.oracle import Oracle
+from nlqn.moves.hops import Hops
+from nlqn.moves.move import Move, View
+from nlqn.moves.redraws import Redraws
+from nlqn.moves.starts import Starts, scattered
+from nlqn.moves.trend.move import Trend
+from nlqn.search.archive import Archive, Minimum
+from nlqn.search.closing import Closing
+from nlqn.search.consensus import Consensus
+from nlqn.search.descents import Descents
+from nlqn.search.lockstep import in_lockstep
+from nlqn.search.options import Adaptive
+from nlqn.search.pace import Pace
+from nlqn.search.polish import Polish
+from nlqn.search.scales import Scales
+from nlqn.search.shares import Shares, first_accounts, metered
+
+
+class Search:
+    def __init__(
+        self, options: Adaptive, hints: Hints, ledger: Ledger, source: str, rng: np.random.Generator
+    ) -> None:
+        self._options, self._hints, self._ledger, self._rng = options, hints, ledger, rng
+        self._space = space = ledger.space
+        differences = Differences(space.start, hints.scales, central=source == "3-point")
+        self._oracle = oracle = Oracle(space, source, differences)
+        self.scales = scales = Scales(hints, oracle)
+        self.archive = archive = Archive(space, scales)
+        self.descents = Descents(oracle, ledger.constraints, scales, archive, options.tol, rng)
+        self.closing, self.consensus = Closing(ledger, self.descents), Consensus(archive, space.n)
+        self._pace = Pace(archive, space.n, oracle.iteration_cost)
+        self._polish, self._starts = Polish(self.descents, rng), Starts()
+        self._x0, self._polishing = space.start, 0.0
+        self._is_polishing = self.has_ended_early = False
+        self.may_end_early: Callable[[], bool] = lambda: False
+
+    def resume(
+        self, minima: Iterable[tuple[Array, float]], on_new: Callable[[Array, float], None]
+    ) -> None:
+        """Take over a checkpoint's minima, and tell it of new ones. Both are the user's points."""
+        for x, value in minima:
+            self.archive.list(Minimum(self._space.from_user(x), value))
+        self.archive.on_new = lambda x, value: on_new(self._space.to_user(x), value)
+        self._x0 = self._space.from_user(self._ledger.best_x)
+
+    def steps(self) -> Steps[None]:
+        return self.closing.guard(self._searches())
+
+    def _searches(self) -> Steps[None]:
+        yield from self._search((yield from self._measure_at_x0()))
+        if record := self.archive.record:  # A wrong factor in a gradient stalls no descent.
+            yield from self.descents.suspicion.check(record.x, self.scales.now)
+        if not (repeats := self._options.repeats):
+            self._pace.patience = math.inf
+            return (yield from self._take_turns())
+        while True:
+            self._pace.end_search()
+            if self._pace.repeats >= repeats and self.closing.is_at_minimum():
+                raise Stop(Status.REPEATS)
+            self.archive.restart()
+            yield from self._search(Start(scattered(self._view(), 1)[0]))
+
+    def _search(self, start: Start) -> Steps[None]:
+        first = yield from self.descents.descend(start)
+        self.archive.add(first)
+        moves: dict[str, Move] = {
+            "trend": Trend(self._options.k),
+            "hops": Hops(),
+            "redraws": Redraws(),
+            "starts": self._starts,
+        }
+        accounts = first_accounts(start.x, first, self.scales.now)
+        self._shares = Shares({moves[name]: accounts[name] for name in self._options.moves})
+        self._end_iteration()
+        yield from self._take_turns()
+
+    def _take_turns(self) -> Steps[None]:
+        while not self._pace.is_dry():
+            if self._options.batch_size > 1:
+                yield from in_lockstep(self._next_turn, self._options.batch_size)
+            elif turn := self._next_turn():
+                yield from turn
+
+    def _next_turn(self) -> Steps[None] | None:
+        pace, record = self._pace, self.archive.record
+        if pace.is_dry():
+            return None
+        may_polish = not self._is_polishing and self._polishing <= pace.effort / 2
+        if record and may_polish and self._polish.is_due(record, pace.idle):
+            self._is_polishing = True
+            return self._polish_turn(record)
+        is_late = pace.effort >= self.consensus.least_evaluations / self._oracle.iteration_cost
+        move = self._shares.next(self._starts if is_late and self.consensus.wants_starts else None)
+        return self._move_turn(move) if move else None
+
+    def _move_turn(self, move: Move) -> Steps[None]:
+        end, spent = yield from metered(self._follow(move), self._ledger.costs)
+        has_won = end is not None and self.archive.add(end)
+        self._shares.settle(move, self._pace.note(spent, has_won), has_won)
+        self._end_iteration()
+
+    def _follow(self, move: Move) -> Steps[Descent | None]:
+        view = self._view()
+        if (start := (yield from move.propose(view))) is None:
+            return None
+        # While all starts agree, only a whole descent shows that this one does too.
+        is_witness = move is self._starts and self.consensus.wants_starts
+        start.is_thorough |= is_witness
+        end = yield from self.descents.descend(start)
+        move.learn(view, start, end)
+        if is_witness or (move is self._starts and end.state is not State.OPEN):
+            self.consensus.note(end)
+        return end
+
+    def _polish_turn(self, record: Descent) -> Steps[None]:
+        x = record.x
+        _, spent = yield from metered(self._polish.work_on(record), self._ledger.costs)
+        self._polishing += self._pace.note(spent, self.archive.add(record, came_from=x))
+        self._is_polishing = False
+        self._end_iteration()
+
+    def _end_iteration(self) -> None:
+        self._ledger.end_iteration()
+        is_final = self.consensus.is_final(self._ledger.spent)
+        if is_final and self.may_end_early() and self.closing.is_at_minimum():
+            self.has_ended_early = True
+            raise Stop(Status.BUDGET)
+
+    def _measure_at_x0(self) -> Steps[Start]:
+        value, gradient = yield self._x0, self._oracle.eagerly
+        if value < math.inf:
+            if gradient is None and not self._oracle.is_costly:
+                gradient = yield from self._oracle.gradient(self._x0, value)
+            yield from self.scales.measure(self._x0, value, gradient)
+        if self._ledger.constraints:
+            self._ledger.constraints.measure(self._x0, self.scales.now)
+        return Start(self._x0, 1.0, value, gradient)
+
+    def _view(self) -> View:
+        archive, scales = self.archive, self.scales
+        return View(
+            space=self._space,
+            oracle=self._oracle,
+            region=self.descents.region(),
+            rng=self._rng,
+            without=self._options.without,
+            x=archive.record.x if archive.record else self._space.start,
+            value=archive.level,
+            scales=scales.now,
+            first_scales=scales.first,
+            are_scales_given=self._hints.are_given,
+            boxed=scales.boxed,
+            is_lower=archive.is_lower,
+        )

@@ -1,0 +1,77 @@
+"""Which move goes next: the one that has needed the least effort for each of its records."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.linalg.blas import dnrm2
+
+from nlqn import tuning
+from nlqn.driver.steps import Steps, T, size_of
+from nlqn.inputs.space import Array
+from nlqn.local.descent import Descent
+from nlqn.moves.move import Move
+
+
+@dataclass
+class Account:
+    records: float  # It starts with a prior.
+    turn_effort: float  # Of its last turn, or a guess.
+    effort: float = 0.0
+    running: int = 0
+
+    def price(self) -> float:
+        """Return a record's effort after one more turn in vain, so that cheap turns go first."""
+        return (self.effort + (self.running + 1) * self.turn_effort) / self.records
+
+
+def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Account]:
+    """Return what the dimension and the first descent suggest for each move."""
+    n, descent = len(start), 20.0 + 2 * first.iterations
+    # Under a ripple, a descent does not go far, or ends in a basin too narrow for its fall.
+    width = dnrm2((first.x - start) / scales)
+    if first.gain > 0 and (fall := first.first_value - first.value) > 0:
+        width = min(width, dnrm2(first.step / scales) * math.sqrt(fall / first.gain))
+    doubt = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.DOUBT
+    few = 2 / (1 + n / tuning.FEW)
+    return {
+        "trend": Account(tuning.PRIOR * (2 - few) / doubt, descent * doubt),
+        "hops": Account(tuning.PRIOR, descent),
+        "redraws": Account(tuning.PRIOR * few, descent),
+        "starts": Account(tuning.PRIOR * few, descent),
+    }
+
+
+class Shares:
+    def __init__(self, accounts: dict[Move, Account]) -> None:
+        self._accounts = accounts
+        self._winner: Move | None = None
+
+    def next(self, wanted: Move | None) -> Move | None:
+        """Return the move whose turn begins, or None if all must wait for their last to end."""
+        accounts = self._accounts
+        ready = [move for move, a in accounts.items() if not (move.is_serial and a.running)]
+        urgent = [move for move in ready if move.is_promising or move in (wanted, self._winner)]
+        if move := min(urgent or ready, key=lambda move: accounts[move].price(), default=None):
+            accounts[move].running += 1
+        self._winner = None
+        return move
+
+    def settle(self, move: Move, effort: float, has_won: bool) -> None:
+        account = self._accounts[move]
+        account.records += has_won
+        account.effort += 0 if move.is_promising else effort
+        account.turn_effort, account.running = effort + 1, account.running - 1
+        if has_won:
+            self._winner = move
+
+
+def metered(steps: Steps[T], costs: dict[str, int]) -> Steps[tuple[T, int]]:
+    """Pass the requests on, and also return their evaluations. Others may run in between."""
+    spent, answer = 0, None
+    while True:
+        try:
+            request = steps.send(answer)  # type: ignore[arg-type]
+        except StopIteration as end:
+            return end.value, spent
+        spent += size_of(request[0]) * costs[request[1]]
+        answer = yield request
