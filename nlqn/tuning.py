@@ -5,7 +5,7 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 """
 
 # The descent
-FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
+FIRST_STEP = 0.1  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
 CONJUGACY = 0.05  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.

@@ -9,7 +9,7 @@ from nlqn.inputs.space import Array
 from nlqn.inputs.warning import warn
 from nlqn.local.oracle import Oracle
 
-FIRST_CHECK, LATER_CHECKS = 2, 8  # After this many failures, and then this many times as many.
+LATER_CHECKS = 8  # After the first failure, and then after this many times as many.
 JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.
 STEPS = (1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-2, 1e-8)  # In units of the scales.
 GROUPS = 16
@@ -23,7 +23,7 @@ class Suspicion:
     def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
         self.culprit: int | None = None  # The user's index of the worst variable.
         self._oracle, self._space, self._rng = oracle, oracle.space, rng
-        self._failures, self._next_check = 0, FIRST_CHECK
+        self._failures, self._next_check = 0, 1
 
     def after_failure(self, x: Array, scales: Array) -> Steps[None]:
         self._failures += 1

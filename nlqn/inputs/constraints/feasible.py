@@ -10,7 +10,7 @@ from nlqn.inputs.constraints.system import NOISE_WIDTH, Constraints, Slopes
 from nlqn.inputs.space import Array, Mask, Space
 
 PROJECTION_STEPS, HALVINGS = 25, 8
-WELL_INSIDE = 0.01  # Of the tolerance.
+WELL_INSIDE = 1e-4  # Of the tolerance. What a point gains from it must not outweigh being rough.
 FAR = 1e6  # In units of the scales. A bound beyond this is left out of the QP.
 ACTIVE = 1e-6
 

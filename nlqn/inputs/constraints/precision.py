@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nlqn.inputs.constraints.calls import Caller, excess
-from nlqn.inputs.space import EPS, Array, Space
+from nlqn.inputs.space import EPS, Array, Mask, Space
 from nlqn.inputs.stencils import NOISE_PLACES, scatter, short_line
 
 ASIDE = 0.1  # In units of the scales, as are the spacings.
@@ -21,6 +21,7 @@ class Precision:
     noise: float = EPS  # As a share of what the rows change over `stretch` scales.
     stretch: float = 1.0  # Above 1 where the scales are too short to rise clear of the noise.
     floors: Array | float = 0.0  # Each row's values mean nothing below this.
+    is_void: Mask | bool = True  # Marks the rows that have never shown a slope.
 
 
 def uneven(n: int) -> Array:
@@ -35,7 +36,7 @@ def beside(space: Space, x: Array, scales: Array) -> Array:
 
 
 def measure_precision(
-    caller: Caller, space: Space, x: Array, at_x: Array, scales: Array
+    caller: Caller, space: Space, x: Array, at_x: Array, scales: Array, before: Precision
 ) -> Precision:
     centre = beside(space, x, scales)
     if np.isnan(at_centre := caller.values(centre)).any():
@@ -55,11 +56,13 @@ def measure_precision(
         if not unsettled.any():
             break
     off = excess(seen, caller.lower, caller.upper).max(axis=0)
-    is_void = ~is_sloped & (np.ptp(seen, axis=0) <= VOID) & (off <= VOID)
+    # The line may run along a row's level, so an earlier slope counts too.
+    is_void = before.is_void & ~is_sloped & (np.ptp(seen, axis=0) <= VOID) & (off <= VOID)
     slopes, noise = np.nan_to_num(slopes, posinf=0), np.nan_to_num(noise, posinf=0)
     share = float((noise / slopes)[~is_void & (slopes > 0)].max(initial=EPS))
     return Precision(
         min(share, MOST_NOISE),
         min(max(share / MOST_NOISE, 1), MOST_STRETCH),
         CLEAR * np.where(is_void, CLEAR * np.maximum(np.maximum(off, noise), EPS), EPS * slopes),
+        is_void,
     )

@@ -70,8 +70,10 @@ class Constraints:
             caller.check_time = check
 
     def measure(self, point: Array, scales: Array) -> None:
-        parts = zip(self.callers, self._split(self.values(point)), strict=True)
-        self._use([measure_precision(c, self._space, point, own, scales) for c, own in parts])
+        parts = zip(self.callers, self._split(self.values(point)), self._precisions, strict=True)
+        self._use(
+            [measure_precision(c, self._space, point, own, scales, old) for c, own, old in parts]
+        )
         self._scales, self._latest, self._at_watched = scales, None, None
 
     def values(self, point: Array) -> Array:
@@ -129,6 +131,7 @@ class Constraints:
         return np.split(values, np.cumsum(self._sizes)[:-1])
 
     def _use(self, precisions: list[Precision]) -> None:
+        self._precisions = precisions
         has_equalities = bool((self.lower == self.upper).sum() > 1)
         self._parts = [
             Differentiator(caller, self._space, precision, has_equalities)
