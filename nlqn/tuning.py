@@ -5,7 +5,8 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 """
 
 # The descent
-FIRST_STEP = 0.1  # Of the move's own length. A longer one skips ripples, but leaves good basins.
+FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
+X0_LENGTH = 0.5  # That length for x₀. It is less than a start's, as the user may know the basin.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
 CONJUGACY = 0.05  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
@@ -23,7 +24,7 @@ DOUBT = 3.0  # The factor by which the trend waits longer, and gets less, where 
 PATIENCE = 300  # Effort for each variable without a record, before a search counts as dry.
 
 # Starts, hops and redraws
-SAMPLES = 16  # Evaluations spent on choosing one start.
+SAMPLES = 12  # Evaluations spent on choosing one start.
 PLAIN_EVERY = 3  # Starts. This one is not screened and not given up, or wide basins would get all.
 MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or a concentration.
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.

@@ -15,17 +15,17 @@ grids:
     solvers: [nlqn_adaptive, {use: nlqn_adaptive, without: [pooling]}]
   - problems: [{use: waves, rotate: true, shift: true}, {use: funnels, dim: 10}, siam]
     budget: 50_000
-    solvers: [nlqn_adaptive, {use: nlqn_adaptive, each: {without: [[doubling], [restarts]]}}]
+    solvers: [nlqn_adaptive, {use: nlqn_adaptive, each: {without: [[trend], [starts]]}}]
   - problems: [lj13, transistor, sensors, {use: bbob, each: {number: [21, 22]}}]
     solvers:
       - nlqn_adaptive
       - use: nlqn_adaptive
         each:
-          without: [[hops], [starts], [screening], [shape], [carry], [heat], [glide]]
+          without: [[hops], [starts], [screening]]
   - problems:
       - schwefel
       - {use: styblinski_tang, rotate: true, shift: true}
       - {use: bbob, each: {number: [3, 7]}}
     solvers:
       - nlqn_adaptive
-      - {use: nlqn_adaptive, each: {without: [[redraws], [axes], [blends], [evolution]]}}
+      - {use: nlqn_adaptive, without: [redraws]}

@@ -90,7 +90,8 @@ class Bfgs(Descent):
                 mean, ratio = _bend(
                     x - start, gradient - start_gradient, gradient, start_value - value
                 )
-                if 0 < ratio < 2 and not has_failed:  # Convex all the way: learn, and plan anew.
+                if 0 < ratio < 2 and not has_failed and promised > size * gain / 2:
+                    # It is convex all the way, and no bound has cut it short: so plan anew.
                     self._learn(x - start, gradient - start_gradient, None)
                     return True
                 share = _cubic_share(promised, mean, ratio) or share

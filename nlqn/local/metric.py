@@ -21,37 +21,36 @@ class Metric(ABC):
     """
 
     def __init__(self, scales: Array) -> None:
-        self._scales, self._size = scales, 1.0
+        self._scales, self._size, self._is_quadratic = scales, 1.0, True
         self._last: tuple[Array, Array, float] | None = None
 
     def update(self, step: Array, change: Array, curvature: float) -> None:
         """Take a step s, the gradient's change y along it, and sᵀy > 0."""
         length = dnrm2(step / self._scales)
-        size = length / curvature * length
-        is_quadratic = True
+        self._size = length / curvature * length
         if self._last:
             # Where f is quadratic, this is the pair that an exact line search before it would have
             # led to. Then n steps are enough (after Vlček and Lukšan, 2013).
             last_step, last_change, last_curvature = self._last
             one, other = ddot(step, last_change), ddot(last_step, change)
             slack = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
-            is_quadratic, share = abs(one - other) < slack, (one + other) / 2 / last_curvature
+            self._is_quadratic = abs(one - other) < slack
+            share = (one + other) / 2 / last_curvature
             left = curvature - share * share * last_curvature
-            if is_quadratic and left > 1e-4 * curvature:  # Less would be lost in the errors.
+            if self._is_quadratic and left > 1e-4 * curvature:  # Less would be lost in the errors.
                 step, change = step - share * last_step, change - share * last_change
                 curvature = left
         self._last = step, change, curvature
-        self._add(step, change, curvature, size, is_quadratic)
+        self._add(step, change, curvature)
 
     @abstractmethod
-    def _add(
-        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
-    ) -> None: ...
+    def _add(self, step: Array, change: Array, curvature: float) -> None: ...
 
     @abstractmethod
     def step(self, gradient: Array) -> Array: ...
 
     def bounded_step(self, space: Space, x: Array, gradient: Array) -> Array:
+        """Hold the variables that a bound blocks. The line search clips the others."""
         free = ~space.blocked(x, gradient)
         step = self.step(gradient * free) * free
         return step * ~space.blocked(x, -step)
@@ -65,36 +64,19 @@ class FullMetric(Metric):
         self._untried = np.diag(scales * scales).T
         self._learned = np.zeros(self._untried.shape, order="F")
 
-    def _add(
-        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
-    ) -> None:
-        self._size, n = size, len(step)
+    def _add(self, step: Array, change: Array, curvature: float) -> None:
         of_untried = dsymv(1 / curvature, self._untried, change)
         of_learned = dsymv(1 / curvature, self._learned, change)
         untried, learned = ddot(change, of_untried), ddot(change, of_learned)
-        if not is_quadratic and 0 < (ratio := size * untried + learned) < 1:
+        if not self._is_quadratic and 0 < (ratio := self._size * untried + learned) < 1:
             # BFGS soon corrects steps that are too long, but not too short ones (Al-Baali, 1998).
             factor = min(1 / ratio, tuning.SOFTENING)
             self._learned *= factor
             of_learned, learned = factor * of_learned, factor * learned
-        for matrix, image, weight in (
-            (self._untried, of_untried, untried),
-            (self._learned, of_learned, learned + 1),
-        ):
-            # In place. Keywords would take SciPy longer than the update itself.
-            dsyr2(
-                -1.0,
-                step,
-                daxpy(step, image, n, -weight / curvature / 2),
-                0,
-                1,
-                0,
-                1,
-                0,
-                n,
-                matrix,
-                1,
-            )
+        daxpy(step, of_untried, len(step), -untried / curvature / 2)  # All four work in place.
+        daxpy(step, of_learned, len(step), -(learned + 1) / curvature / 2)
+        dsyr2(-1.0, step, of_untried, a=self._untried, overwrite_a=True)
+        dsyr2(-1.0, step, of_learned, a=self._learned, overwrite_a=True)
 
     def step(self, gradient: Array) -> Array:
         return dsymv(-self._size, self._untried, gradient, -1.0, dsymv(1, self._learned, gradient))
@@ -144,9 +126,7 @@ class LimitedMetric(Metric):
         self._curvatures, self._count = np.zeros(tuning.MEMORY), 0
         self._r_inverse = np.diag(self._curvatures)  # R holds sᵢᵀyⱼ for i no newer than j.
 
-    def _add(
-        self, step: Array, change: Array, curvature: float, size: float, is_quadratic: bool
-    ) -> None:
+    def _add(self, step: Array, change: Array, curvature: float) -> None:
         step, change = step / self._scales, change * self._scales
         if not curvature > 1e-10 * (length := dnrm2(change)) * dnrm2(step):
             return
@@ -157,7 +137,7 @@ class LimitedMetric(Metric):
         r_inverse[:, slot] = r_inverse.dot(self._steps.dot(change)) / -curvature
         r_inverse[slot, slot] = 1 / curvature
         self._steps[slot], self._changes[slot], self._curvatures[slot] = step, change, curvature
-        self._size = curvature / length / length  # Shorter than `size`, as it forgets stiff modes.
+        self._size = curvature / length / length  # The shorter choice, as it forgets stiff modes.
 
     def step(self, gradient: Array) -> Array:
         gradient = gradient * self._scales

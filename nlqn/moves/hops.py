@@ -28,7 +28,7 @@ class Hops(Move):
             length = math.sqrt(distance * self._length)
         else:
             # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
-            is_level = not view.is_lower(view.value, end.value - end.gain)
+            is_level = end.value < math.inf and not view.is_lower(view.value, end.value - end.gain)
             is_home = dnrm2((end.x + end.step - view.x) / view.scales) <= tuning.HOME * distance
             change = tuning.LENGTHEN if is_level or is_home else -tuning.SHORTEN
             length = self._length * math.exp(change)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from nlqn import tuning
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.steps import Status, Steps, Stop
 from nlqn.inputs.hints import Hints
@@ -147,7 +148,7 @@ class Search:
             yield from self.scales.measure(self._x0, value, gradient)
         if self._ledger.constraints:
             self._ledger.constraints.measure(self._x0, self.scales.now)
-        return Start(self._x0, 1.0, value, gradient)
+        return Start(self._x0, tuning.X0_LENGTH, value, gradient)
 
     def _view(self) -> View:
         archive, scales = self.archive, self.scales

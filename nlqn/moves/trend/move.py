@@ -86,20 +86,16 @@ class Trend(Move):
         batches: list[Pairs] = []
         size, last, self.is_promising = 0, math.inf, True
         while size <= 4 * n * n:
-            frame, count = (
-                replace(self._frame(sigma / 2), sigma=sigma),
-                max(self._pairs(), size // 2),
-            )
+            frame = replace(self._frame(sigma / 2), sigma=sigma)
+            count = max(self._pairs(), size // 2)
             # Far out in every variable, but of uneven size, or H's diagonal would not show.
             offsets = np.minimum(frame.room(), 2) * rng.random((count, n)) ** 0.25
             offsets *= rng.choice([-1.0, 1.0], (count, n))
             pairs = yield from frame.sample(offsets, size < 4 * n and not frame.oracle.is_costly)
             if not (pairs and (model := fit_pooled(batches := [*batches, pairs]))):
                 break
-            self._x, size = (
-                space.clip(frame.centre + model.newton * sigma * self._scales),
-                size + count,
-            )
+            self._x = space.clip(frame.centre + model.newton * sigma * self._scales)
+            size += count
             found = yield Start(self._x, sigma)
             if 2 * size > n * n and model.hessian is not None:  # The values now determine H.
                 # The model knows only a part of its error, which lies mostly along its soft axes.
@@ -135,11 +131,8 @@ class Trend(Move):
         for factor in (math.sqrt(tuning.GROWTH), tuning.GROWTH):
             if factor * frame.sigma < self._widest:
                 values, _ = yield frame.both_ways(factor * offsets), VALUE
-                if (
-                    not 1 / 3
-                    < 2 * (values.mean() - pairs.level) / pairs.unit / rise / factor**2
-                    < 3
-                ):
+                seen = 2 * (values.mean() - pairs.level) / pairs.unit
+                if not 1 / 3 < seen / rise / factor**2 < 3:
                     return False
         return True
 

@@ -135,3 +135,17 @@ def test_the_users_own_error_is_not_taken_for_a_failure_to_compile():
 def test_the_frameworks_are_imported_only_when_asked():
     code = "import sys, nlqn; sys.exit('jax' in sys.modules or 'torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("framework", ["jax", "torch"])
+def test_the_value_that_comes_with_a_gradient_is_used(framework):
+    pytest.importorskip(framework)
+    passes = []
+
+    def fun(x):
+        if x[0] < np.inf:  # A branch, so that every pass runs this code.
+            passes.append(1)
+        return ((x - 1) ** 2).sum() + (x[0] - x[1]) ** 4
+
+    result = nlqn.minimize(fun, [3.0, -2], jac=framework, sigma0=2, target=1e-5, rng=0)
+    assert len(passes) == result.nfev == result.njev

@@ -167,6 +167,17 @@ def test_the_message_says_when_the_best_point_is_no_minimum():
     assert "not a local minimum" in endless.message
 
 
+def test_a_small_budget_is_not_spent_on_idle_probes(ripples):
+    seen = []
+
+    def fun(x):
+        seen.append(x)
+        return ripples.value(x)
+
+    result = nlqn.minimize(fun, np.full(4, 4), jac=ripples.gradient, budget=400, rng=0)
+    assert np.abs(np.array(seen[-40:]) - result.x).max() > 0.5
+
+
 def test_nearly_any_budget_ends_with_a_polished_point_and_the_others_say_so(ripples):
     polished = 0
     for budget in range(300, 1500, 120):
