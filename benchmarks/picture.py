@@ -84,7 +84,7 @@ def draw(path: Path) -> None:
         course.plot(spent, rippled_bowl(points)[0], **style)
     land.plot(*BEST, "*", color="white", markeredgecolor="black", markersize=13)
     land.set(xlabel="x₁", ylabel="x₂", aspect="equal", title="Dots are samples, lines descents")
-    course.set(xlabel="evaluations", ylabel="value", title="Descents that cannot win are given up")
+    course.set(xlabel="evaluations", ylabel="value", title="The same points in order")
     course.set_ylim(bottom=-2)
     handles = [plt.Line2D([], [], color=colour, label=move) for move, colour in COLOURS.items()]
     figure.legend(handles=handles, loc="outside right center", frameon=False)

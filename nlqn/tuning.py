@@ -8,41 +8,38 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 X0_LENGTH = 0.5  # That length for x₀. It is less than a start's, as the user may know the basin.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
-CONJUGACY = 0.05  # Two steps saw one quadratic if their curvatures disagree by this share at most.
+CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
-SOFTENING = 100.0  # The most that one step may scale up what BFGS has learned.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
 OPTIMISM = 100.0  # A descent is given up if this many times its next gain would set no record.
 TURN = 100  # Iterations for each variable, before a crawling descent must let others have a turn.
 RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
 
 # The shares
-PRIOR = 2.0  # The records that hops start with. With less, one lucky record would weigh more.
+RECORD_LIFE = 200  # A move's effort for each variable, in which its records fade by a factor of e.
 FEW = 5  # Variables. Below, starts and redraws begin ahead of hops, and the trend behind.
 RIPPLE = 0.2  # The length in one variable below which the first basin suggests a trend.
-DOUBT = 3.0  # The factor by which the trend waits longer, and gets less, where it suggests none.
+DOUBT = 4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.
 PATIENCE = 300  # Effort for each variable without a record, before a search counts as dry.
 
 # Starts, hops and redraws
-SAMPLES = 12  # Evaluations spent on choosing one start.
+SAMPLES = 16  # Evaluations to choose a start or a hop. More would find the wide basins only.
+LINE_SAMPLES = 20  # Evaluations along a variable. It takes two to show each dip.
 PLAIN_EVERY = 3  # Starts. This one is not screened and not given up, or wide basins would get all.
 MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or a concentration.
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.
 HOP_SPREAD = 0.5  # The standard deviation of a length's logarithm, since basins differ in size.
-LENGTHEN = 0.3  # Of that logarithm, when a hop falls back.
-SHORTEN = 0.1  # The same, when it leads higher. So about one in four falls back.
-HOME = 0.2  # A hop has fallen back if it ends within this share of its length.
+HOP_FACTOR = 1.1  # By which the length falls after a hop that led higher. More would be jumpy.
 
 # The trend
-FIRST_SIGMA = 1.0  # In each variable. It should span many ripples, and stay where f is valid.
 GROWTH = 10.0  # The factor of σ on the way up. The ripple's error in the slope falls with it.
 SHRINK = 0.5  # The factor on the way down, as in the paper.
 FAILURES = 2  # Models in a row that lead nowhere lower, before a pass ends.
 SPARE_PAIRS = 4  # Beyond one for each variable. Their residuals measure the ripple.
-NOISE_MARGIN = 1.5  # Eigenvalues differ only if their variance is this many times the noise's.
+NOISE_MARGIN = 2.0  # Eigenvalues differ only if their variance is this many times the noise's.
 KRYLOV_VECTORS = 60  # Lanczos steps in place of a full Hessian. Each takes two gradients.
-SCAN_FROM = 8  # Variables. Up to here, a scan would cost more than the model before it.
+SCAN_FROM = 10  # Variables. Up to here, a scan would cost more than the model before it.
 SCAN_POINTS = 6  # On each level of a scan.
 SCAN_LEVELS = 9  # Each halves the line.
 CLEAN_VALUES = 0.03  # Pooling needs values whose ripple is below this share of the bowl's rise,
-ROUGH_GRADIENTS = 0.15  # and gradients of which the bowl leaves this share, or f is just smooth.
+ROUGH_GRADIENTS = 0.1  # and gradients of which the bowl leaves this share, or f is just smooth.

@@ -77,6 +77,9 @@ class Checkpoint:
             offset = record.end
             if record.tag in KINDS:
                 self._count(record)
+                gradients = self._answer(record)[1]
+                if gradients is not None and record.body[:4] == _hashed(ledger.best_x):
+                    ledger.best_gradient = gradients[0]
             elif record.tag in (BEST, MINIMUM):
                 x, value = _point(record)
                 ledger.offer(x, value, None, ledger.spent)

@@ -21,7 +21,7 @@ class Metric(ABC):
     """
 
     def __init__(self, scales: Array) -> None:
-        self._scales, self._size, self._is_quadratic = scales, 1.0, True
+        self._scales, self._size = scales, 1.0
         self._last: tuple[Array, Array, float] | None = None
 
     def update(self, step: Array, change: Array, curvature: float) -> None:
@@ -34,10 +34,9 @@ class Metric(ABC):
             last_step, last_change, last_curvature = self._last
             one, other = ddot(step, last_change), ddot(last_step, change)
             slack = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
-            self._is_quadratic = abs(one - other) < slack
             share = (one + other) / 2 / last_curvature
             left = curvature - share * share * last_curvature
-            if self._is_quadratic and left > 1e-4 * curvature:  # Less would be lost in the errors.
+            if abs(one - other) < slack and left > 1e-4 * curvature:  # Less is mostly error.
                 step, change = step - share * last_step, change - share * last_change
                 curvature = left
         self._last = step, change, curvature
@@ -65,18 +64,10 @@ class FullMetric(Metric):
         self._learned = np.zeros(self._untried.shape, order="F")
 
     def _add(self, step: Array, change: Array, curvature: float) -> None:
-        of_untried = dsymv(1 / curvature, self._untried, change)
-        of_learned = dsymv(1 / curvature, self._learned, change)
-        untried, learned = ddot(change, of_untried), ddot(change, of_learned)
-        if not self._is_quadratic and 0 < (ratio := self._size * untried + learned) < 1:
-            # BFGS soon corrects steps that are too long, but not too short ones (Al-Baali, 1998).
-            factor = min(1 / ratio, tuning.SOFTENING)
-            self._learned *= factor
-            of_learned, learned = factor * of_learned, factor * learned
-        daxpy(step, of_untried, len(step), -untried / curvature / 2)  # All four work in place.
-        daxpy(step, of_learned, len(step), -(learned + 1) / curvature / 2)
-        dsyr2(-1.0, step, of_untried, a=self._untried, overwrite_a=True)
-        dsyr2(-1.0, step, of_learned, a=self._learned, overwrite_a=True)
+        for matrix, added in ((self._untried, 0), (self._learned, 1)):
+            image = dsymv(1 / curvature, matrix, change)
+            image = daxpy(step, image, len(step), -(added + ddot(change, image)) / curvature / 2)
+            dsyr2(-1.0, step, image, a=matrix, overwrite_a=True)
 
     def step(self, gradient: Array) -> Array:
         return dsymv(-self._size, self._untried, gradient, -1.0, dsymv(1, self._learned, gradient))

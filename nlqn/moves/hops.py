@@ -17,19 +17,17 @@ class Hops(Move):
         self._length = tuning.HOP_LENGTH
 
     def propose(self, view: View) -> Steps[Start]:
-        rng, n = view.rng, view.space.n
-        length = self._length * math.exp(tuning.HOP_SPREAD * rng.standard_normal())
-        offsets = rng.standard_normal((sample_count(view), n)) * (length / math.sqrt(n))
-        return lowest_of(view.space.reflect(view.x + offsets * view.scales), length)
+        n = view.space.n
+        length = self._length * math.exp(tuning.HOP_SPREAD * view.rng.standard_normal())
+        offsets = view.rng.standard_normal((sample_count(view, tuning.SAMPLES), n))
+        points = view.x + offsets * (length / math.sqrt(n) * view.scales)
+        return lowest_of(view.space.reflect(points), length)
 
     def learn(self, view: View, start: Start, end: Descent) -> None:
-        distance = dnrm2((start.x - view.x) / view.scales)
         if view.is_lower(end.standing, view.value):
-            length = math.sqrt(distance * self._length)
-        else:
-            # The level is the only sign where a symmetry, such as a rotation, moves the minimum.
-            is_level = end.value < math.inf and not view.is_lower(view.value, end.value - end.gain)
-            is_home = dnrm2((end.x + end.step - view.x) / view.scales) <= tuning.HOME * distance
-            change = tuning.LENGTHEN if is_level or is_home else -tuning.SHORTEN
-            length = self._length * math.exp(change)
+            length = math.sqrt(self._length * dnrm2((start.x - view.x) / view.scales))
+        elif end.value == math.inf or view.is_lower(view.value, end.value - end.gain):
+            length = self._length / tuning.HOP_FACTOR
+        else:  # It is back at the record's level. The power lets one in four do that.
+            length = self._length * tuning.HOP_FACTOR**3
         self._length = min(max(length, NEXT_TO), 2 * math.sqrt(view.space.n))

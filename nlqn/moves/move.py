@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.inputs.constraints.feasible import Region
 from nlqn.inputs.space import Array, Mask, Space
@@ -44,11 +43,11 @@ class Move(ABC):
         """Hear where the descent from its proposal has ended."""
 
 
-def sample_count(view: View) -> int:
+def sample_count(view: View, evaluations: int) -> int:
     """Return how many candidates to screen. Under constraints, each would need a projection."""
     if view.region or "screening" in view.without:
         return 1
-    return tuning.SAMPLES // view.oracle.value_cost
+    return evaluations // view.oracle.value_cost
 
 
 def lowest_of(points: Array, length: float) -> Steps[Start]:

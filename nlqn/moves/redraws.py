@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from nlqn import tuning
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.local.descent import Start
 from nlqn.moves.move import Move, View, sample_count, start_at
@@ -16,7 +17,7 @@ class Redraws(Move):
         self._waiting: list[int] = []
 
     def propose(self, view: View) -> Steps[Start | None]:
-        space, count = view.space, sample_count(view)
+        space, count = view.space, sample_count(view, tuning.LINE_SAMPLES)
         self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
         axis = self._waiting.pop()
         home, scale = view.x[axis], view.scales[axis]

@@ -84,7 +84,8 @@ class Search:
             "starts": self._starts,
         }
         accounts = first_accounts(start.x, first, self.scales.now)
-        self._shares = Shares({moves[name]: accounts[name] for name in self._options.moves})
+        chosen = {moves[name]: accounts[name] for name in self._options.moves}
+        self._shares = Shares(chosen, self._space.n)
         self._end_iteration()
         yield from self._take_turns()
 

@@ -14,14 +14,15 @@ from nlqn.moves.move import Move
 
 @dataclass
 class Account:
-    records: float  # It starts with a prior.
+    prior: float  # About one record, so that no move starves.
     turn_effort: float  # Of its last turn, or a guess.
     effort: float = 0.0
+    records: float = 0.0
     running: int = 0
 
     def price(self) -> float:
         """Return a record's effort after one more turn in vain, so that cheap turns go first."""
-        return (self.effort + (self.running + 1) * self.turn_effort) / self.records
+        return (self.effort + (self.running + 1) * self.turn_effort) / (self.prior + self.records)
 
 
 def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Account]:
@@ -34,16 +35,16 @@ def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Acc
     doubt = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.DOUBT
     few = 2 / (1 + n / tuning.FEW)
     return {
-        "trend": Account(tuning.PRIOR * (2 - few) / doubt, descent * doubt),
-        "hops": Account(tuning.PRIOR, descent),
-        "redraws": Account(tuning.PRIOR * few, descent),
-        "starts": Account(tuning.PRIOR * few, descent),
+        "trend": Account((2 - few) / doubt, descent * doubt),
+        "hops": Account(1.0, descent),
+        "redraws": Account(few, descent),
+        "starts": Account(few, descent),
     }
 
 
 class Shares:
-    def __init__(self, accounts: dict[Move, Account]) -> None:
-        self._accounts = accounts
+    def __init__(self, accounts: dict[Move, Account], n: int) -> None:
+        self._accounts, self._n = accounts, n
         self._winner: Move | None = None
 
     def next(self, wanted: Move | None) -> Move | None:
@@ -58,6 +59,8 @@ class Shares:
 
     def settle(self, move: Move, effort: float, has_won: bool) -> None:
         account = self._accounts[move]
+        # Early records are easy, so they fade, or one good streak would keep the budget for ever.
+        account.records *= math.exp(-effort / tuning.RECORD_LIFE / self._n)
         account.records += has_won
         account.effort += 0 if move.is_promising else effort
         account.turn_effort, account.running = effort + 1, account.running - 1

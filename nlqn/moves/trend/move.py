@@ -48,7 +48,7 @@ class Trend(Move):
             self._x, self._scales, self._lowest = view.x, view.scales, math.inf
             self._widest = float(((view.space.upper - view.space.lower) / view.scales).max()) / 4
             spread = math.exp(view.rng.standard_normal()) if count else 1.0
-            sigma = self._first = min(tuning.FIRST_SIGMA * spread, self._widest)
+            sigma = self._first = min(spread, self._widest)
             yield from self._grow(sigma)
             failures = 0
             while failures < tuning.FAILURES:

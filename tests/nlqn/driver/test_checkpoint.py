@@ -215,7 +215,10 @@ def test_a_file_in_use_is_refused(run, path):
 def test_format_1_keeps_opening(run, ripples, path):
     """The sample holds the fixture's call with a budget of 200."""
     shutil.copy(SAMPLE, path)
+    stored = run(budget=200)
+    assert stored.funl[0] == pytest.approx(stored.fun) == SAMPLE_BEST
     result = run(budget=260)
-    assert ripples.calls <= 62
+    assert ripples.calls <= 60 + 2 * CHECK_CALLS
+    np.testing.assert_array_equal(stored.jac, ripples.gradient(stored.x))
     assert result.nfev + result.njev > 250
     assert result.fun <= SAMPLE_BEST

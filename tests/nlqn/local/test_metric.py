@@ -17,7 +17,6 @@ def by_the_textbook(size, steps, changes):
 @pytest.mark.parametrize("kind", [FullMetric, LimitedMetric])
 def test_a_metric_is_bfgs_from_the_size_that_the_last_step_shows(kind, monkeypatch):
     monkeypatch.setattr(tuning, "CONJUGACY", 0)
-    monkeypatch.setattr(tuning, "SOFTENING", 1)
     rng, n = np.random.default_rng(0), 60
     steps = rng.standard_normal((tuning.MEMORY + 7, n))
     changes = steps * np.linspace(1, 9, n) + 0.1 * rng.standard_normal(steps.shape)
@@ -33,7 +32,7 @@ def test_a_metric_is_bfgs_from_the_size_that_the_last_step_shows(kind, monkeypat
     assert_allclose(metric.step(gradient), -expected @ gradient, atol=1e-10)
 
 
-def test_the_full_metric_stays_positive_while_it_is_scaled_up_again_and_again():
+def test_the_full_metric_stays_positive_over_many_steps_that_disagree():
     rng, metric = np.random.default_rng(0), FullMetric(np.ones(3))
     for _ in range(3000):
         step = rng.standard_normal(3)

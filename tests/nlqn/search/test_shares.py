@@ -8,18 +8,19 @@ from nlqn.moves.hops import Hops
 from nlqn.search.shares import Account, Shares
 
 
-def test_effort_follows_records_and_no_move_starves():
+@pytest.mark.parametrize(("n", "ratio"), [(10**6, (2 + 6) / 2), (1, 1)], ids=["fresh", "faded"])
+def test_effort_follows_records_until_they_fade(n, ratio):
     lucky, unlucky, turns = Hops(), Hops(), Counter()
-    shares = Shares({unlucky: Account(2, 10), lucky: Account(2, 10)})
+    shares = Shares({unlucky: Account(2, 10), lucky: Account(2, 10)}, n)
     for _ in range(1000):
         turns[move := shares.next(None)] += 1
         shares.settle(move, 10, move is lucky and turns[move] <= 6)
-    assert turns[lucky] / turns[unlucky] == pytest.approx((2 + 6) / 2, rel=0.02)
+    assert turns[lucky] / turns[unlucky] == pytest.approx(ratio, rel=0.02)
 
 
 def test_a_winner_goes_again_at_once():
     dear, cheap = Hops(), Hops()
-    shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)})
+    shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)}, 1)
     for has_won, following in ((True, dear), (False, cheap)):
         shares.settle(shares.next(dear), 1000, has_won)
         assert (move := shares.next(None)) is following
