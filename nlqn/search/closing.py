@@ -72,7 +72,7 @@ class Closing:
                 yield from self._polish()
         if 0 < gradient_cost <= reserve and self._left_after(request) < gradient_cost:
             yield from self.measure_gradient()
-            if ledger.planned - ledger.spent < reserve / 4:  # A new best point would lack it.
+            if ledger.planned - ledger.spent < 2 * self._oracle.iteration_cost:
                 raise Stop(Status.BUDGET)
 
     def _polish(self) -> Steps[None]:

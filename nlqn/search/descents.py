@@ -17,6 +17,7 @@ from nlqn.search.archive import Archive
 from nlqn.search.scales import Scales
 
 MOST_ITERATIONS = 2000
+SLOW = 20  # Iterations for each variable, after which the gradient is in doubt.
 
 
 class Descents:
@@ -50,12 +51,12 @@ class Descents:
     def carry_on(self, descent: Descent, is_thorough: bool = True) -> Steps[Descent]:
         """Run for one turn, so that a crawl cannot take the whole budget."""
         iterations = min(tuning.TURN * (len(descent.x) + 1), MOST_ITERATIONS)
-        last = descent.iterations + iterations
+        crawl = descent.iterations + min(iterations, SLOW * (len(descent.x) + 5))
         self.running.append(descent)
         yield from descent.run(iterations, None if is_thorough else self._is_hopeless)
         self.running.remove(descent)
         has_stalled = descent.state is State.STALLED and descent.value < math.inf
-        if has_stalled or descent.iterations >= last:  # As a wrong gradient would make it.
+        if has_stalled or descent.iterations >= crawl:  # As a wrong gradient would make it.
             yield from self.suspicion.after_failure(descent.x, self.scales.now)
         return descent
 

@@ -23,8 +23,8 @@ def test_a_winner_goes_again_at_once():
     shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)}, 1)
     for has_won, following in ((True, dear), (False, cheap)):
         shares.settle(shares.next(dear), 1000, has_won)
-        assert (move := shares.next(None)) is following
-        shares.settle(move, 0, False)
+        assert shares.next(None) is following
+        shares.settle(following, 0, False)
 
 
 FORMER = ["axes", "evolution", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]
