@@ -12,6 +12,7 @@ CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by t
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
 OPTIMISM = 100.0  # A descent is given up if this many times its next gain would set no record.
+LEASH = 5.0  # Even a thorough descent is given up then, if it has gone this far from the record.
 TURN = 100  # Iterations for each variable, before a crawling descent must let others have a turn.
 RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
 
@@ -25,7 +26,7 @@ PATIENCE = 300  # Effort for each variable without a record, before a search cou
 # Starts, hops and redraws
 SAMPLES = 16  # Evaluations to choose a start or a hop. More would find the wide basins only.
 LINE_SAMPLES = 20  # Evaluations along a variable. It takes two to show each dip.
-PLAIN_EVERY = 3  # Starts. This one is not screened and not given up, or wide basins would get all.
+PLAIN_EVERY = 3  # Starts. This one is not screened, and thorough, or wide basins would get all.
 MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or a concentration.
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.
 HOP_SPREAD = 0.5  # The standard deviation of a length's logarithm, since basins differ in size.

@@ -9,7 +9,7 @@ from nlqn.driver.steps import Steps
 from nlqn.inputs.constraints.feasible import Region
 from nlqn.inputs.constraints.system import Constraints
 from nlqn.local.bfgs import Bfgs
-from nlqn.local.descent import Descent, Start, State
+from nlqn.local.descent import Descent, Enough, Start, State
 from nlqn.local.gradient_check import Suspicion
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import Sqp
@@ -46,14 +46,21 @@ class Descents:
         return Bfgs(self.oracle, start, self.scales.now, self._tol)
 
     def descend(self, start: Start) -> Steps[Descent]:
-        return self.carry_on(self.new(start), start.is_thorough)
+        def is_astray(descent: Descent) -> bool:
+            """A valley may fall for ever, towards where the user's function is slow or invalid."""
+            if not ((record := self.archive.record) and self._is_hopeless(descent)):
+                return False
+            away = np.abs(descent.x - record.x) - np.abs(start.x - record.x)
+            return bool((away > tuning.LEASH * self.scales.now).any())
 
-    def carry_on(self, descent: Descent, is_thorough: bool = True) -> Steps[Descent]:
+        return self.carry_on(self.new(start), is_astray if start.is_thorough else self._is_hopeless)
+
+    def carry_on(self, descent: Descent, enough: Enough | None = None) -> Steps[Descent]:
         """Run for one turn, so that a crawl cannot take the whole budget."""
         iterations = min(tuning.TURN * (len(descent.x) + 1), MOST_ITERATIONS)
         crawl = descent.iterations + min(iterations, SLOW * (len(descent.x) + 5))
         self.running.append(descent)
-        yield from descent.run(iterations, None if is_thorough else self._is_hopeless)
+        yield from descent.run(iterations, enough)
         self.running.remove(descent)
         has_stalled = descent.state is State.STALLED and descent.value < math.inf
         if has_stalled or descent.iterations >= crawl:  # As a wrong gradient would make it.

@@ -102,6 +102,20 @@ def test_differences_work_in_single_precision():
     np.testing.assert_allclose(result.x, 1, atol=2e-3)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_valley_that_falls_for_ever_above_the_record_is_not_followed(seed):
+    seen = []
+
+    def fun(x):
+        seen.append(abs(x[0]))
+        well, tail = 2 * np.exp(-9 * x @ x), 1 / (1 + x[0] ** 2)
+        return 1 + tail + x[1] ** 2 - well, 18 * well * x + [-2 * x[0] * tail**2, 2 * x[1]]
+
+    options = {"jac": True, "sigma0": 2, "budget": 600, "without": ["trend"], "rng": seed}
+    assert nlqn.minimize(fun, [0.1, 0.1], **options).fun < 1e-9
+    assert max(seen) < 100
+
+
 def test_an_ode_fit_is_not_sent_where_the_integrator_stalls():
     def solution(p):
         assert np.abs(p).max() < 1e3
