@@ -6,7 +6,6 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 
 # The descent
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
-X0_LENGTH = 0.5  # That length for x₀. It is less than a start's, as the user may know the basin.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
 CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
@@ -17,7 +16,7 @@ TURN = 100  # Iterations for each variable, before a crawling descent must let o
 RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
 
 # The shares
-RECORD_LIFE = 200  # A move's effort for each variable, in which its records fade by a factor of e.
+FADING = 0.5  # The factor by which each new record lessens the credit for all before it.
 FEW = 5  # Variables. Below, starts and redraws begin ahead of hops, and the trend behind.
 RIPPLE = 0.2  # The length in one variable below which the first basin suggests a trend.
 DOUBT = 4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.

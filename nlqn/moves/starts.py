@@ -39,6 +39,8 @@ def scattered(view: View, count: int) -> Array:
     if not view.are_scales_given and rng.random() < 0.5:
         # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
         is_size = ~view.boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
-        factors = tuning.MAGNITUDES ** (rng.random() * (1.4 * shares - 1))
+        # A sample's variables share most of their factor, or few samples would be small in all.
+        common, own = rng.uniform(-1, 0.4, (count, 1)), 0.3 * (2 * shares - 1)
+        factors = tuning.MAGNITUDES ** (common + own)
         points = np.where(is_size, centre * factors, points)
     return space.clip(points)

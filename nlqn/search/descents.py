@@ -43,7 +43,7 @@ class Descents:
     def new(self, start: Start) -> Descent:
         if region := self.region():
             return Sqp(self.oracle, start, region, self._tol)
-        return Bfgs(self.oracle, start, self.scales.now, self._tol)
+        return Bfgs(self.oracle, start, self.scales.at(start.x), self._tol)
 
     def descend(self, start: Start) -> Steps[Descent]:
         def is_astray(descent: Descent) -> bool:

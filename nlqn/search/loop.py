@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.steps import Status, Steps, Stop
 from nlqn.inputs.hints import Hints
@@ -85,7 +84,7 @@ class Search:
         }
         accounts = first_accounts(start.x, first, self.scales.now)
         chosen = {moves[name]: accounts[name] for name in self._options.moves}
-        self._shares = Shares(chosen, self._space.n)
+        self._shares = Shares(chosen)
         self._end_iteration()
         yield from self._take_turns()
 
@@ -149,7 +148,7 @@ class Search:
             yield from self.scales.measure(self._x0, value, gradient)
         if self._ledger.constraints:
             self._ledger.constraints.measure(self._x0, self.scales.now)
-        return Start(self._x0, tuning.X0_LENGTH, value, gradient)
+        return Start(self._x0, value=value, gradient=gradient)
 
     def _view(self) -> View:
         archive, scales = self.archive, self.scales
@@ -161,7 +160,7 @@ class Search:
             without=self._options.without,
             x=archive.record.x if archive.record else self._space.start,
             value=archive.level,
-            scales=scales.now,
+            scales=scales.at(archive.record.x) if archive.record else scales.now,
             first_scales=scales.first,
             are_scales_given=self._hints.are_given,
             boxed=scales.boxed,

@@ -28,6 +28,13 @@ class Scales:
         """Marks the variables whose bounds are a region to search, and not a guard."""
         return self._hints.widths <= GUARD * self.first
 
+    def at(self, x: Array) -> Array:
+        """A descent that ran off to infinity must not coarsen those that stay near x₀."""
+        if self.now is self.first:
+            return self.now
+        reach = np.maximum(self.first, np.abs(x - self._hints.space.start))
+        return np.minimum(self.now, reach)
+
     def measure(self, x: Array, value: float, gradient: Array | None) -> Steps[None]:
         """Check the hints with a few values around x, and set the steps of differences."""
         oracle, hints, scales, widths = self._oracle, self._hints, self.first, self._hints.widths

@@ -22,7 +22,8 @@ class Account:
 
     def price(self) -> float:
         """Return a record's effort after one more turn in vain, so that cheap turns go first."""
-        return (self.effort + (self.running + 1) * self.turn_effort) / (self.prior + self.records)
+        effort = self.effort + (self.running + 1) * self.turn_effort
+        return effort / (self.prior + self.records)
 
 
 def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Account]:
@@ -43,8 +44,8 @@ def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Acc
 
 
 class Shares:
-    def __init__(self, accounts: dict[Move, Account], n: int) -> None:
-        self._accounts, self._n = accounts, n
+    def __init__(self, accounts: dict[Move, Account]) -> None:
+        self._accounts = accounts
         self._winner: Move | None = None
 
     def next(self, wanted: Move | None) -> Move | None:
@@ -59,12 +60,13 @@ class Shares:
 
     def settle(self, move: Move, effort: float, has_won: bool) -> None:
         account = self._accounts[move]
-        # Early records are easy, so they fade, or one good streak would keep the budget for ever.
-        account.records *= math.exp(-effort / tuning.RECORD_LIFE / self._n)
-        account.records += has_won
         account.effort += 0 if move.is_promising else effort
         account.turn_effort, account.running = effort + 1, account.running - 1
         if has_won:
+            # Early records are easy, so they fade, or one streak would keep the budget for ever.
+            for other in self._accounts.values():
+                other.records *= tuning.FADING
+            account.records += 1
             self._winner = move
 
 
