@@ -7,12 +7,14 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 # The descent
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
+NEAR_ENOUGH = 1.5  # The factor from a line's best step, within which differences are worth paying.
 CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
 OPTIMISM = 100.0  # A descent is given up if this many times its next gain would set no record.
 LEASH = 5.0  # Even a thorough descent is given up then, if it has gone this far from the record.
 TURN = 100  # Iterations for each variable, before a crawling descent must let others have a turn.
+SLOW = 20  # Iterations for each variable, after which a descent casts doubt on the gradient.
 RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
 
 # The shares

@@ -76,8 +76,7 @@ class Checkpoint:
         while offset < self._offset and (record := self._file.read(offset, self._sizes)):
             offset = record.end
             if record.tag in KINDS:
-                self._count(record)
-                gradients = self._answer(record)[1]
+                gradients = self._count(record)[1]
                 if gradients is not None and record.body[:4] == _hashed(ledger.best_x):
                     ledger.best_gradient = gradients[0]
             elif record.tag in (BEST, MINIMUM):
@@ -124,12 +123,11 @@ class Checkpoint:
             records.append(packed(BEST, _numbers(values[best], xs[best])))
         for row, x in enumerate(xs):
             parts = [part[row] for part in (values, gradients) if part is not None]
-            if kind == BOTH:
-                if not self._lacks_gradient:
-                    records.append(packed(TAGS[VALUE], _hashed(x) + _numbers(parts[0])))
+            bodies = {VALUE: parts[:1], GRADIENT: parts[1:]} if kind == BOTH else {kind: parts}
+            if kind == BOTH and self._lacks_gradient:
+                del bodies[VALUE]
                 self._lacks_gradient = False
-                del parts[0]
-            records.append(packed(TAGS.get(kind, TAGS[GRADIENT]), _hashed(x) + _numbers(*parts)))
+            records += [packed(TAGS[k], _hashed(x) + _numbers(*body)) for k, body in bodies.items()]
         self._file.append(b"".join(records))
 
     def note_minimum(self, x: Array, value: float) -> None:
@@ -164,9 +162,10 @@ class Checkpoint:
                 self._count(record)
         self._advance()
 
-    def _count(self, record: Record) -> None:
+    def _count(self, record: Record) -> Answer:
         self._ledger.count(KINDS[record.tag], 1)
-        self._ledger.failures.note_rows(*self._answer(record))
+        self._ledger.failures.note_rows(*(answer := self._answer(record)))
+        return answer
 
     def _answer(self, record: Record) -> Answer:
         numbers = np.frombuffer(record.body, "<f8", offset=4).astype(float)

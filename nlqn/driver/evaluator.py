@@ -128,10 +128,9 @@ class Evaluator:
                 "count as NaN. Give bounds to keep the search away from them."
             )
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
-        has_gradient = kind == GRADIENT or self._ledger.costs[kind] == 2
         return (
             None if kind == GRADIENT else values,
-            np.full(block.shape, np.nan) if has_gradient else None,
+            np.full(block.shape, np.nan) if kind in self._ledger.with_gradient else None,
         )
 
 

@@ -38,8 +38,10 @@ class Failures:
             self._gradients += 1
 
     def note_rows(self, values: Any, gradients: Any) -> None:
+        if values is None and not len(self._never_finite) and np.isfinite(gradients).all():
+            return
         if gradients is None:
-            finite = int(np.isfinite(values).sum())
+            finite = int(np.count_nonzero(np.isfinite(values)))
             self.count += len(values) - finite
             self._has_value |= finite > 0
             return

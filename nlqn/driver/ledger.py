@@ -28,6 +28,7 @@ class Ledger:
     ) -> None:
         self.space, self.budget, self.joint, self.constraints = space, budget, joint, constraints
         self.costs = {VALUE: 1 + joint, BOTH: 2, GRADIENT: 1, IMAGINARY: 1}
+        self.with_gradient = {BOTH, GRADIENT, *[VALUE] * joint}  # The kinds that return one.
         self.planned = budget  # While a checkpoint is replayed, the budget that its run had.
         self.nfev = self.njev = self.nit = 0
         self.best_x, self.best_f = space.to_user(space.start), math.inf
@@ -47,7 +48,7 @@ class Ledger:
     def count(self, kind: str, points: int) -> None:
         if kind != GRADIENT:
             self.nfev += points
-        if kind == GRADIENT or self.costs[kind] == 2:
+        if kind in self.with_gradient:
             self.njev += points
 
     def enter(self, kind: str, x: Array, value: Any, gradient: Any) -> bool:
@@ -72,7 +73,7 @@ class Ledger:
         if self.nfev == len(xs):
             self.first_value = float(values[0])
         best, cost = None, self.costs[kind]
-        for row in np.flatnonzero(values < (self.best_f if self.is_feasible else np.inf)).tolist():
+        for row in (values < (self.best_f if self.is_feasible else np.inf)).nonzero()[0].tolist():
             gradient = None if gradients is None else gradients[row]
             if self.offer(xs[row], values[row], gradient, self.spent - cost * (len(xs) - row - 1)):
                 best = row

@@ -23,6 +23,8 @@ from nlqn.local.oracle import Oracle
 WOLFE = 0.9  # As in Nocedal and Wright, Section 3.1.
 LINE_TRIALS = 25
 
+Trial = tuple[Array, float, float]  # A point of a line search, its value, and its step size.
+
 
 class Bfgs(Descent):
     def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
@@ -50,12 +52,9 @@ class Bfgs(Descent):
 
     def _advance(self, length: float) -> Steps[bool]:
         """Move towards a weak Wolfe point. Only a point that is low enough needs its gradient."""
-        oracle, space, step, gain = self.oracle, self._space, self.step, self.gain
+        space, step, gain = self._space, self.step, self.gain
         start, start_value, start_gradient = self.x, self.value, self.gradient
         assert start_gradient is not None
-        smallest = max(VALUE_RESOLUTION * abs(start_value) / gain, SHORTEST_STEP / length)
-        if not oracle.is_exact:  # Below their own steps, differences promise nothing.
-            smallest = max(smallest, 0.01 / abs(step / self.differences.steps(start)).max())
         size, taken, has_failed = min(1.0, self._trust / length), 0.0, False
         for _ in range(LINE_TRIALS):
             x, promised = start + (step if size == 1 else size * step), size * gain
@@ -64,19 +63,16 @@ class Bfgs(Descent):
                 promised = min(promised, -ddot(start_gradient, x - start))
                 if taken and (x == self.x).all():
                     break
-            value, gradient = yield x, oracle.eagerly
+            value, gradient = yield x, self.oracle.eagerly
             share = parabola_share(value - start_value, size * gain)
             if value < self.value and value <= start_value - ARMIJO * promised:
                 if gradient is None:
-                    is_poor = share > tuning.EXTENSION or (
-                        oracle.is_costly and not 0.7 < share < 1.5
-                    )
-                    if is_poor and not taken:  # A second value costs less than a wasted gradient.
-                        other = size * min(share, 1.5 if has_failed else tuning.EXTENSION)
-                        point = space.clip(start + other * step)
-                        if (point != x).any() and (found := (yield point, VALUE)[0]) < value:
-                            x, value, size = point, found, other
-                    gradient = yield from oracle.gradient(x, value, self.differences)
+                    if not taken and self._is_poor(share):
+                        other = size * min(
+                            share, tuning.NEAR_ENOUGH if has_failed else tuning.EXTENSION
+                        )
+                        x, value, size = yield from self._lower_of((x, value, size), other)
+                    gradient = yield from self.oracle.gradient(x, value, self.differences)
                 if math.isfinite(slope := ddot(gradient, step)):
                     self.x, self.value, self.gradient, taken = x, value, gradient, size
                     if slope >= -WOLFE * gain or has_failed or size * length > space.horizon:
@@ -84,18 +80,15 @@ class Bfgs(Descent):
                     size *= tuning.EXTENSION
                     self._trust = max(self._trust, size * length)
                     continue
-            elif (
-                gradient is not None and not taken
-            ):  # It is paid for, though the point is too high.
-                mean, ratio = _bend(
-                    x - start, gradient - start_gradient, gradient, start_value - value
-                )
+            elif gradient is not None and not taken:  # Too high, but its gradient is paid for.
+                change = gradient - start_gradient
+                mean, ratio = _bend(x - start, change, gradient, start_value - value)
                 if 0 < ratio < 2 and not has_failed and promised > size * gain / 2:
                     # It is convex all the way, and no bound has cut it short: so plan anew.
-                    self._learn(x - start, gradient - start_gradient, None)
+                    self._learn(x - start, change)
                     return True
                 share = _cubic_share(promised, mean, ratio) or share
-            if taken or (size := size * shortened(share)) < smallest:
+            if taken or (size := size * shortened(share)) < self._smallest_size(length):
                 break
             has_failed = True
         if taken and self.gradient is not None:
@@ -103,10 +96,30 @@ class Bfgs(Descent):
             self._note_step(taken * length)
         return taken > 0
 
-    def _learn(self, step: Array, change: Array, fall: float | None) -> None:
+    def _is_poor(self, share: float) -> bool:
+        """Say whether a second value would cost less than a gradient so far from the line's best."""
+        if self.oracle.is_costly:
+            return not 1 / tuning.NEAR_ENOUGH < share < tuning.NEAR_ENOUGH
+        return share > tuning.EXTENSION
+
+    def _lower_of(self, trial: Trial, size: float) -> Steps[Trial]:
+        x = self._space.clip(self.x + size * self.step)
+        if (x != trial[0]).any() and (value := (yield x, VALUE)[0]) < trial[1]:
+            return x, value, size
+        return trial
+
+    def _smallest_size(self, length: float) -> float:
+        size = max(VALUE_RESOLUTION * abs(self.value) / self.gain, SHORTEST_STEP / length)
+        if self.oracle.is_exact:
+            return size
+        # Below their own steps, differences promise nothing.
+        return max(size, 0.01 / abs(self.step / self.differences.steps(self.x)).max())
+
+    def _learn(self, step: Array, change: Array, fall: float = 0.0) -> None:
+        """`fall` is that of a step which has been taken."""
         if self._space.bounded and (isinstance(self._metric, LimitedMetric) or not self._updates):
             change = change * (step != 0)
-        curvature, ratio = _bend(step, change, self.gradient, fall or 0.0)
+        curvature, ratio = _bend(step, change, self.gradient, fall)
         if fall and curvature > math.sqrt(self.differences.noise) * abs(self.value):
             # The curvature at the step's end is the one to go on with (Biggs, 1971).
             ratio = min(max(ratio, 1 / tuning.STIFFENING), tuning.STIFFENING)

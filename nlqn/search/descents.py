@@ -16,8 +16,7 @@ from nlqn.local.sqp import Sqp
 from nlqn.search.archive import Archive
 from nlqn.search.scales import Scales
 
-MOST_ITERATIONS = 2000
-SLOW = 20  # Iterations for each variable, after which the gradient is in doubt.
+MOST_ITERATIONS = 2000  # In one turn.
 
 
 class Descents:
@@ -58,7 +57,7 @@ class Descents:
     def carry_on(self, descent: Descent, enough: Enough | None = None) -> Steps[Descent]:
         """Run for one turn, so that a crawl cannot take the whole budget."""
         iterations = min(tuning.TURN * (len(descent.x) + 1), MOST_ITERATIONS)
-        crawl = descent.iterations + min(iterations, SLOW * (len(descent.x) + 5))
+        crawl = descent.iterations + min(iterations, tuning.SLOW * (len(descent.x) + 5))
         self.running.append(descent)
         yield from descent.run(iterations, enough)
         self.running.remove(descent)

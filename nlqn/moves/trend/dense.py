@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg import lapack
 
 from nlqn.fit import Design, eigh
 from nlqn.inputs.space import Array
@@ -33,8 +34,11 @@ def fit_hessian(design: Design, changes: Array) -> tuple[Array, float]:
 
 def orthogonal_directions(n: int, count: int, rng: np.random.Generator) -> Array:
     """Return rows of length √n. Each block of n rows is a random orthogonal frame."""
-    sizes = np.diff([*range(0, count, n), count])
-    frames = [np.linalg.qr(rng.standard_normal((n, size)))[0].T for size in sizes]
+    frames = []
+    for first in range(0, count, n):
+        # NumPy's wrapper of these two would take as long again.
+        reflectors = lapack.dgeqrf(rng.standard_normal((n, min(n, count - first))), 64 * n)[:2]
+        frames.append(lapack.dorgqr(*reflectors, 64 * n)[0].T)
     return math.sqrt(n) * np.concatenate(frames)
 
 
