@@ -116,6 +116,26 @@ def test_a_valley_that_falls_for_ever_above_the_record_is_not_followed(seed):
     assert max(seen) < 100
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fit_recovers_from_a_first_descent_that_runs_to_infinity(seed):
+    t = np.geomspace(0.05, 5, 12)
+
+    def model(p):
+        return p[0] * t * (t + p[1]) / (t * t + p[2] * t + p[3])
+
+    def squares(p):
+        return (
+            (model(p) - model([0.3, 0.2, 0.1, 0.15]) - 0.004 * np.cos(7 * np.arange(12))) ** 2
+        ).sum()
+
+    target = squares([0.3, 0.2, 0.1, 0.15])
+    result = nlqn.minimize(
+        squares, [120, 160, 160, 160], jac="cs", budget=6000, target=target, rng=seed
+    )
+    assert result.fun <= target
+    assert result.nit > 1  # Or the first descent has found it, and no move.
+
+
 def test_an_ode_fit_is_not_sent_where_the_integrator_stalls():
     def solution(p):
         assert np.abs(p).max() < 1e3

@@ -31,7 +31,7 @@ def solve(name, n, budget, reach=10.0, rotate=True, **options):
         ("rcigar", 2000, 10),
         ("rastrigin", 2000, 10),
         ("ackley", 5000, 30),
-        ("levy", 15_000, 10),
+        ("levy", 8000, 10),
         ("salomon", 5000, 10),
         ("rosenbrock", 25_000, 10),
     ],

@@ -8,19 +8,26 @@ from nlqn.moves.hops import Hops
 from nlqn.search.shares import Account, Shares
 
 
-@pytest.mark.parametrize(("n", "ratio"), [(10**6, (2 + 6) / 2), (1, 1)], ids=["fresh", "faded"])
-def test_effort_follows_records_until_they_fade(n, ratio):
-    lucky, unlucky, turns = Hops(), Hops(), Counter()
-    shares = Shares({unlucky: Account(2, 10), lucky: Account(2, 10)}, n)
-    for _ in range(1000):
+@pytest.mark.parametrize(
+    ("winners", "ratio"),
+    [("a", 2), ("aa", 2.5), ("a" * 50, 3), ("a" * 50 + "bb", 1.5 / 2.5)],
+    ids=["one", "two", "a streak is capped", "and fades"],
+)
+def test_effort_follows_the_latest_records(winners, ratio):
+    moves, turns = {"a": Hops(), "b": Hops()}, Counter()
+    shares = Shares(accounts := {move: Account(1, 10) for move in moves.values()})
+    for name in winners:
+        accounts[moves[name]].running += 1
+        shares.settle(moves[name], 0, True)
+    for _ in range(2000):
         turns[move := shares.next(None)] += 1
-        shares.settle(move, 10, move is lucky and turns[move] <= 6)
-    assert turns[lucky] / turns[unlucky] == pytest.approx(ratio, rel=0.02)
+        shares.settle(move, 10, False)
+    assert turns[moves["a"]] / turns[moves["b"]] == pytest.approx(ratio, rel=0.02)
 
 
 def test_a_winner_goes_again_at_once():
     dear, cheap = Hops(), Hops()
-    shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)}, 1)
+    shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)})
     for has_won, following in ((True, dear), (False, cheap)):
         shares.settle(shares.next(dear), 1000, has_won)
         assert shares.next(None) is following
