@@ -7,7 +7,7 @@ Tolerances and limits of size are not tuned, and stand beside their code.
 # The descent
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
-NEAR_ENOUGH = 1.5  # The factor from a line's best step, within which differences are worth paying.
+NEAR_ENOUGH = 2.0  # The factor from a line's best step, within which differences are worth paying.
 CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
@@ -25,8 +25,7 @@ DOUBT = 4.0  # The factor by which the trend waits longer, and gets less, where 
 PATIENCE = 300  # Effort for each variable without a record, before a search counts as dry.
 
 # Starts, hops and redraws
-SAMPLES = 16  # Evaluations to choose a start or a hop. More would find the wide basins only.
-LINE_SAMPLES = 20  # Evaluations along a variable. It takes two to show each dip.
+SAMPLES = 16  # Evaluations to choose a move's start. More would find the wide basins only.
 PLAIN_EVERY = 3  # Starts. This one is not screened, and thorough, or wide basins would get all.
 MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or a concentration.
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.

@@ -17,7 +17,7 @@ class Redraws(Move):
         self._waiting: list[int] = []
 
     def propose(self, view: View) -> Steps[Start | None]:
-        space, count = view.space, sample_count(view, tuning.LINE_SAMPLES)
+        space, count = view.space, sample_count(view, tuning.SAMPLES)
         self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
         axis = self._waiting.pop()
         home, scale = view.x[axis], view.scales[axis]
