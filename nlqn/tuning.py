@@ -1,7 +1,7 @@
-"""Every number of the adaptive search that was chosen by measuring. None is an option.
+"""The numbers of the adaptive search that were chosen by measuring. None is an option.
 
 Lengths are in units of the scales, and effort in evaluations. benchmarks/tuned.py tries others.
-Tolerances and limits of size are not tuned, and stand beside their code.
+Tolerances, safeguards and limits of size are not tuned, and stand beside their code.
 """
 
 # The descent
@@ -18,7 +18,7 @@ SLOW = 20  # Iterations for each variable, after which a descent casts doubt on 
 RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
 
 # The shares
-FADING = 0.5  # The factor by which each new record lessens the credit for all before it.
+FADING = 0.75  # The factor by which each new record lessens the credit for all before it.
 FEW = 5  # Variables. Below, starts and redraws begin ahead of hops, and the trend behind.
 RIPPLE = 0.2  # The length in one variable below which the first basin suggests a trend.
 DOUBT = 4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.

@@ -97,7 +97,7 @@ class Bfgs(Descent):
         return taken > 0
 
     def _is_poor(self, share: float) -> bool:
-        """Say whether a second value would cost less than a gradient so far from the line's best."""
+        """Say whether a second value costs less than a gradient so far from the best step."""
         if self.oracle.is_costly:
             return not 1 / tuning.NEAR_ENOUGH < share < tuning.NEAR_ENOUGH
         return share > tuning.EXTENSION

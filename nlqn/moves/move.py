@@ -35,6 +35,7 @@ class Move(ABC):
 
     is_serial = False  # Whether one turn must end before its next begins.
     is_promising = False  # Whether its next turn should come at once, and this one be free.
+    staleness = 1  # The factor by which this turn is charged more than it spends.
 
     @abstractmethod
     def propose(self, view: View) -> Steps[Start | None]: ...

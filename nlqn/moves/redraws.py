@@ -15,11 +15,15 @@ class Redraws(Move):
 
     def __init__(self) -> None:
         self._waiting: list[int] = []
+        self._level, self._scans = math.inf, 0
 
     def propose(self, view: View) -> Steps[Start | None]:
         space, count = view.space, sample_count(view, tuning.SAMPLES)
         self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
         axis = self._waiting.pop()
+        # A line has few dips, so each further pass through the same record is worth less.
+        self._scans = 0 if view.is_lower(view.value, self._level) else self._scans + 1
+        self._level, self.staleness = view.value, 1 + self._scans // space.n
         home, scale = view.x[axis], view.scales[axis]
         reach = math.inf if view.boxed[axis] else 2 * scale
         low, high = max(space.lower[axis], home - reach), min(space.upper[axis], home + reach)

@@ -1,4 +1,4 @@
-"""Which move goes next: the one that has needed the least effort for each of its records."""
+"""Which move goes next. Each gets effort in proportion to its prior and its recent records."""
 
 import math
 from dataclasses import dataclass
@@ -16,14 +16,16 @@ from nlqn.moves.move import Move
 class Account:
     prior: float  # About one record, so that no move starves.
     turn_effort: float  # Of its last turn, or a guess.
-    effort: float = 0.0
+    clock: float = 0.0  # The effort of its turns, each over its share at the time.
     records: float = 0.0
     running: int = 0
 
-    def price(self) -> float:
-        """Return a record's effort after one more turn in vain, so that cheap turns go first."""
-        effort = self.effort + (self.running + 1) * self.turn_effort
-        return effort / (self.prior + self.records)
+    def clock_after(self, effort: float) -> float:
+        return self.clock + effort / (self.prior + self.records)
+
+    def due(self) -> float:
+        """Return when its next turn would end, so that cheap turns go first (fair queueing)."""
+        return self.clock_after((self.running + 1) * self.turn_effort)
 
 
 def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Account]:
@@ -53,14 +55,15 @@ class Shares:
         accounts = self._accounts
         ready = [move for move, a in accounts.items() if not (move.is_serial and a.running)]
         urgent = [move for move in ready if move.is_promising or move in (wanted, self._winner)]
-        if move := min(urgent or ready, key=lambda move: accounts[move].price(), default=None):
+        if move := min(urgent or ready, key=lambda move: accounts[move].due(), default=None):
             accounts[move].running += 1
         self._winner = None
         return move
 
     def settle(self, move: Move, effort: float, has_won: bool) -> None:
         account = self._accounts[move]
-        account.effort += 0 if move.is_promising else effort
+        if not move.is_promising:
+            account.clock = account.clock_after(effort * move.staleness)
         account.turn_effort, account.running = effort + 1, account.running - 1
         if has_won:
             # Early records are easy, so they fade, or one streak would keep the budget for ever.

@@ -10,7 +10,7 @@ from nlqn.search.shares import Account, Shares
 
 @pytest.mark.parametrize(
     ("winners", "ratio"),
-    [("a", 2), ("aa", 2.5), ("a" * 50, 3), ("a" * 50 + "bb", 1.5 / 2.5)],
+    [("a", 2), ("aa", 2.75), ("a" * 50, 5), ("a" * 50 + "b", 4 / 2)],
     ids=["one", "two", "a streak is capped", "and fades"],
 )
 def test_effort_follows_the_latest_records(winners, ratio):
@@ -23,6 +23,19 @@ def test_effort_follows_the_latest_records(winners, ratio):
         turns[move := shares.next(None)] += 1
         shares.settle(move, 10, False)
     assert turns[moves["a"]] / turns[moves["b"]] == pytest.approx(ratio, rel=0.02)
+
+
+def test_a_move_is_not_charged_anew_for_old_turns_when_its_records_fade():
+    early, late = Hops(), Hops()
+    shares = Shares(accounts := {early: Account(0.2, 10), late: Account(1, 10)})
+    for move in [early] * 40 + [late] * 40:
+        accounts[move].running += 1
+        shares.settle(move, 10, True)
+    turns = []
+    for _ in range(100):
+        turns.append(shares.next(None))
+        shares.settle(turns[-1], 10, False)
+    assert early in turns
 
 
 def test_a_winner_goes_again_at_once():
