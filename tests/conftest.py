@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from runners import cli
@@ -12,6 +14,8 @@ from runners.run import user_code
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # Collections of this large heap would take a tenth of the time.
 
 NLQN = str(Path(sys.executable).with_name("nlqn"))
 
@@ -54,8 +58,13 @@ def command(tmp_path):
 
 
 @pytest.fixture
-def main(tmp_path, monkeypatch, capsys):
-    """The command's entry point in this process, which saves the start-up."""
+def main(tmp_path, monkeypatch, capsys, request):
+    """The command's entry point in this process, which saves the start-up.
+
+    Pictures are built, but their files stay empty unless the test is marked `renders`.
+    """
+    if not request.node.get_closest_marker("renders"):
+        monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)
 
     def call(*args, status=0):
         monkeypatch.setattr(sys, "argv", ["nlqn", *args])

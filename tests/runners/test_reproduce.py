@@ -1,8 +1,10 @@
 import pandas as pd
+import pytest
 
 FIGURES = ("figure1_angles", "figure1_grid", "figure2_benchmark", "figure3_siam")
 
 
+@pytest.mark.renders
 def test_quick_reproduction_end_to_end(command, main):
     output = command("reproduce", "profile=quick")
     quick = command.results / "quick"

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 
+@pytest.mark.renders
 def test_a_bbob_sweep_leads_to_pooled_pictures(main, traces, tmp_path):
     sweep = ("problem=bbob", "problem.number=range(1,3)", "problem.dim=3", "seeds=2", "jobs=1")
     main("run", "-m", *sweep, "solver=nlqn_adaptive,multistart")
