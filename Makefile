@@ -5,13 +5,14 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+EXTRAS := test dev public bench
 COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
 
 # Python compiles the few modules that are used, once; pip would compile all of them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce figures compare bench verify-cutest test test-alone lint
+.PHONY: reproduce figures compare bench verify-cutest test test-all test-alone lint
 
 reproduce: $(VENV)/.run
 	$(BIN)/nlqn reproduce $(OVERRIDES)
@@ -39,10 +40,13 @@ test-alone: | $(BIN)/python
 		tests/nlqn/local tests/nlqn/search tests/nlqn/inputs/test_hard_constraints.py \
 		tests/nlqn/api/test_plain_calls.py $(ARGS)
 
-test: $(VENV)/.dev
+test: $(VENV)/.test
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
+
+test-all: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -56,6 +60,6 @@ $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.public $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(EXTRAS:%=$(VENV)/.%): $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[$*]'
 	touch $@ $(VENV)/.run

@@ -6,7 +6,7 @@ FIGURES = ("figure1_angles", "figure1_grid", "figure2_benchmark", "figure3_siam"
 
 @pytest.mark.renders
 def test_quick_reproduction_end_to_end(command, main):
-    output = command("reproduce", "profile=quick")
+    output = main("reproduce", "profile=quick", "jobs=1")
     quick = command.results / "quick"
     assert [path.name for path in command.results.iterdir()] == ["quick"]
     assert "testable claims" in output
@@ -19,7 +19,12 @@ def test_quick_reproduction_end_to_end(command, main):
     angles = pd.read_csv(quick / "tables/paper_angles.csv").set_index(["U", "sigma0"])
     assert angles.loc[(1000, 1000), "newton"] < 5 < 80 < angles.loc[(1000, 1000), "random"]
 
-    # Other sweeps in the folder, also of the paper's own settings, leave its figures alone.
+
+@pytest.mark.slow
+@pytest.mark.renders
+def test_other_sweeps_of_the_papers_own_settings_leave_its_figures_alone(command, main):
+    command("reproduce", "profile=quick")
+    quick = command.results / "quick"
     published = [quick / "claims.md", *quick.glob("figures/figure*"), *quick.glob("tables/paper*")]
     before = [path.read_bytes() for path in published]
     main("run", "experiment=siam", "profile=quick", "seeds=5", "jobs=1")

@@ -3,7 +3,6 @@ import io
 import re
 from html.parser import HTMLParser
 
-import iohinspector
 import pandas as pd
 import pytest
 
@@ -76,7 +75,10 @@ def test_the_comparison_and_the_ablation_are_drawn(run):
     assert "| 0/1 | 40 |" in files["tables/compare_parts.md"].decode()
 
 
+@pytest.mark.slow
 def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
+    import iohinspector
+
     sweep = ("problem=siam", "problem.gap=1e-6", "budget=7000", "seeds=8", "jobs=1")
     main("run", "-m", "solver=nlqn_adaptive,nlqn", *sweep)
     main("export")

@@ -82,6 +82,7 @@ def test_a_classic_has_its_published_minimum(name, dim, published):
     assert family(dim, np.random.default_rng(0)).minimum == pytest.approx(published, 1e-5, 1e-12)
 
 
+@pytest.mark.slow
 def test_the_distortions_are_those_of_bbob():
     from bbobax.transforms import transform_asy, transform_osz
 

@@ -1,10 +1,10 @@
-import cocoex
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from problems.public import bbob
 
+pytestmark = pytest.mark.slow
 DIM = 3
 
 
@@ -21,6 +21,8 @@ def test_the_minimum_is_zero_and_the_gradient_matches_differences(number):
 
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_values_match_cocos_own_where_an_instance_is_only_a_shift(number):
+    import cocoex
+
     ours, theirs = bbob.build(number, DIM, seed=0), cocoex.BareProblem("bbob", number, DIM, 1)
     for offset in np.random.default_rng(0).uniform(-1, 1, (20, DIM)):
         expected = theirs(theirs.best_parameter() + offset) - theirs.best_value()

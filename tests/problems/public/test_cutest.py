@@ -7,6 +7,8 @@ from problems.public.cutest import source, verdicts
 from problems.public.cutest.check import check
 from problems.public.cutest.descents import lowest
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_problem_has_a_verdict_and_only_a_trusted_one_a_minimum():
     stored = verdicts.stored()

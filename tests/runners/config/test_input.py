@@ -81,6 +81,7 @@ def test_a_solver_on_the_command_line_replaces_the_experiments(main, traces):
     assert list(traces(ends=True)["solver"]) == ["mine"] * 3
 
 
+@pytest.mark.slow
 def test_the_experiments_that_take_long_are_valid_and_tuning_has_its_own_seeds():
     def seeds(names, fixed):
         composer = Composer(["-m", f"experiment={names}", fixed])

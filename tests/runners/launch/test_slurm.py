@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
 GATED = ("problem=levy", "solver=custom", "solver.file=my.py", "solver.fun=gated", "seeds=6")
 
 

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.renders
 def test_a_bbob_sweep_leads_to_pooled_pictures(main, traces, tmp_path):
