@@ -7,7 +7,6 @@ Tolerances, safeguards and limits of size are not tuned, and stand beside their 
 # The descent
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
-NEAR_ENOUGH = 2.0  # The factor from a line's best step, within which differences are worth paying.
 CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.

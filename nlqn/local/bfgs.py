@@ -23,8 +23,6 @@ from nlqn.local.oracle import Oracle
 WOLFE = 0.9  # As in Nocedal and Wright, Section 3.1.
 LINE_TRIALS = 25
 
-Trial = tuple[Array, float, float]  # A point of a line search, its value, and its step size.
-
 
 class Bfgs(Descent):
     def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
@@ -67,11 +65,8 @@ class Bfgs(Descent):
             share = parabola_share(value - start_value, size * gain)
             if value < self.value and value <= start_value - ARMIJO * promised:
                 if gradient is None:
-                    if not taken and self._is_poor(share):
-                        other = size * min(
-                            share, tuning.NEAR_ENOUGH if has_failed else tuning.EXTENSION
-                        )
-                        x, value, size = yield from self._lower_of((x, value, size), other)
+                    if share > tuning.EXTENSION and not (taken or has_failed):
+                        x, value, size = yield from self._extend(x, value, size)
                     gradient = yield from self.oracle.gradient(x, value, self.differences)
                 if math.isfinite(slope := ddot(gradient, step)):
                     self.x, self.value, self.gradient, taken = x, value, gradient, size
@@ -96,17 +91,12 @@ class Bfgs(Descent):
             self._note_step(taken * length)
         return taken > 0
 
-    def _is_poor(self, share: float) -> bool:
-        """Say whether a second value costs less than a gradient so far from the best step."""
-        if self.oracle.is_costly:
-            return not 1 / tuning.NEAR_ENOUGH < share < tuning.NEAR_ENOUGH
-        return share > tuning.EXTENSION
-
-    def _lower_of(self, trial: Trial, size: float) -> Steps[Trial]:
-        x = self._space.clip(self.x + size * self.step)
-        if (x != trial[0]).any() and (value := (yield x, VALUE)[0]) < trial[1]:
-            return x, value, size
-        return trial
+    def _extend(self, x: Array, value: float, size: float) -> Steps[tuple[Array, float, float]]:
+        """Try a longer step, as a second value costs less than a wasted gradient."""
+        further = self._space.clip(self.x + tuning.EXTENSION * size * self.step)
+        if (further != x).any() and (found := (yield further, VALUE)[0]) < value:
+            return further, found, tuning.EXTENSION * size
+        return x, value, size
 
     def _smallest_size(self, length: float) -> float:
         size = max(VALUE_RESOLUTION * abs(self.value) / self.gain, SHORTEST_STEP / length)

@@ -41,6 +41,7 @@ def scattered(view: View, count: int) -> Array:
         is_size = ~view.boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
         # A sample's variables share most of their factor, or few samples would be small in all.
         common, own = rng.uniform(-1, 0.4, (count, 1)), 0.3 * (2 * shares - 1)
-        factors = tuning.MAGNITUDES ** (common + own)
+        # Far larger rates can make a simulation slow.
+        factors = np.minimum(tuning.MAGNITUDES ** (common + own), 10)
         points = np.where(is_size, centre * factors, points)
     return space.clip(points)

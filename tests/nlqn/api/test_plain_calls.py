@@ -123,17 +123,32 @@ def test_a_fit_recovers_from_a_first_descent_that_runs_to_infinity(seed):
     def model(p):
         return p[0] * t * (t + p[1]) / (t * t + p[2] * t + p[3])
 
-    def squares(p):
-        return (
-            (model(p) - model([0.3, 0.2, 0.1, 0.15]) - 0.004 * np.cos(7 * np.arange(12))) ** 2
-        ).sum()
+    truth = [0.3, 0.2, 0.1, 0.15]
+    data = model(truth) + 0.004 * np.cos(7 * np.arange(12))
 
-    target = squares([0.3, 0.2, 0.1, 0.15])
-    result = nlqn.minimize(
-        squares, [120, 160, 160, 160], jac="cs", budget=6000, target=target, rng=seed
-    )
+    def squares(p):
+        return ((model(p) - data) ** 2).sum()
+
+    def gradient(p):
+        return [squares(p + 1e-30j * axis).imag * 1e30 for axis in np.eye(4)]
+
+    target = squares(truth)
+    options = {"jac": gradient, "budget": 4000, "target": target, "rng": seed}
+    result = nlqn.minimize(squares, [120, 160, 160, 160], **options)
     assert result.fun <= target
     assert result.nit > 1  # Or the first descent has found it, and no move.
+
+
+def test_starts_try_far_smaller_magnitudes_but_not_far_larger_ones():
+    seen = []
+
+    def flat(x):
+        seen.append(x[0])
+        return 1.0, np.zeros(2)
+
+    nlqn.minimize(flat, [2, 3], jac=True, budget=6000, without=["trend", "hops", "redraws"], rng=0)
+    assert min(x for x in seen if x > 0) < 0.01
+    assert np.sort(seen)[-100] <= 20  # The few beyond are the review's probes.
 
 
 def test_an_ode_fit_is_not_sent_where_the_integrator_stalls():
