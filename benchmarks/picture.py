@@ -20,7 +20,7 @@ COLOURS = {
     "trend": "#cc3399",
 }
 BEST, TURN = np.array([1.5, -1.0]), np.array([[0.8, 0.6], [-0.6, 0.8]])
-SEED = 17  # The first whose run needs all four moves.
+SEED = 1  # The first whose run needs all four moves.
 
 
 def rippled_bowl(x: Array) -> tuple[Any, Array]:
