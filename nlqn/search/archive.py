@@ -77,8 +77,9 @@ class Archive:
 
     def list(self, new: Minimum) -> None:
         """List a minimum, or add its hits to those of the one that it repeats."""
+        scales = self._scales.at(new.x)
         for index, known in enumerate(self.minima):
-            if self._is_repeat(new, known):
+            if self._is_repeat(new, known, scales):
                 new.blur = known.blur = max(new.blur, known.blur)
                 if new.value >= known.value:
                     known.hits += new.hits
@@ -92,8 +93,7 @@ class Archive:
         if self.on_new and place < MOST_MINIMA:
             self.on_new(new.x, new.value)
 
-    def _is_repeat(self, new: Minimum, known: Minimum) -> bool:
-        scales = self._scales.now
+    def _is_repeat(self, new: Minimum, known: Minimum, scales: Array) -> bool:
         if abs(new.x[0] - known.x[0]) > BLURRED_PLACE * scales[0]:  # Most fail this quick test.
             return False
         distance = (np.abs(new.x - known.x) / scales).max()

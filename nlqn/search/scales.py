@@ -29,7 +29,7 @@ class Scales:
         return self._hints.widths <= GUARD * self.first
 
     def at(self, x: Array) -> Array:
-        """A descent that ran off to infinity must not coarsen those that stay near x₀."""
+        """Return those at a point, as a descent that ran far away says little near x₀."""
         if self.now is self.first:
             return self.now
         reach = np.maximum(self.first, np.abs(x - self._hints.space.start))

@@ -36,7 +36,7 @@ def orthogonal_directions(n: int, count: int, rng: np.random.Generator) -> Array
     """Return rows of length √n. Each block of n rows is a random orthogonal frame."""
     frames = []
     for first in range(0, count, n):
-        # NumPy's wrapper of these two would take as long again.
+        # NumPy's wrapper of these two is a third slower at n = 50.
         reflectors = lapack.dgeqrf(rng.standard_normal((n, min(n, count - first))), 64 * n)[:2]
         frames.append(lapack.dorgqr(*reflectors, 64 * n)[0].T)
     return math.sqrt(n) * np.concatenate(frames)

@@ -5,6 +5,9 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import nlqn
+from nlqn.inputs.hints import Hints
+from nlqn.search.archive import Archive, Minimum
+from nlqn.search.scales import Scales
 
 pytestmark = pytest.mark.filterwarnings("error")
 NORMAL = np.arange(1.0, 7)
@@ -137,3 +140,13 @@ def test_a_budget_continues_a_run_that_ended_early_and_is_never_lost(tmp_path, a
     assert_same(early := run(), run())
     longer = run(budget=6000)
     assert early.nfev < longer.nfev <= run().nfev
+
+
+def test_minima_near_the_start_stay_apart_after_a_descent_has_run_far_away():
+    hints = Hints(np.array([4.0]), None, np.array([-np.inf]), np.array([np.inf]))
+    scales = Scales(hints, None)
+    scales.now = np.array([1e7])
+    archive = Archive(hints.space, scales)
+    for x, value in ((1e7, 0), (1e7 + 1, 0), (0.5, -3), (1.5, -4)):
+        archive.list(Minimum(np.array([x]), value))
+    assert [(m.x[0], m.hits) for m in archive.minima] == [(1.5, 1), (0.5, 1), (1e7, 2)]

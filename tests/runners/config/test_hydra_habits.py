@@ -65,7 +65,6 @@ def test_text_is_converted_as_in_a_structured_config(with_file, traces):
     assert set(traces()["dim"]) == {3}
 
 
-@pytest.mark.slow
 def test_the_joblib_launcher_runs_in_other_processes(command):
     solver = ("solver=custom", "solver.file=my.py", "solver.fun=gated", "seeds=4")
     process = command.start(

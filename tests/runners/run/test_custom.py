@@ -16,7 +16,6 @@ def test_a_users_function_is_solved_and_counted(main, traces, fun, jac):
     assert list(ends["best_f"]) == pytest.approx([7, 7], abs=1e-8)
 
 
-@pytest.mark.slow
 def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, main, traces, user_file):
     for name in ("problems.py", "runners.py", "figures/__init__.py", "conf/__init__.py"):
         (command.folder / name).parent.mkdir(exist_ok=True)

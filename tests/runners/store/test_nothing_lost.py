@@ -63,7 +63,6 @@ def test_a_broken_off_sweep_resumes(command, main, traces, send, number, status)
     assert not list(folder.glob("results/unfinished/*"))
 
 
-@pytest.mark.slow
 def test_two_sweeps_share_a_folder(command, main, traces):
     processes = [command.start(*SMALL, "jobs=1", f"seeds={count}") for count in (30, 40)]
     assert [process.communicate() and process.returncode for process in processes] == [0, 0]
@@ -71,7 +70,6 @@ def test_two_sweeps_share_a_folder(command, main, traces):
     assert_frame_equal(traces(), traces("alone"))
 
 
-@pytest.mark.slow
 def test_serial_joblib_and_submitit_give_the_same_traces(command, main, traces):
     (command.folder / "problems.py").write_text("raise ImportError('the user\\'s own')")
     sweep = (*SMALL, "-m", "solver=nlqn,nlqn_adaptive,cma_es", "problem.rotate=true")
@@ -85,9 +83,7 @@ def test_serial_joblib_and_submitit_give_the_same_traces(command, main, traces):
     assert written == {"my.py", "problems.py", "serial", "joblib", "results"}
 
 
-@pytest.mark.parametrize(
-    "launcher", ["basic", pytest.param("submitit_local", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
 def test_failures_are_named_counted_and_retried(command, main, traces, launcher):
     sweep = (*OWN_SOLVER, "solver.fun=flaky", FOUR_SEEDS, "jobs=1")
     (command.folder / "broken").touch()
