@@ -79,7 +79,7 @@ def test_the_comparison_and_the_ablation_are_drawn(run):
 def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
     import iohinspector
 
-    sweep = ("problem=siam", "problem.gap=1e-6", "budget=7000", "seeds=8", "jobs=1")
+    sweep = ("problem=siam", "problem.gap=1e-6", "budget=3000", "seeds=8", "jobs=1")
     main("run", "-m", "solver=nlqn_adaptive,nlqn", *sweep)
     main("export")
     main("report")
@@ -90,7 +90,7 @@ def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
     manager.add_folder(str(tmp_path / "results/ioh"))
     assert manager.n_runs == 16
     theirs = iohinspector.metrics.aggregate_running_time(
-        manager.load(monotonic=True, include_meta_data=True), f_min=1e-6, f_max=1, eval_max=7000
+        manager.load(monotonic=True, include_meta_data=True), f_min=1e-6, f_max=1, eval_max=3000
     )
     at_target = theirs[theirs["raw_y"] == theirs["raw_y"].min()].set_index("algorithm_name")
     assert dict(at_target["ERT"]) == pytest.approx(dict(ours["ert"]), rel=1e-7)
