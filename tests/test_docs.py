@@ -36,9 +36,7 @@ def test_readme_example_finds_the_minimum():
     assert names["result"].fun < 1e-8
 
 
-SLICE_OF_BREADTH = ["problem=drawn", "problem.which=smooth/chain", "problem.dim=4", "seeds=3"]
-
-
+@pytest.mark.renders
 def test_tutorial_leads_to_a_report(command, main):
     tutorial = (ROOT / "docs/tutorial.md").read_text()
     for language, block in re.findall(r"```(\w+)\n(.*?)```", tutorial, re.DOTALL):
@@ -50,11 +48,11 @@ def test_tutorial_leads_to_a_report(command, main):
         for line in block.replace("\\\n", "").splitlines():
             program, *arguments = shlex.split(line)
             assert program == "nlqn"
-            size = SLICE_OF_BREADTH if "breadth" in line else ["budget=1000"]
+            size = ["seeds=1", "budget=60"] if "breadth" in line else ["budget=1000"]
             main(*arguments, *["jobs=1", *size] * (arguments[0] == "run"))
 
     overall = pd.read_csv(command.results / "tables/versus.csv").iloc[0]
-    assert (overall["solver"], overall["group"], overall["runs"]) == ("after", "all", 3)
+    assert (overall["solver"], overall["group"], overall["runs"]) == ("after", "all", 216)
     assert (command.results / "figures/versus_forest.png").exists()
     summary = pd.read_csv(command.results / "tables/summary.csv")
     assert {"nlqn_adaptive", "basinhopping", "custom options.step=3"} <= set(summary["solver"])

@@ -24,7 +24,7 @@ OWN = ("solver=custom", "solver.file=my.py", "solver.fun=solve", "jobs=1")
 
 
 @pytest.mark.parametrize(
-    "label", ["3e4", pytest.param("before the é, fix", marks=pytest.mark.renders)]
+    "label", ["old", "3e4", pytest.param("before the é, fix", marks=pytest.mark.renders)]
 )
 def test_runs_of_older_code_are_the_baseline(main, tmp_path, user_file, label):
     (tmp_path / "study/experiment").mkdir(parents=True)

@@ -16,7 +16,7 @@ def test_a_users_function_is_solved_and_counted(main, traces, fun, jac):
     assert list(ends["best_f"]) == pytest.approx([7, 7], abs=1e-8)
 
 
-def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, main, traces, user_file):
+def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, traces, user_file):
     for name in ("problems.py", "runners.py", "figures/__init__.py", "conf/__init__.py"):
         (command.folder / name).parent.mkdir(exist_ok=True)
         (command.folder / name).write_text("raise ImportError('the user\\'s own')")
@@ -30,7 +30,7 @@ def test_users_names_do_not_hide_ours_and_edits_run_afresh(command, main, traces
     helper.write_text("OFFSET = 9")
     assert "2 to run" in command(*run, "jobs=1")
 
-    assert "2 runs from another state of the code" in main("report")
+    assert "2 runs from another state of the code" in command("report")
     assert len(traces(ends=True)) == 4
     summary = pd.read_csv(command.results / "tables/summary.csv")
     assert (list(summary["runs"]), list(summary["gap_to"])) == ([2], ["best found"])

@@ -161,6 +161,7 @@ def test_formats_1_and_2_open_in_one_folder(main, tmp_path):
     assert table["constr_nfev"].count() == 2
 
 
+@pytest.mark.renders
 def test_the_committed_sample_of_format_1_opens_whole(main, tmp_path):
     shutil.copytree(Path(__file__).parents[2] / "data/format1", tmp_path / "results")
     output = main("report")
