@@ -43,3 +43,15 @@ SCAN_POINTS = 6  # On each level of a scan.
 SCAN_LEVELS = 9  # Each halves the line.
 CLEAN_VALUES = 0.03  # Pooling needs values whose ripple is below this share of the bowl's rise,
 ROUGH_GRADIENTS = 0.1  # and gradients of which the bowl leaves this share, or f is just smooth.
+
+# Fits
+FIT_SAMPLES = 8  # In place of SAMPLES, since a fit's descent is cheaper.
+FIT_OPTIMISM = 5.0  # In place of OPTIMISM, since its model sees further.
+RADIUS = 0.5  # Of a descent's first step.
+REACH = 4.0  # Radii, within which the model's gain is believed.
+HEATS = (2.0, 30.0)  # The range of how far `Slack` may move the residuals, in their own lengths.
+SLACK_PRIOR = 2.0  # Its share, where hops have 1.
+GUESSES_PRIOR = 2.0  # The same for `Guesses`.
+FIT_PATIENCE = 200  # Evaluations for each variable without a record, before a clear fit ends.
+CRAWL = 8  # Iterations, after which a poor step is bent back into its valley,
+BEND = 0.1  # by this share of its length at most.

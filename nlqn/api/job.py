@@ -15,12 +15,14 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.api.result import build_result
 from nlqn.driver import identity
-from nlqn.driver.checkpoint import Checkpoint
+from nlqn.driver.checkpoint import Checkpoint, format_for
 from nlqn.driver.driver import Driver
+from nlqn.driver.evaluator import Evaluator
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.logfile import LogFile
 from nlqn.driver.progress import ProgressLine
 from nlqn.driver.steps import Status, Stop
+from nlqn.driver.workers import Pool
 from nlqn.inputs import arguments
 from nlqn.inputs.constraints.forms import read_constraints
 from nlqn.inputs.constraints.precision import beside
@@ -55,13 +57,15 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
         name = "repeats" if "repeats" in options else "batch_size"
         raise ValueError(f"{name} needs variant='adaptive'")
     known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
-    arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], variant)
+    arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], f"variant={variant!r}")
     algorithm = VARIANTS[variant](**options)
     algorithm.check(n)
     return algorithm
 
 
 class Job:
+    search_type = Search
+
     def __init__(
         self,
         x0: Any,
@@ -105,6 +109,7 @@ class Job:
         self._is_open_ended = budget is None and not has_end
         self._target, self._time_limit, self._disp = target, time_limit, disp
         self._path = None if checkpoint is None else arguments.path("checkpoint", checkpoint)
+        self.has_checkpoint = checkpoint is not None
         self.rng = arguments.generator(rng)
         self._seed = int(rng) if isinstance(rng, numbers.Integral) else None
 
@@ -137,7 +142,7 @@ class Job:
                 )
             header = identity.header(self._problem, self._seed, self.rng)
             if file.header is None:
-                file.begin(header)
+                file.begin(header, format_for(self.ledger))
             identity.check_problem(file, header)
             checkpoint = Checkpoint(file, self.ledger)
             checkpoint.scan()
@@ -147,6 +152,9 @@ class Job:
                 identity.check_function(file, value, known)
         self.driver = Driver(self.ledger, self._target, self._time_limit, None, None)
         self._attach(checkpoint)
+
+    def new_evaluator(self, functions: Any, pool: Pool | None) -> Any:
+        return Evaluator(self.driver, functions, pool, self.as_caller)
 
     def restart(self) -> None:
         """Go on from what the checkpoint holds, after it has stopped answering the requests."""
@@ -181,10 +189,13 @@ class Job:
 
     def result(self, status: Status) -> OptimizeResult:
         with np.errstate(all="ignore"):
-            result = build_result(self.ledger, self.search, status, self._target)
+            result = self._build_result(status)
         if self.driver.line and status != Status.RUNNING:
             self.driver.line.finish(result.message)
         return result
+
+    def _build_result(self, status: Status) -> OptimizeResult:
+        return build_result(self.ledger, self.search, status, self._target)
 
     def _new_ledger(self) -> None:
         joint = self.source == JOINT
@@ -204,7 +215,9 @@ class Job:
         if self._constraints:
             self._constraints.limit_time(self.driver.check_time)
         if isinstance(self.algorithm, Adaptive) and self.space.n:
-            self.search = Search(self.algorithm, self._hints, self.ledger, self.source, self.rng)
+            self.search = self.search_type(
+                self.algorithm, self._hints, self.ledger, self.source, self.rng
+            )
             if self._is_open_ended:  # But a longer run's log is read to its end.
                 self.search.may_end_early = lambda: not (checkpoint and checkpoint.is_replaying)
             if checkpoint:

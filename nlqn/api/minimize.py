@@ -1,26 +1,18 @@
 """`minimize`: runs a job by calling the user's functions."""
 
-import contextlib
-import math
 import os
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from nlqn.api.job import Job
+from nlqn.api.run import run
 from nlqn.driver.calls import UserFunctions
-from nlqn.driver.checkpoint import Diverged
-from nlqn.driver.evaluator import Evaluator
-from nlqn.driver.steps import VALUE, Status, Stop
-from nlqn.driver.workers import Pool, open_pool
 from nlqn.inputs import arguments
 from nlqn.inputs.autodiff import differentiated
 from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
-from nlqn.paper.algorithm import Paper
-from nlqn.paper.objective import Objective
 
 
 def minimize(
@@ -143,8 +135,8 @@ def minimize(
     fun, jac = arguments.function_and_gradient(fun, jac)
     args = args if isinstance(args, tuple) else (args,)
     is_traced = jac in arguments.FRAMEWORKS
-    if is_traced and workers != 1:
-        raise ValueError(f"workers cannot be used with jac={jac!r}, which batches by itself")
+    if is_traced:
+        arguments.refuse_workers(workers, jac)
     source = FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac
     # Algorithm 1 has no use for the value that a framework gives with each gradient.
     if fun_and_jac is not None or (is_traced and variant != "paper"):
@@ -174,39 +166,4 @@ def minimize(
     if is_traced:
         value, both = differentiated(jac, fun, args, vectorized, job.box)
         functions = UserFunctions(value, lambda x: both(x)[1], (), True, both)
-    with contextlib.ExitStack() as stack:
-        pool = open_pool(workers, functions, checkpoint is not None, stack)
-        stack.callback(job.close)
-        job.open(lambda x: functions.value(x)[0])
-        try:
-            with np.errstate(all="ignore"):  # The variants test for overflow where it matters.
-                status = _run(job, functions, pool)
-            return job.finish(status)
-        except BaseException as error:
-            # Past __setattr__, which an exception that is a frozen dataclass would refuse.
-            vars(error)["nlqn_result"] = job.result(Status.EXCEPTION)
-            raise
-
-
-def _run(job: Job, functions: UserFunctions, pool: Pool | None) -> Status:
-    while True:
-        evaluator = Evaluator(job.driver, functions, pool, job.as_caller)
-        try:
-            job.driver.check()  # A checkpoint's past may have met the target.
-            if job.search is not None:
-                evaluator.run(job.search.steps())
-            elif job.space.n and isinstance(job.algorithm, Paper):
-                objective = Objective(evaluator, job.ledger, job.source, job.sigma0)
-                job.algorithm.run(objective, job.sigma0, job.rng)
-            evaluator.answer(job.space.start, VALUE)
-            return Status.ALL_FIXED
-        except Diverged:
-            job.restart()
-        except Stop as stop:
-            if stop.status == Status.TARGET and job.search is not None:
-                job.driver.target = -math.inf
-                if job.driver.checkpoint:
-                    job.driver.checkpoint.begin_closing()
-                with contextlib.suppress(Stop):
-                    evaluator.run(job.search.closing.measure_gradient())
-            return stop.status
+    return run(job, functions, workers, lambda x: functions.value(x)[0])

@@ -37,8 +37,8 @@ def build_result(
     result.status, result.message, result.success = int(status), MESSAGES[status], status in ORDERLY
     if search is not None and search.has_ended_early:
         result.message = (
-            f"The default budget ended early, as {search.consensus.starts} scattered starts "
-            "all reached one minimum. Give a budget to search on."
+            f"The default budget ended early, as {search.consensus.reason}. "
+            "Give a budget to search on."
         )
     if (variable := ledger.failures.variable) is not None:
         result.message += f" The gradient was always NaN or infinite for x[{variable}]."

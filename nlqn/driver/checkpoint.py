@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from nlqn.driver.fits.linear import count_of_numbers
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.logfile import LogFile, Record, packed
-from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, VALUE, Answer
+from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, JACOBIAN, VALUE, Answer
 from nlqn.inputs.space import Array
 
-TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I"}
+TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
 BEST, MINIMUM, BUDGET, CLOSING, OPENING, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
 NUMBER = struct.Struct("<q")
@@ -23,6 +24,11 @@ KEPT_MINIMA = 1000
 
 class Diverged(BaseException):
     """The search has asked for another point than the one that the log answers next."""
+
+
+def format_for(ledger: Ledger) -> int:
+    """Only a fit needs format 2, so older releases can still read the others."""
+    return 2 if JACOBIAN in ledger.costs else 1
 
 
 @dataclass
@@ -47,6 +53,8 @@ class Checkpoint:
             BUDGET: NUMBER.size,
             **dict.fromkeys((CLOSING, OPENING, RESTART), 0),
         }
+        if JACOBIAN in ledger.costs:
+            self._sizes[TAGS[JACOBIAN]] = 20 + 8 * count_of_numbers(ledger.space.n)
         self._offset = self._end = file.first
         self.stored = 0  # Evaluated points in the whole log.
         self.first_value = math.nan
@@ -106,6 +114,17 @@ class Checkpoint:
         self._advance()
         return self._answer(record)
 
+    def replay_jacobian(self, x: Array) -> Array | None:
+        """Return a `Linear`'s numbers, and count the calls that it took."""
+        if (answer := self.replay(JACOBIAN, x)) is None:
+            return None
+        self._count_calls(numbers := answer[1][0])
+        return numbers[2:]
+
+    def append_jacobian(self, x: Array, calls: tuple[int, int], numbers: Array) -> None:
+        """`calls` are those of the residuals and of the Jacobian."""
+        self.append(JACOBIAN, x[None], None, [np.append(calls, numbers)], None)
+
     def begin_closing(self) -> None:
         """What follows is outside the search, which a later call may continue without it."""
         self._is_closing = True
@@ -163,13 +182,21 @@ class Checkpoint:
         self._advance()
 
     def _count(self, record: Record) -> Answer:
+        answer = self._answer(record)
+        if record.tag == TAGS[JACOBIAN]:
+            self._count_calls(answer[1][0])
+            return None, None
         self._ledger.count(KINDS[record.tag], 1)
-        self._ledger.failures.note_rows(*(answer := self._answer(record)))
+        self._ledger.failures.note_rows(*answer)
         return answer
+
+    def _count_calls(self, numbers: Array) -> None:
+        self._ledger.count(VALUE, int(numbers[0]))
+        self._ledger.count(GRADIENT, int(numbers[1]))
 
     def _answer(self, record: Record) -> Answer:
         numbers = np.frombuffer(record.body, "<f8", offset=4).astype(float)
-        if record.tag == TAGS[GRADIENT]:
+        if record.tag in (TAGS[GRADIENT], TAGS[JACOBIAN]):
             return None, numbers[None]
         return numbers[:1], numbers[None, 1:] if len(numbers) > 1 else None
 

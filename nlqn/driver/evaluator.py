@@ -9,7 +9,7 @@ import numpy as np
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.driver import Driver
 from nlqn.driver.parcel import Parcel
-from nlqn.driver.steps import GRADIENT, Answer, Status, Steps, Stop, T, size_of
+from nlqn.driver.steps import GRADIENT, Answer, Status, Stop, size_of
 from nlqn.driver.workers import Pool
 from nlqn.inputs.arguments import OVERFLOWS
 from nlqn.inputs.space import Array
@@ -28,15 +28,6 @@ class Evaluator:
         self._driver, self._ledger, self._space = driver, driver.ledger, driver.ledger.space
         self._functions, self._pool, self._as_caller = functions, pool, as_caller
         self._has_overflowed = False
-
-    def run(self, steps: Steps[T]) -> T:
-        answer: Any = None
-        while True:
-            try:
-                points, kind = steps.send(answer)
-            except StopIteration as end:
-                return end.value
-            answer = self.answer(points, kind)
 
     def answer(self, points: Array, kind: str) -> Answer:
         if points.ndim == 2:
@@ -123,15 +114,19 @@ class Evaluator:
             raise error
         if not self._has_overflowed:
             self._has_overflowed = True
-            warn(
-                f"{type(error).__name__} ({error}) at a point that the search chose: such points "
-                "count as NaN. Give bounds to keep the search away from them."
-            )
+            warn_of_overflow(error)
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
         return (
             None if kind == GRADIENT else values,
             np.full(block.shape, np.nan) if kind in self._ledger.with_gradient else None,
         )
+
+
+def warn_of_overflow(error: Exception) -> None:
+    warn(
+        f"{type(error).__name__} ({error}) at a point that the search chose: such points "
+        "count as NaN. Give bounds to keep the search away from them."
+    )
 
 
 def _stacked(results: list[Answer]) -> Answer:

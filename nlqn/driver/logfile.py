@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from nlqn.driver.lock import Lock
 
 MAGIC = b"nlqn checkpoint "
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LONGEST_HEADER = 2**16
 SYNC_SECONDS = 5.0
 OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
@@ -61,9 +61,9 @@ class LogFile:
             if self._is_written:
                 os.fsync(self._file.fileno())
 
-    def begin(self, header: dict[str, Any]) -> None:
+    def begin(self, header: dict[str, Any], version: int) -> None:
         self.header = header
-        self.append(MAGIC + f"{FORMAT_VERSION}\n{json.dumps(header)}\n".encode())
+        self.append(MAGIC + f"{version}\n{json.dumps(header)}\n".encode())
         self.first = self._end
         with contextlib.suppress(OSError):  # Not every system can sync the folder's new entry.
             folder = os.open(self.path.parent, os.O_RDONLY)

@@ -4,7 +4,7 @@ A request is (points, kind), with one point or with rows, all within the box. Th
 (values, gradients), with None for what was not computed. A value that is not finite is inf.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from enum import IntEnum
 from typing import Any, TypeVar
 
@@ -15,6 +15,9 @@ VALUE = "value"  # With jac=True, the gradient comes too.
 BOTH = "both"  # Of `fun_and_jac`.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
+# Of a fit, at one point. In the gradient's place comes a `Linear`.
+JACOBIAN = "jacobian"
+CAREFUL = "careful"  # By differences whose steps are checked.
 
 CHUNK_NUMBERS = 2**21  # The most coordinates that a batch made in chunks holds at once.
 
@@ -42,6 +45,16 @@ class Stop(BaseException):
 
     def __init__(self, status: Status) -> None:
         self.status = status
+
+
+def answer_all(steps: Steps[T], answer_to: Callable[[Array, str], Answer]) -> T:
+    answer: Any = None
+    while True:
+        try:
+            points, kind = steps.send(answer)
+        except StopIteration as end:
+            return end.value
+        answer = answer_to(points, kind)
 
 
 def size_of(points: Array) -> int:

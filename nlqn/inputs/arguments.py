@@ -46,12 +46,12 @@ def real_array(name: str, value: Any) -> Array:
         raise ValueError(f"{name} must consist of real numbers: {error}") from None
 
 
-def start_point(x0: Any) -> Array:
-    point = np.atleast_1d(real_array("x0", x0))
+def start_point(x0: Any, name: str = "x0") -> Array:
+    point = np.atleast_1d(real_array(name, x0))
     if point.ndim != 1 or point.size == 0:
-        raise ValueError(f"x0 must be a non-empty vector, but its shape is {point.shape}")
-    if not np.isfinite(point).all():
-        raise ValueError(f"x0 must be finite, but x0[{np.argmin(np.isfinite(point))}] is not")
+        raise ValueError(f"{name} must be a non-empty vector, but its shape is {point.shape}")
+    if not (is_finite := np.isfinite(point)).all():
+        raise ValueError(f"{name} must be finite, but {name}[{np.argmin(is_finite)}] is not")
     return point
 
 
@@ -125,6 +125,11 @@ def joint_function(fun_and_jac: Any, jac: Any) -> Callable[..., Any] | None:
     return fun_and_jac
 
 
+def refuse_workers(workers: Any, framework: str) -> None:
+    if workers not in (None, 1):
+        raise ValueError(f"workers cannot be used with jac={framework!r}, which batches by itself")
+
+
 def path(name: str, value: Any) -> Path:
     if not (isinstance(value, str | os.PathLike) and os.fspath(value)):
         raise ValueError(f"{name} must be a file's path, not {value!r}")
@@ -153,12 +158,16 @@ def refuse_hessian(hess: Any, hessp: Any) -> None:
             raise ValueError(f"{name} is not used, as curvature is fitted non-locally: omit it")
 
 
-def refuse_unknown(given: Iterable[str], known: Collection[str], variant: str) -> None:
+def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> None:
     for name in given:
         if name not in known:
             aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
             aliases |= {"maxtime": "time_limit", "niter_success": "repeats"}
             aliases |= dict.fromkeys(("maxiter", "maxfun", "maxfev"), "budget")
-            close = [aliases[name]] if name in aliases else difflib.get_close_matches(name, known)
+            close = (
+                [aliases[name]]
+                if aliases.get(name) in known
+                else difflib.get_close_matches(name, known)
+            )
             hint = f"; did you mean {close[0]!r}?" if close else ""
-            raise ValueError(f"unknown option {name!r} for variant={variant!r}{hint}")
+            raise ValueError(f"unknown option {name!r} for {owner}{hint}")

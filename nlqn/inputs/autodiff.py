@@ -30,12 +30,7 @@ def differentiated(
     bounds: tuple[Array, Array],
 ) -> tuple[Call, Callable[[Array], tuple[Array, Array]]]:
     """Return `fun` and `fun_and_jac`."""
-    try:
-        module = importlib.import_module(framework)
-    except ImportError as error:
-        raise ValueError(
-            f"jac={framework!r} needs that package: pip install {framework}"
-        ) from error
+    module = imported(framework)
 
     def scalar(x: Any) -> Any:
         value = fun(x[:, None] if vectorized else x, *args)
@@ -43,16 +38,33 @@ def differentiated(
             raise ValueError(f"with jac={framework!r}, fun must return a {framework} scalar")
         return value
 
-    single = partial(_in_single_precision, *_rounded_inwards(*bounds))
-    value, stacked = (_through_jax if framework == "jax" else _through_torch)(
-        module, scalar, single
-    )
+    through = _through_jax if framework == "jax" else _through_torch
+    value, stacked = through(module, scalar, in_single_precision(bounds))
 
     def both(columns: Array) -> tuple[Array, Array]:
         results = stacked(columns)
         return results[0], results[1:]
 
     return value, both
+
+
+def imported(framework: str) -> Any:
+    try:
+        return importlib.import_module(framework)
+    except ImportError as error:
+        raise ValueError(
+            f"jac={framework!r} needs that package: pip install {framework}"
+        ) from error
+
+
+def is_about_precision(error: Exception) -> bool:
+    """As is PyTorch's, from a product with single-precision weights."""
+    return bool(re.search("(?i)double|float|dtype", str(error)))
+
+
+def in_single_precision(bounds: tuple[Array, Array]) -> Call:
+    """Return a function that rounds points, and keeps them within the bounds."""
+    return partial(_rounded, *_rounded_inwards(*bounds))
 
 
 class _Shortcuts:
@@ -126,8 +138,8 @@ def _through_torch(torch: Any, function: Callable[[Any], Any], single: Call) -> 
         nonlocal is_double, has_had_graph
         try:
             value = function(x := tensor(point).requires_grad_())
-        except Exception as error:  # As from a product with single-precision weights.
-            if has_had_graph or not (is_double and re.search("(?i)double|float|dtype", str(error))):
+        except Exception as error:
+            if has_had_graph or not (is_double and is_about_precision(error)):
                 raise
             is_double = False
             return traced(point)
@@ -180,5 +192,5 @@ def _rounded_inwards(lower: Array, upper: Array) -> tuple[Any, Any]:
 
 
 @np.errstate(over="ignore", under="ignore")
-def _in_single_precision(low: Any, high: Any, x: Array) -> Array:
+def _rounded(low: Any, high: Any, x: Array) -> Array:
     return np.clip(x.astype(np.float32), low, high)

@@ -34,6 +34,7 @@ class Start:
     value: float = math.nan
     gradient: Array | None = None
     is_thorough: bool = False  # Whether to go on once it is clear that no record will come.
+    scales: Array | None = None  # If the move knows better ones than the search.
 
 
 class State(Enum):
@@ -84,6 +85,11 @@ class Descent(ABC):
         return self.value
 
     @property
+    def hope(self) -> float:
+        """The most that it may still gain, as a guess."""
+        return tuning.OPTIMISM * self.gain
+
+    @property
     def blur(self) -> float:
         """How far noise may leave its value from the minimum's."""
         return 100 * self.differences.noise * abs(self.value)
@@ -108,9 +114,7 @@ class Descent(ABC):
         last = self.iterations + iterations
         while self.iterations < last:
             if self.gradient is None and self.value < math.inf:
-                self.gradient = yield from self.oracle.gradient(
-                    self.x, self.value, self.differences
-                )
+                self.gradient = yield from self._measure()
             if self.gradient is None or self.value == math.inf or not self._plan(self.gradient):
                 self.state = State.STALLED
                 return
@@ -125,6 +129,9 @@ class Descent(ABC):
                 self._has_failed = True
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):
                 return (yield from self._look_downhill())
+
+    def _measure(self) -> Steps[Array]:
+        return self.oracle.gradient(self.x, self.value, self.differences)
 
     def _note_step(self, length: float) -> None:
         """A step is never tried at more than ten times the longest so far, or one scale."""

@@ -19,7 +19,7 @@ class Hops(Move):
     def propose(self, view: View) -> Steps[Start]:
         n = view.space.n
         length = self._length * math.exp(tuning.HOP_SPREAD * view.rng.standard_normal())
-        offsets = view.rng.standard_normal((sample_count(view, tuning.SAMPLES), n))
+        offsets = view.rng.standard_normal((sample_count(view), n))
         points = view.x + offsets * (length / math.sqrt(n) * view.scales)
         return lowest_of(view.space.reflect(points), length)
 

@@ -27,6 +27,7 @@ class View(NamedTuple):
     first_scales: Array
     are_scales_given: bool
     boxed: Mask  # Marks the variables whose bounds are a region to search.
+    samples: int  # Evaluations to choose a start.
     is_lower: Callable[[float, float], bool]  # By more than rounding.
 
 
@@ -44,11 +45,11 @@ class Move(ABC):
         """Hear where the descent from its proposal has ended."""
 
 
-def sample_count(view: View, evaluations: int) -> int:
+def sample_count(view: View) -> int:
     """Return how many candidates to screen. Under constraints, each would need a projection."""
     if view.region or "screening" in view.without:
         return 1
-    return evaluations // view.oracle.value_cost
+    return view.samples // view.oracle.value_cost
 
 
 def lowest_of(points: Array, length: float) -> Steps[Start]:

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.local.descent import Start
 from nlqn.moves.move import Move, View, sample_count, start_at
@@ -18,7 +17,7 @@ class Redraws(Move):
         self._level, self._scans = math.inf, 0
 
     def propose(self, view: View) -> Steps[Start | None]:
-        space, count = view.space, sample_count(view, tuning.SAMPLES)
+        space, count = view.space, sample_count(view)
         self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
         axis = self._waiting.pop()
         # A line has few dips, so each further pass through the same record is worth less.

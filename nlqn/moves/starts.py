@@ -19,7 +19,7 @@ class Starts(Move):
         self._count += 1
         # The lowest samples can all lie in one wide basin, and a slow valley looks hopeless.
         is_plain = self._count % tuning.PLAIN_EVERY == 0
-        count = 1 if is_plain else sample_count(view, tuning.SAMPLES)
+        count = 1 if is_plain else sample_count(view)
         start = yield from lowest_of(scattered(view, count), 1.0)
         start.is_thorough = is_plain
         return start

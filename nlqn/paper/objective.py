@@ -4,7 +4,7 @@ import numpy as np
 
 from nlqn.driver.evaluator import Evaluator
 from nlqn.driver.ledger import Ledger
-from nlqn.driver.steps import VALUE
+from nlqn.driver.steps import VALUE, answer_all
 from nlqn.inputs.space import Array, Space, half_widths
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
@@ -45,4 +45,4 @@ class Objective:
         return self._evaluator.answer(points, VALUE)[0]
 
     def gradients(self, points: Array) -> Array:
-        return self._evaluator.run(self._oracle.gradients(points))
+        return answer_all(self._oracle.gradients(points), self._evaluator.answer)

@@ -38,8 +38,7 @@ class Archive:
         self._falls: deque[float] = deque(maxlen=15)
 
     def is_lower(self, value: float, other: float) -> bool:
-        near_zero = SAME_NEAR_ZERO * self.typical_fall
-        is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=near_zero)
+        is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=self._near_zero())
         return value < other and not is_same
 
     def is_at_horizon(self, x: Array) -> bool:
@@ -92,6 +91,9 @@ class Archive:
         del self.minima[MOST_MINIMA:]
         if self.on_new and place < MOST_MINIMA:
             self.on_new(new.x, new.value)
+
+    def _near_zero(self) -> float:
+        return SAME_NEAR_ZERO * self.typical_fall
 
     def _is_repeat(self, new: Minimum, known: Minimum, scales: Array) -> bool:
         if abs(new.x[0] - known.x[0]) > BLURRED_PLACE * scales[0]:  # Most fail this quick test.

@@ -26,9 +26,11 @@ class Consensus:
     def holds(self) -> bool:
         if not (minima := self._archive.minima):
             return False
-        low, high = minima[0].value, max(minima[-1].value, self._highest)
-        slack = SAME_LEVEL * min(abs(low), self._archive.typical_fall)
-        return not self._archive.is_lower(low + slack, high)
+        return self._is_level(max(minima[-1].value, self._highest))
+
+    @property
+    def reason(self) -> str:
+        return f"{self.starts} scattered starts all reached one minimum"
 
     @property
     def wants_starts(self) -> bool:
@@ -36,3 +38,8 @@ class Consensus:
 
     def is_final(self, spent: int) -> bool:
         return self.starts >= LEAST_STARTS and spent >= self.least_evaluations and self.holds
+
+    def _is_level(self, value: float) -> bool:
+        low = self._archive.minima[0].value
+        slack = SAME_LEVEL * min(abs(low), self._archive.typical_fall)
+        return not self._archive.is_lower(low + slack, value)

@@ -10,7 +10,9 @@ from nlqn.inputs.constraints.feasible import Region
 from nlqn.inputs.constraints.system import Constraints
 from nlqn.local.bfgs import Bfgs
 from nlqn.local.descent import Descent, Enough, Start, State
+from nlqn.local.fit_oracle import FitOracle
 from nlqn.local.gradient_check import Suspicion
+from nlqn.local.levenberg import Levenberg
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import Sqp
 from nlqn.search.archive import Archive
@@ -40,9 +42,12 @@ class Descents:
         return Region(self.oracle.space, self.constraints, self.scales.now)
 
     def new(self, start: Start) -> Descent:
+        scales = self.scales.at(start.x) if start.scales is None else start.scales
+        if isinstance(self.oracle, FitOracle):
+            return Levenberg(self.oracle, start, scales)
         if region := self.region():
             return Sqp(self.oracle, start, region, self._tol)
-        return Bfgs(self.oracle, start, self.scales.at(start.x), self._tol)
+        return Bfgs(self.oracle, start, scales, self._tol)
 
     def descend(self, start: Start) -> Steps[Descent]:
         def is_astray(descent: Descent) -> bool:
@@ -68,4 +73,4 @@ class Descents:
 
     def _is_hopeless(self, descent: Descent) -> bool:
         height = descent.standing - self.archive.level
-        return descent.iterations > 0 and tuning.OPTIMISM * descent.gain < height < math.inf
+        return descent.iterations > 0 and descent.hope < height < math.inf

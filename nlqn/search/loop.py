@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from nlqn import tuning
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.steps import Status, Steps, Stop
 from nlqn.inputs.hints import Hints
@@ -26,21 +27,24 @@ from nlqn.search.options import Adaptive
 from nlqn.search.pace import Pace
 from nlqn.search.polish import Polish
 from nlqn.search.scales import Scales
-from nlqn.search.shares import Shares, first_accounts, metered
+from nlqn.search.shares import Account, Shares, first_accounts, metered
 
 
 class Search:
+    oracle_type, archive_type, consensus_type = Oracle, Archive, Consensus
+
     def __init__(
         self, options: Adaptive, hints: Hints, ledger: Ledger, source: str, rng: np.random.Generator
     ) -> None:
         self._options, self._hints, self._ledger, self._rng = options, hints, ledger, rng
         self._space = space = ledger.space
         differences = Differences(space.start, hints.scales, central=source == "3-point")
-        self._oracle = oracle = Oracle(space, source, differences)
+        self.oracle = oracle = self.oracle_type(space, source, differences)
         self.scales = scales = Scales(hints, oracle)
-        self.archive = archive = Archive(space, scales)
+        self.archive = archive = self.archive_type(space, scales)
         self.descents = Descents(oracle, ledger.constraints, scales, archive, options.tol, rng)
-        self.closing, self.consensus = Closing(ledger, self.descents), Consensus(archive, space.n)
+        self.closing = Closing(ledger, self.descents)
+        self.consensus = self.consensus_type(archive, space.n)
         self._pace = Pace(archive, space.n, oracle.iteration_cost)
         self._polish, self._starts = Polish(self.descents, rng), Starts()
         self._x0, self._polishing = space.start, 0.0
@@ -76,6 +80,11 @@ class Search:
     def _search(self, start: Start) -> Steps[None]:
         first = yield from self.descents.descend(start)
         self.archive.add(first)
+        self._shares = Shares(self._accounts(start, first))
+        self._end_iteration()
+        yield from self._take_turns()
+
+    def _accounts(self, start: Start, first: Descent) -> dict[Move, Account]:
         moves: dict[str, Move] = {
             "trend": Trend(self._options.k),
             "hops": Hops(),
@@ -83,10 +92,7 @@ class Search:
             "starts": self._starts,
         }
         accounts = first_accounts(start.x, first, self.scales.now)
-        chosen = {moves[name]: accounts[name] for name in self._options.moves}
-        self._shares = Shares(chosen)
-        self._end_iteration()
-        yield from self._take_turns()
+        return {moves[name]: accounts[name] for name in self._options.moves}
 
     def _take_turns(self) -> Steps[None]:
         while not self._pace.is_dry():
@@ -103,7 +109,7 @@ class Search:
         if record and may_polish and self._polish.is_due(record, pace.idle):
             self._is_polishing = True
             return self._polish_turn(record)
-        is_late = pace.effort >= self.consensus.least_evaluations / self._oracle.iteration_cost
+        is_late = pace.effort >= self.consensus.least_evaluations / self.oracle.iteration_cost
         move = self._shares.next(self._starts if is_late and self.consensus.wants_starts else None)
         return self._move_turn(move) if move else None
 
@@ -141,10 +147,10 @@ class Search:
             raise Stop(Status.BUDGET)
 
     def _measure_at_x0(self) -> Steps[Start]:
-        value, gradient = yield self._x0, self._oracle.eagerly
+        value, gradient = yield self._x0, self.oracle.eagerly
         if value < math.inf:
-            if gradient is None and not self._oracle.is_costly:
-                gradient = yield from self._oracle.gradient(self._x0, value)
+            if gradient is None and not self.oracle.is_costly:
+                gradient = yield from self.oracle.gradient(self._x0, value)
             yield from self.scales.measure(self._x0, value, gradient)
         if self._ledger.constraints:
             self._ledger.constraints.measure(self._x0, self.scales.now)
@@ -154,7 +160,7 @@ class Search:
         archive, scales = self.archive, self.scales
         return View(
             space=self._space,
-            oracle=self._oracle,
+            oracle=self.oracle,
             region=self.descents.region(),
             rng=self._rng,
             without=self._options.without,
@@ -164,5 +170,6 @@ class Search:
             first_scales=scales.first,
             are_scales_given=self._hints.are_given,
             boxed=scales.boxed,
+            samples=tuning.SAMPLES,
             is_lower=archive.is_lower,
         )

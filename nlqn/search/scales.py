@@ -35,12 +35,15 @@ class Scales:
         reach = np.maximum(self.first, np.abs(x - self._hints.space.start))
         return np.minimum(self.now, reach)
 
+    def keep_hints(self) -> None:
+        hints = self._hints
+        self.first = self.now = np.where(hints.are_given | ~self.boxed, self.first, hints.widths)
+
     def measure(self, x: Array, value: float, gradient: Array | None) -> Steps[None]:
         """Check the hints with a few values around x, and set the steps of differences."""
         oracle, hints, scales, widths = self._oracle, self._hints, self.first, self._hints.widths
         if oracle.is_exact and (hints.sure.all() or self._look_even(gradient)):
-            self.first = self.now = np.where(hints.are_given | ~self.boxed, scales, widths)
-            return
+            return self.keep_hints()
         noise = EPS * abs(value)
         if not oracle.is_exact:
             noise = yield from measure_noise(oracle.space, x, value, SHORTEST_STEP * scales)

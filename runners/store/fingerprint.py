@@ -22,7 +22,11 @@ OWN_PACKAGES = ("nlqn", "problems", "runners")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
 OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.search", "runners.run.user_code")
-VARIANTS = {"paper": "nlqn.paper.algorithm", "adaptive": "nlqn.search.loop"}
+VARIANTS = {
+    "paper": "nlqn.paper.algorithm",
+    "adaptive": "nlqn.search.loop",
+    "fit": "nlqn.search.fits.loop",
+}
 # The packages behind a method or a public test set.
 PACKAGES = {
     "cma": ("cma",),

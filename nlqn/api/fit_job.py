@@ -1,0 +1,224 @@
+"""One fit, from SciPy's arguments to SciPy's result."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult
+
+from nlqn.api.job import Job
+from nlqn.api.result import MESSAGES, build_result
+from nlqn.api.run import run
+from nlqn.driver.checkpoint import Checkpoint
+from nlqn.driver.fits.calls import UserResiduals
+from nlqn.driver.fits.differences import Differences
+from nlqn.driver.fits.evaluator import FitEvaluator
+from nlqn.driver.fits.linear import Linear
+from nlqn.driver.steps import CAREFUL, JACOBIAN, Status
+from nlqn.driver.workers import Pool
+from nlqn.inputs import arguments, fit_arguments
+from nlqn.inputs.losses import Loss
+from nlqn.inputs.space import Array
+from nlqn.local.descent import State
+from nlqn.local.oracle import FUNCTION
+from nlqn.moves.move import Move
+from nlqn.search.fits.loop import FitSearch
+
+# SciPy's codes for `status`.
+STOPPED, FAILED, UNFINISHED, CONVERGED, STALLED = -2, -1, 0, 2, 3
+
+
+class FitJob(Job):
+    search_type = FitSearch
+    search: FitSearch | None
+
+    def __init__(
+        self,
+        functions: UserResiduals,
+        x0: Any,
+        bounds: Any,
+        guesses: Move | None = None,
+        *,
+        ftol: Any = 1e-8,
+        x_scale: Any = None,
+        loss: Any = "linear",
+        f_scale: Any = 1.0,
+        diff_step: Any = None,
+        max_nfev: Any = None,
+        verbose: Any = 0,
+        callback: Any = None,
+        workers: Any = None,
+        budget: Any = None,
+        rng: Any = None,
+        time_limit: Any = None,
+        checkpoint: Any = None,
+        disp: Any = False,
+        **local_options: Any,
+    ) -> None:
+        start = arguments.start_point(x0)
+        box = fit_arguments.sides(bounds, n := len(start))
+        fit_arguments.require_within(start, *box)
+        fit_arguments.check_local_options(**local_options)
+        if verbose not in (0, 1, 2):
+            raise ValueError(f"verbose must be 0, 1 or 2, not {verbose!r}")
+        self._functions, self._workers = functions, 1 if workers is None else workers
+        self._loss, self._ftol = Loss(loss, f_scale), fit_arguments.tolerance("ftol", ftol)
+        self._guesses = guesses
+        self._on_iteration = arguments.result_callback(callback)
+        super().__init__(
+            start,
+            FUNCTION if callable(functions.jac) else functions.jac,
+            sigma0=fit_arguments.search_scales(x_scale, *box),
+            budget=budget,
+            rng=rng,
+            bounds=Bounds(*box),
+            callback=callback and self._report,
+            time_limit=time_limit,
+            checkpoint=checkpoint,
+            disp=disp or verbose,
+        )
+        self._max_nfev = math.inf
+        if max_nfev is not None:
+            self._max_nfev = arguments.whole_number("max_nfev", max_nfev)
+        self._steps = None
+        if diff_step is not None:
+            self._steps = fit_arguments.positive_numbers("diff_step", diff_step, n)[self.space.free]
+        self._problem["jac"] += " of residuals"
+        self._problem["loss"] = f"{self._loss.name} {float(f_scale)}"
+        self.linear: Linear | None = None  # At the result's x, if the run got that far.
+
+    def run(self) -> OptimizeResult:
+        def cost(x: Array) -> float:
+            with np.errstate(all="ignore"):
+                return self._loss.cost(self._functions.residuals(x).astype(float))
+
+        return run(self, self._functions, self._workers, cost)
+
+    def new_evaluator(self, functions: Any, pool: Pool | None) -> Any:
+        differences = Differences(self.space, self._hints.scales, self.source, self._steps)
+        self._evaluator = FitEvaluator(self.driver, functions, pool, self._loss, differences)
+        self._evaluator.costs_left = self._max_nfev
+        return self._evaluator
+
+    @property
+    def is_capped(self) -> bool:
+        """Whether `max_nfev` has ended the run."""
+        return self._evaluator.costs_left < 0
+
+    def finish(self, status: Status) -> OptimizeResult:
+        """Fetch the arrays that a checkpoint's replay has left out."""
+        with np.errstate(all="ignore"):
+            if linear := self._chosen():
+                restored = self._evaluator.restored(linear)
+                linear.residuals, linear.jacobian = restored.residuals, restored.jacobian
+            else:
+                self._evaluator.residuals(self.ledger.best_x)
+        return super().finish(status)
+
+    def other_fits(self, highest: float) -> Iterator[tuple[Array, float, Array]]:
+        """Yield the parameters, cost and residuals of other ends that cost no more than that."""
+        for other in self.search.archive.others if self.search else ():
+            if other.cost <= highest:
+                x, residuals = self.space.to_user(other.x), other.residuals
+                if residuals is None:
+                    with self._evaluator.uncounted():
+                        residuals = self._evaluator.residuals(x)
+                yield x, other.cost, residuals
+
+    def _build_result(self, status: Status) -> OptimizeResult:
+        result = build_result(self.ledger, self.search, status, None)
+        x, cost, residuals, self.linear = self._best(result)
+        jacobian = self.linear.jacobian if self.linear else None
+        if self.linear and self.search:
+            _lead_with(result, x, cost, self.search.archive.is_lower)
+        if self.is_capped:
+            result.message = result.message.replace(MESSAGES[status], "max_nfev was reached.")
+        if residuals is None:
+            residuals = np.full(self._evaluator.size, np.nan)
+        if jacobian is None:
+            jacobian = np.full((len(residuals), len(x)), np.nan)
+        weights = self._loss.weights(residuals)
+        gradient = (residuals if weights is None else weights * residuals) @ jacobian
+        lower, upper = self.box
+        is_held = np.where(gradient > 0, x <= lower, x >= upper) | (lower == upper)
+        code = self._code(status)
+        del result.maxcv
+        result.update(
+            x=x,
+            cost=cost,
+            fun=residuals,
+            jac=self._loss.modified(jacobian, residuals),
+            grad=gradient,
+            optimality=float(np.abs(gradient[~is_held]).max(initial=0)),
+            active_mask=np.where(x <= lower, -1, x >= upper),
+            status=code,
+            success=code > 0,
+        )
+        return result
+
+    def _best(self, lowest: OptimizeResult) -> tuple[Array, float, Array | None, Linear | None]:
+        """Return the point to report, with its cost, and its residuals and model if at hand."""
+        if (linear := self._chosen()) and linear.jacobian is not None:
+            return self.space.to_user(linear.x).copy(), linear.cost, linear.residuals, linear
+        return lowest.x, lowest.fun, self._evaluator.best, None
+
+    def _chosen(self) -> Linear | None:
+        """Return the model at the best point, or at one that ties with it and is preferred."""
+        if self.search is None:
+            return None
+        archive, best = self.search.archive, self.ledger.best_f
+        for linear in (archive.chosen and archive.chosen.linear, self.search.oracle.lowest):
+            if linear and not archive.is_lower(best, linear.cost):
+                return linear
+        return None
+
+    def _code(self, status: Status) -> int:
+        if status == Status.CALLBACK:
+            return STOPPED
+        if status == Status.EXCEPTION or self.ledger.best_f == math.inf:
+            return FAILED
+        if self.search is None or self.search.closing.is_at_minimum():
+            return CONVERGED
+        if self.search.closing.has_ended():
+            return STALLED
+        end = self.search.archive.chosen
+        is_crawling = end and end.state is State.OPEN and end.linear is self.linear
+        return (
+            CONVERGED if end and is_crawling and end.gain <= self._ftol * end.value else UNFINISHED
+        )
+
+    def _attach(self, checkpoint: Checkpoint | None) -> None:
+        super()._attach(checkpoint)
+        if self.search:
+            self.search.guesses = self._guesses
+
+    def _new_ledger(self) -> None:
+        super()._new_ledger()
+        n = self.space.n
+        quick = {FUNCTION: 1, "3-point": 2 * n}.get(self.source, n)
+        self.ledger.costs |= {JACOBIAN: quick, CAREFUL: 4 * n}  # The last may take more.
+
+    def _report(self, intermediate_result: OptimizeResult) -> Any:
+        """A replay has no residuals to show."""
+        x, cost, residuals, _ = self._best(intermediate_result)
+        if residuals is None or self._on_iteration is None:
+            return None
+        intermediate_result.update(x=x, cost=cost, fun=residuals.copy())
+        return self._on_iteration(intermediate_result)
+
+
+def _lead_with(
+    result: OptimizeResult, x: Array, cost: float, is_lower: Callable[[float, float], bool]
+) -> None:
+    """Other points may be lower than x by rounding, which the lists should not show."""
+    history = result.history
+    history = history[: np.count_nonzero(history[:, 1] > cost) + 1]
+    history[-1, 1], result.history = cost, history
+    if not (ties := sum(not is_lower(cost, value) for value in result.funl)):
+        return
+    own = int(np.abs(result.xl[:ties] - x).sum(axis=1).argmin())
+    order = [own, *(row for row in range(len(result.funl)) if row != own)]
+    result.xl, result.hits = result.xl[order], result.hits[order]
+    result.funl = np.maximum(result.funl[order], cost)
+    result.xl[0], result.funl[0] = x, cost

@@ -1,0 +1,1 @@
+"""What a fit changes in the search."""
