@@ -17,6 +17,26 @@ class Function:
     minimum: float | None = None
     minimizer: Array | None = None
     constraints: tuple[Any, ...] = ()  # In SciPy's forms.
+    # Of one point, where the value is the residuals' sum of squares.
+    residuals: Callable[[Array], Array] | None = None
+    jacobian: Callable[[Array], Array] | None = None
+
+
+def sum_of_squares(
+    residuals: Callable[[Array], Array],
+    jacobian: Callable[[Array], Array],
+    minimum: float | None = None,
+    minimizer: Array | None = None,
+) -> Function:
+    def value(x: Array) -> Any:
+        return np.array([value(row) for row in x]) if x.ndim == 2 else (r := residuals(x)) @ r
+
+    def gradient(x: Array) -> Array:
+        if x.ndim == 2:
+            return np.array([gradient(row) for row in x])
+        return 2 * residuals(x) @ jacobian(x)
+
+    return Function(value, gradient, minimum, minimizer, (), residuals, jacobian)
 
 
 def require_dimension(name: str, n: int, wanted: int) -> None:

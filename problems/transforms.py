@@ -1,6 +1,6 @@
 """Rotation and shift, which take away any gain from the axes or the origin."""
 
-from problems.base import Array, Function
+from problems.base import Array, Function, sum_of_squares
 
 
 def moved(function: Function, pivot: Array, destination: Array, rotation: Array | None) -> Function:
@@ -10,12 +10,23 @@ def moved(function: Function, pivot: Array, destination: Array, rotation: Array 
         offset = x - destination
         return pivot + (offset if rotation is None else offset @ rotation.T)
 
-    def gradient(x: Array) -> Array:
-        slope = function.gradient(inner(x))
-        return slope if rotation is None else slope @ rotation
+    def turned(slopes: Array) -> Array:
+        return slopes if rotation is None else slopes @ rotation
 
     minimizer = None
     if function.minimizer is not None:
         offset = function.minimizer - pivot
         minimizer = destination + (offset if rotation is None else offset @ rotation)
-    return Function(lambda x: function.value(inner(x)), gradient, function.minimum, minimizer)
+    if (residuals := function.residuals) and (jacobian := function.jacobian):
+        return sum_of_squares(
+            lambda x: residuals(inner(x)),
+            lambda x: turned(jacobian(inner(x))),
+            function.minimum,
+            minimizer,
+        )
+    return Function(
+        lambda x: function.value(inner(x)),
+        lambda x: turned(function.gradient(inner(x))),
+        function.minimum,
+        minimizer,
+    )

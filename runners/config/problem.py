@@ -19,7 +19,7 @@ MAX_MATRIX_DIMENSION = 10_000  # For a rotation, and for the problems that hold 
 MATRIX_FUNCTIONS = ("waves", "lennard_jones", "thomson", "sensors", "phase_retrieval")
 CUSTOM_KEYS = ("file", "fun", "jac")
 # A key that is unset is not stored, so that adding a key changes no older run's id.
-OPTIONAL_KEYS = ("number", "which", "x0", "data", "constraints", "units", "group")
+OPTIONAL_KEYS = ("number", "which", "x0", "data", "constraints", "units", "group", "residuals")
 MOST_DECADES = 30
 
 
@@ -95,10 +95,16 @@ def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:
         raise UserError(f"problem.data must be a list of files, not {data}")
     if problem["function"] != "custom":
         given = [problem.pop(key) for key in CUSTOM_KEYS]
-        if any(given) or names or problem["constraints"]:
-            raise UserError("problem.file, fun, jac, data and constraints need problem=custom")
+        if any(given) or names or problem["constraints"] or problem["residuals"]:
+            raise UserError(
+                "problem.file, fun, jac, residuals, data and constraints need problem=custom"
+            )
         return
-    for key in CUSTOM_KEYS:
+    if problem["residuals"] and (problem["fun"] or problem["constraints"]):
+        raise UserError("problem.residuals cannot go with problem.fun or problem.constraints")
+    if problem["residuals"] and isinstance(problem["jac"], bool):
+        raise UserError("with problem.residuals, problem.jac must name their Jacobian")
+    for key in ("file", "residuals" if problem["residuals"] else "fun", "jac"):
         if not problem[key]:
             raise UserError(f"a custom problem needs problem.{key}")
     problem["file"] = values.existing_file(problem["file"], folders)

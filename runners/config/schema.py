@@ -35,6 +35,7 @@ class Problem:
     advice: Advice = field(default_factory=Advice)
     file: str | None = None
     fun: str | None = None
+    residuals: str | None = None
     jac: str | bool | None = None
     minimum: float | None = None
     check_gradient: bool = True
@@ -132,6 +133,20 @@ class Sam(Solver):
 
 
 @dataclass
+class LeastSquares(Solver):
+    local: str = MISSING
+    scale: str = MISSING
+    ftol: float = MISSING
+    max_nfev: int = MISSING
+
+
+@dataclass
+class DifferentialEvolution(LeastSquares):
+    popsize: int = MISSING
+    generations: int = MISSING
+
+
+@dataclass
 class CustomSolver(Solver):
     file: str = MISSING
     fun: str = MISSING
@@ -141,6 +156,9 @@ class CustomSolver(Solver):
 SOLVERS: dict[str, type[Solver]] = {
     "paper": PaperSolver,
     "adaptive": AdaptiveSolver,
+    "fit": Solver,
+    "least_squares": LeastSquares,
+    "differential_evolution": DifferentialEvolution,
     "cma": Cma,
     "rbfgs": Rbfgs,
     "basinhopping": Basinhopping,

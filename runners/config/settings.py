@@ -16,6 +16,8 @@ from runners.store.ids import Setting
 
 PACKAGES = {"mlsl": "nlopt", "scatter": "pyscat"}
 TAKE_CONSTRAINTS = ("adaptive", "multistart", "slsqp")
+NEED_RESIDUALS = ("fit", "least_squares", "differential_evolution")
+CHOICES = {"local": ("trf", "dogbox"), "scale": ("box", "jac")}
 
 
 def build_setting(
@@ -24,7 +26,9 @@ def build_setting(
     solver = values.typed(solver_node, schema.SOLVERS, "method")
     values.check_positive("solver", solver)
     method, takes_constraints = solver["method"], solver["method"] in TAKE_CONSTRAINTS
-    if method in VARIANTS:
+    if method in NEED_RESIDUALS:
+        _check_fit(problem, solver)
+    elif method in VARIANTS:
         options = {key: v for key, v in solver.items() if key not in ("name", "method")}
         configure(method, problem["dim"], **options)
     elif method in PACKAGES:
@@ -40,3 +44,14 @@ def build_setting(
         )
     config = {"problem": problem, "solver": solver, "budget": values.count("budget", budget)}
     return Setting(config, run_code(config))
+
+
+def _check_fit(problem: dict[str, Any], solver: dict[str, Any]) -> None:
+    if not (problem["function"] == "fit" or "residuals" in problem):
+        raise UserError(
+            f"solver={solver['name']} needs residuals, and problem={problem['name']} has none: "
+            "use problem=fit, or problem=custom with problem.residuals"
+        )
+    for key, choices in CHOICES.items():
+        if solver.get(key, choices[0]) not in choices:
+            raise UserError(f"solver.{key} must be {' or '.join(choices)}, not {solver[key]!r}")

@@ -27,6 +27,8 @@ class Counted(Protocol):
     def gradient(self, x: Array) -> Array: ...
     def values(self, points: Array) -> Array: ...
     def gradients(self, points: Array) -> Array: ...
+    def residuals(self, x: Array) -> Array: ...
+    def jacobian(self, x: Array) -> Array: ...
 
 
 class Counter:
@@ -58,15 +60,24 @@ class Counter:
 
     def value(self, x: Array) -> float:
         self._pay(self._cost.of_value(x), 0)
-        value = float(self._function.value(x))
-        if value < self.best_f:
-            self._record(x, value, self.nfev)
-            self._end_if(self.best_f <= self._target, "target")
-        return value
+        return self._noted(x, float(self._function.value(x)))
 
     def gradient(self, x: Array) -> Array:
         self._pay(self._cost.with_gradient(x), 1)
         return self._function.gradient(x)
+
+    def residuals(self, x: Array) -> Array:
+        """They count as a value, and their Jacobian as a gradient."""
+        assert self._function.residuals is not None
+        self._pay(self._cost.of_value(x), 0)
+        residuals = self._function.residuals(x)
+        self._noted(x, float(residuals @ residuals))
+        return residuals
+
+    def jacobian(self, x: Array) -> Array:
+        assert self._function.jacobian is not None
+        self._pay(self._cost.with_gradient(x), 1)
+        return self._function.jacobian(x)
 
     def values(self, points: Array) -> Array:
         counts = self.nfev + self._affordable(self._cost.of_values(points), 0)
@@ -85,6 +96,12 @@ class Counter:
         gradients = self._function.gradient(points[: len(counts)])
         self._end_if(len(counts) < len(points), "budget")
         return gradients
+
+    def _noted(self, x: Array, value: float) -> float:
+        if value < self.best_f:
+            self._record(x, value, self.nfev)
+            self._end_if(self.best_f <= self._target, "target")
+        return value
 
     def _pay(self, values: int, gradients: int) -> None:
         is_over = values + gradients > self._left()

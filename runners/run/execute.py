@@ -13,7 +13,7 @@ from runners.run.instance import Stream, build_function, build_start, stream
 from runners.run.units import in_awkward_units
 
 # The others are peers, whose careful user would undo awkward units first.
-SEE_AWKWARD_UNITS = ("adaptive", "custom")
+SEE_AWKWARD_UNITS = ("adaptive", "fit", "custom")
 
 
 def prepare(config: dict[str, Any], seed: int) -> Counter:

@@ -5,7 +5,13 @@ from types import ModuleType
 
 from problems.catalog import module_of
 
-SELECTORS = {"bbob": "number", "cec2006": "number", "cutest": "which", "drawn": "which"}
+SELECTORS = {
+    "bbob": "number",
+    "cec2006": "number",
+    "cutest": "which",
+    "drawn": "which",
+    "fit": "which",
+}
 
 
 def adapter(name: str) -> ModuleType:

@@ -50,6 +50,12 @@ class Rescaled:
     def gradients(self, points: Array) -> Array:
         return self.counter.gradients(self._inward(points)) * self.step / self.unit
 
+    def residuals(self, x: Array) -> Array:
+        return self.counter.residuals(self._inward(x)) / self.unit**0.5
+
+    def jacobian(self, x: Array) -> Array:
+        return self.counter.jacobian(self._inward(x)) * self.step / self.unit**0.5
+
     def _outward(self, x: Array) -> Array:
         return (x - self.origin) / self.step
 

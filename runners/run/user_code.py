@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.base import Array, Function
+from problems.base import Array, Function, sum_of_squares
 from problems.constraints import FORMS
 from runners.errors import UserError, one_line
 from runners.text import python_source
@@ -41,6 +41,8 @@ def load_constraints(file: str, name: str) -> tuple[Any, ...]:
 
 def load_function(problem: dict[str, Any]) -> Function:
     """Wrap a user's functions of one point so that they also take rows."""
+    if "residuals" in problem:
+        return _load_squares(problem)
     file, jac = problem["file"], problem["jac"]
     f = load_callable(file, problem["fun"])
     g = f if isinstance(jac, bool) else load_callable(file, jac)
@@ -59,6 +61,22 @@ def load_function(problem: dict[str, Any]) -> Function:
 
     constraints = load_constraints(file, problem["constraints"]) if "constraints" in problem else ()
     return Function(value, gradient, problem["minimum"], constraints=constraints)
+
+
+def _load_squares(problem: dict[str, Any]) -> Function:
+    r, j = (load_callable(problem["file"], problem[key]) for key in ("residuals", "jac"))
+
+    def residuals(x: Array) -> Array:
+        if (found := np.array(r(x.copy()), dtype=float, ndmin=1)).ndim > 1:
+            raise ValueError(f"problem.residuals must return a vector, not shape {found.shape}")
+        return found
+
+    def jacobian(x: Array) -> Array:
+        if (found := np.array(j(x.copy()), dtype=float, ndmin=2)).shape[1:] != x.shape:
+            raise ValueError(f"problem.jac must return {len(x)} columns, not shape {found.shape}")
+        return found
+
+    return sum_of_squares(residuals, jacobian, problem["minimum"])
 
 
 @dataclass

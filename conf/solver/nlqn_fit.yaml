@@ -1,0 +1,2 @@
+# nlqn.least_squares, for problems with residuals
+method: fit

@@ -1,0 +1,34 @@
+"""SciPy's differential evolution in the start box, then a local fit, and again."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from problems.base import Array
+from runners.run.counter import Counted
+from runners.run.instance import Start
+from runners.run.solvers.least_squares import fit_locally
+
+
+def solve(
+    counter: Counted,
+    start: Start,
+    rng: np.random.Generator,
+    popsize: int,
+    generations: int,
+    **local: Any,
+) -> str:
+    def value(x: Array) -> float:
+        return float(np.fmin(counter.value(x), np.inf))  # NaN would never be replaced.
+
+    # SciPy rescales x0 and then checks it, which a point on a bound can fail.
+    box = start.finite_box()
+    margin = 1e-9 * (box[1] - box[0])
+    x0: Array | None = start.x0.clip(box[0] + margin, box[1] - margin)
+    while True:
+        best = differential_evolution(
+            value, box.T, maxiter=generations, popsize=popsize, polish=False, x0=x0, rng=rng
+        )
+        fit_locally(counter, start, best.x.clip(*box), **local)
+        x0 = None
