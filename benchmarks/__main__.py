@@ -7,7 +7,17 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adaptive, batches, calibration, early_end, options, paper, readings, suite
+from benchmarks import (
+    adaptive,
+    batches,
+    calibration,
+    early_end,
+    fits,
+    options,
+    paper,
+    readings,
+    suite,
+)
 from figures.output.tables import markdown
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
@@ -23,6 +33,8 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "convex": early_end.convex_portfolio,
     "wells": early_end.narrow_wells,
     "constraints": options.constrained_rastrigin,
+    "large_fit": fits.large_fit,
+    "easy_fits": fits.easy_fits,
     "runner": suite.runner_overhead,
     "sweep": suite.two_workers,
     "report": suite.large_report,

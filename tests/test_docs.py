@@ -18,7 +18,8 @@ def blocks(page, language):
 
 
 EXAMPLES = {
-    "curve_fit": "counts 5.2e+04, lifetime 3e-09 s",
+    "curve_fit": "nlqn.curve_fit: 2.301 ± 0.001 Hz and 3.098",
+    "own_units": "counts 5.2e+04, lifetime 3e-09 s",
     "constrained_fit": "nlqn: 0.000000 at [ 0.6  0.8 23.  61. ]",
     "see_the_run": "minima is -195.831",
 }

@@ -27,6 +27,10 @@ from nlqn.search.fits.loop import FitSearch
 
 # SciPy's codes for `status`.
 STOPPED, FAILED, UNFINISHED, CONVERGED, STALLED = -2, -1, 0, 2, 3
+FAR_POINT = (
+    "nlqn also tries parameters far from the start. Where the model cannot take them, give bounds "
+    "or return NaN. The best fit so far is this error's nlqn_result."
+)
 
 
 class FitJob(Job):
@@ -93,7 +97,12 @@ class FitJob(Job):
             with np.errstate(all="ignore"):
                 return self._loss.cost(self._functions.residuals(x).astype(float))
 
-        return run(self, self._functions, self._workers, cost)
+        try:
+            return run(self, self._functions, self._workers, cost)
+        except (ValueError, ArithmeticError, AssertionError) as error:
+            if vars(error).get("nlqn_result", {}).get("nit"):  # A local fit would have passed.
+                vars(error).setdefault("__notes__", []).append(FAR_POINT)
+            raise
 
     def new_evaluator(self, functions: Any, pool: Pool | None) -> Any:
         differences = Differences(self.space, self._hints.scales, self.source, self._steps)

@@ -60,17 +60,20 @@ class Data:
 
     def _omit(self, inputs: Array | None, errors: Array | None) -> Array | None:
         keep: Mask = ~np.isnan(np.atleast_1d(self.y))
-        if inputs is not None and inputs.shape[-1:] == keep.shape:
-            keep &= ~np.isnan(inputs).reshape(-1, len(keep)).any(axis=0)
+        # The points lie along the last axis, as in SciPy, or else along the first.
+        axes = [] if inputs is None else [a for a in (-1, 0) if inputs.shape[a:][:1] == keep.shape]
+        if inputs is not None and axes:
+            keep &= ~np.isnan(np.moveaxis(inputs, axes[0], 0)).reshape(len(keep), -1).any(axis=1)
         if keep.all():
             return errors
-        if inputs is None or inputs.shape[-1:] != keep.shape:
+        if not axes:
             raise ValueError(
-                f"nan_policy='omit' needs an xdata whose last axis has ydata's {len(keep)} points"
+                f"nan_policy='omit' needs an xdata with an axis of ydata's {len(keep)} points"
             )
         if not keep.any():
             raise ValueError("nan_policy='omit' leaves no data: every point has a NaN")
-        self.x, self.y = self.x[..., keep] if inputs is self.x else self.x[keep], self.y[keep]
+        self.x = self.x[keep] if hasattr(self.x, "iloc") else np.compress(keep, self.x, axes[0])
+        self.y = self.y[keep]
         return (
             errors if errors is None or not errors.ndim else errors[np.ix_(*[keep] * errors.ndim)]
         )

@@ -19,6 +19,7 @@ from nlqn.local.trust import Quadratic, corrected
 
 POOR, GOOD = 0.25, 0.75  # Shares of the predicted fall, as in Nocedal and Wright, Section 4.1.
 TRIALS = 40
+MOST_BLUR = 1e-3  # Of a cost that is not 0 to rounding.
 TRAVEL = 0.3  # The share of its way so far to which a variable's unit grows.
 LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
 ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
@@ -40,8 +41,13 @@ class Levenberg(Descent):
 
     @property
     def blur(self) -> float:
-        noise = max(100 * self._noise(self.x), self._noise(self._scales))
-        return max(super().blur, self._hidden() + noise * noise)
+        return self.blur_within(math.inf)
+
+    def blur_within(self, sizes: Array | float) -> float:
+        """Return `blur`, as if no variable were larger than this."""
+        own, typical = (self._noise(np.minimum(np.abs(v), sizes)) for v in (self.x, self._scales))
+        noise, in_proportion = max(100 * own, typical), max(super().blur, self._hidden(own))
+        return min(in_proportion, MOST_BLUR * abs(self.value)) + noise * noise
 
     def reopen(self, x: Array, value: float, lengths: Array) -> None:
         if x is not self.x:
@@ -87,7 +93,7 @@ class Levenberg(Descent):
         return is_visible and least_gain < self.gain < self._blind_gain / 2
 
     def _advance(self, length: float) -> Steps[bool]:
-        space, units, hidden = self._space, self._units, self._hidden()
+        space, units, hidden = self._space, self._units, self._hidden(self._noise(self.x))
         lower, upper = (space.lower - self.x) / units, (space.upper - self.x) / units
         last, may_bend = self.x, self.iterations >= tuning.CRAWL
         for _ in range(TRIALS):
@@ -101,20 +107,21 @@ class Levenberg(Descent):
                 continue
             if (x == last).all() or (x == self.x).all():
                 return False
-            value, _ = yield (last := x), VALUE
+            value, linear = (yield (last := x), VALUE)[0], None
             fall, is_blind = self.value - value, promised <= hidden
             if is_blind and fall < -hidden:
                 return False
             is_held_back = length > 0.9 * self._radius and -math.inf < fall < GOOD * promised
             if may_bend and is_held_back and not is_blind:
-                x, value = yield from self._bent(x, value, tuning.BEND * length)
+                x, value, linear = yield from self._bent(x, value, tuning.BEND * length)
                 fall = self.value - value
                 may_bend = fall >= POOR * promised
             if not is_blind:
                 self._adapt(step, fall, promised)
             if is_blind or fall > ARMIJO * promised:
                 self._is_careful &= fall <= QUICK_ENOUGH * abs(self.value)
-                linear = yield from self._fits.linear(x, value, self._is_careful)
+                if linear is None or self._is_careful:
+                    linear = yield from self._fits.linear(x, value, self._is_careful)
                 if np.isfinite(linear.gradient).all():
                     self._blind_gain = self.gain if is_blind else math.inf
                     self._move_to(linear)
@@ -122,15 +129,17 @@ class Levenberg(Descent):
                 self._radius = POOR * length
         return False
 
-    def _bent(self, x: Array, value: float, radius: float) -> Steps[tuple[Array, float]]:
+    def _bent(
+        self, x: Array, value: float, radius: float
+    ) -> Steps[tuple[Array, float, Linear | None]]:
         """A straight step climbs a curved valley's wall, and a short second one comes down."""
         linear, space = (yield from self._fits.linear(x, value)), self._space
         if model := self._quadratic(linear, None):
             step = model.free_step(radius, ~space.blocked(x, linear.gradient))
             further = space.clip(x + step * self._units)
             if (further != x).any() and (found := (yield further, VALUE)[0]) < value:
-                return further, found
-        return x, value
+                return further, found, None
+        return x, value, linear
 
     def _quadratic(self, linear: Linear, correction: Array | None) -> Quadratic | None:
         units = self._units
@@ -195,8 +204,8 @@ class Levenberg(Descent):
             return 0.0
         return self.linear.rounding * float(np.nan_to_num(self.linear.norms * np.abs(sizes)).max())
 
-    def _hidden(self) -> float:
-        """Return the change of the cost that rounding can cause."""
-        cost, noise = abs(self.value), self._noise(self.x)
+    def _hidden(self, noise: float) -> float:
+        """Return the change of the cost that such errors can cause."""
+        cost = abs(self.value)
         relative = max(self.linear.rounding if self.linear else 0.0, self.differences.noise)
         return 4 * (noise * (math.sqrt(cost) + noise) + relative * cost)

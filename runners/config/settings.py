@@ -10,6 +10,7 @@ from nlqn.api.job import VARIANTS, configure
 from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError
+from runners.run.solvers.custom import required
 from runners.run.user_code import load_callable
 from runners.store.fingerprint import run_code
 from runners.store.ids import Setting
@@ -35,8 +36,10 @@ def build_setting(
         require(PACKAGES[method], f"solver={solver['name']}")
     elif method == "custom":
         solver["file"] = values.existing_file(solver["file"], folders)
-        signature = inspect.signature(load_callable(solver["file"], solver["fun"]))
-        takes_constraints = "constraints" in signature.parameters
+        function = load_callable(solver["file"], solver["fun"])
+        takes_constraints = "constraints" in inspect.signature(function).parameters
+        if {"residuals", "jacobian"} & set(required(function, solver["options"])):
+            _check_fit(problem, solver)
     if "ctol" in problem and not takes_constraints:
         raise UserError(
             f"solver={solver['name']} cannot take the constraints of problem={problem['name']}: "

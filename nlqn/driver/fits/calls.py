@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from nlqn.inputs.arguments import real_array
 from nlqn.inputs.space import Array
 
-MOST_ENTRIES = 500_000_000  # Of a Jacobian, which is held dense.
+MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Of a Jacobian, which is held dense.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class UserResiduals:
             raise ValueError(
                 f"fun must return a non-empty vector of residuals, not shape {residuals.shape}"
             )
-        if residuals.size * len(x) > MOST_ENTRIES:
+        if len(x) > MOST_PARAMETERS or residuals.size * len(x) > MOST_ENTRIES:
             raise ValueError(
                 f"a dense Jacobian of {residuals.size:,} × {len(x):,} is too large, and "
                 "jac_sparsity is not used: give the sum of squares to nlqn.minimize"

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from nlqn import tuning
 from nlqn.driver.driver import Driver
 from nlqn.driver.evaluator import warn_of_overflow
 from nlqn.driver.fits.calls import UserResiduals
@@ -20,8 +21,6 @@ from nlqn.driver.workers import Pool
 from nlqn.inputs.arguments import OVERFLOWS
 from nlqn.inputs.losses import Loss
 from nlqn.inputs.space import EPS, Array
-
-RECENT = 16  # Residual vectors kept for a Jacobian that may follow: a batch of samples.
 
 
 class FitEvaluator:
@@ -100,7 +99,7 @@ class FitEvaluator:
     def _remember(self, x: Array, residuals: Array | None) -> None:
         self._recent.pop(key := x.tobytes(), None)
         self._recent[key] = residuals
-        if len(self._recent) > RECENT:
+        if len(self._recent) > tuning.FIT_SAMPLES:  # A Jacobian may follow at any of them.
             del self._recent[next(iter(self._recent))]
 
     def _linear(self, point: Array, kind: str) -> Linear:

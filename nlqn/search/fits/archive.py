@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.driver.fits.linear import Linear
 from nlqn.inputs.space import Array, Space
 from nlqn.local.descent import Descent, State
-from nlqn.local.levenberg import Levenberg
+from nlqn.local.levenberg import MOST_BLUR, Levenberg
 from nlqn.search.archive import Archive
 from nlqn.search.scales import Scales
 
 MOST_OTHERS = 6
-MOST_BLUR = 1e-3  # Of a cost.
+FARTHEST = 1e6  # Times the start's size. Parameters that run further and cancel would blur all.
 
 
 class FitArchive(Archive):
@@ -21,7 +22,7 @@ class FitArchive(Archive):
     def __init__(self, space: Space, scales: Scales) -> None:
         super().__init__(space, scales)
         self.others: list[Linear] = []  # The lowest ends whose residuals differ, lowest first.
-        self.blur = 0.0  # Of the record's cost.
+        self.blur = 0.0  # Of the record's cost, and of those that tie with it.
         self._first: Levenberg | None = None
         self._nearest: Levenberg | None = None
 
@@ -34,15 +35,17 @@ class FitArchive(Archive):
     def add(self, end: Descent, came_from: Array | None = None) -> bool:
         assert isinstance(end, Levenberg)
         is_record = super().add(end, came_from)
-        # Parameters that have run far and cancel would blur everything.
-        most = super()._near_zero() + MOST_BLUR * abs(self.level)
         if end is self.record:
-            self.blur = min(end.blur, most) if end.state is not State.OPEN else 0.0
+            sizes = FARTHEST * np.maximum(np.abs(self._space.start), self._scales.first)
+            blur = end.blur_within(sizes) if end.state is not State.OPEN else 0.0
+            self.blur = blur if is_record else max(blur, self.blur)
         if self._nearest is None:
             self._first = self._nearest = end
         elif end is not self._nearest and self._is_better(end, self._nearest):
             self._nearest = end
-        if self._first and self._first.value > self.level + most:
+        if self._first and self.is_lower(
+            self.level + MOST_BLUR * abs(self.level), self._first.value
+        ):
             self._first = None  # It holds a Jacobian.
         if end.linear:
             self._note_other(end.linear)

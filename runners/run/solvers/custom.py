@@ -10,6 +10,12 @@ from runners.run.instance import Start
 from runners.run.user_code import load_callable
 
 
+def required(method: Any, options: dict[str, Any]) -> list[str]:
+    """Return the names after `fun` and `x0` that have no value, from a default or the options."""
+    parameters = list(inspect.signature(method).parameters.values())[2:]
+    return [p.name for p in parameters if p.default is p.empty and p.name not in options]
+
+
 def solve(
     counter: Counted,
     start: Start,
@@ -34,9 +40,12 @@ def solve(
         "callback": None,
     }
     on_request: dict[str, Any] = {"sigma0": start.sigma0, "budget": start.budget, "rng": rng}
-    # A parameter of this name that has a default is the method's own.
-    if "box" in parameters and parameters["box"].default is inspect.Parameter.empty:
-        on_request["box"] = start.box.copy()
+    if_required = {
+        "box": start.box.copy(),
+        "residuals": lambda x: counter.residuals(point(x)),
+        "jacobian": lambda x: counter.jacobian(point(x)),
+    }
+    on_request |= {key: v for key, v in if_required.items() if key in required(method, options)}
     keywords = {key: v for key, v in from_scipy.items() if takes_any or key in parameters}
     keywords |= {key: v for key, v in on_request.items() if key in parameters}
     result = method(lambda x: counter.value(point(x)), start.x0.copy(), **keywords | options)

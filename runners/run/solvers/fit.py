@@ -8,15 +8,23 @@ from runners.run.instance import Start
 
 
 def solve(counter: Counted, start: Start, rng: np.random.Generator) -> str:
+    """It refuses a start without finite residuals, so it gets another, as its peers do."""
     bounds = (-np.inf, np.inf) if start.bounds is None else start.bounds
-    x_scale = None if start.stated_sigma0 is None else (start.box[1] - start.box[0]) / 2
-    nlqn.least_squares(
-        counter.residuals,
-        start.x0,
-        counter.jacobian,
-        bounds,
-        x_scale=None if x_scale is None else np.where(x_scale > 0, x_scale, 1.0),
-        budget=start.budget,
-        rng=rng,
-    )
-    return "budget"
+    widths, x = (start.box[1] - start.box[0]) / 2, start.x0
+    x_scale = None if start.stated_sigma0 is None else np.where(widths > 0, widths, 1.0)
+    while True:
+        try:
+            nlqn.least_squares(
+                counter.residuals,
+                x,
+                counter.jacobian,
+                bounds,
+                x_scale=x_scale,
+                budget=start.budget,
+                rng=rng,
+            )
+            return "budget"
+        except ValueError as error:
+            if "not finite in the initial point" not in str(error):
+                raise
+        x = rng.uniform(start.box[0], start.box[1])

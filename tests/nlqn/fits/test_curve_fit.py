@@ -87,6 +87,12 @@ def test_on_a_tie_the_start_decides(p0):
     assert_allclose(information["xl"][1], found[[2, 3, 0, 1]], rtol=1e-5)
 
 
+def test_exact_fits_tie_though_their_roundings_differ():
+    for seed in range(15):
+        found = curve_fit(lambda x, a: np.sin(x + a), X, np.sin(X), 20, bounds=(-1, 21), rng=seed)
+        assert found[0] == pytest.approx(6 * np.pi)
+
+
 def test_another_prediction_that_fits_as_well_is_a_warning():
     options = {"p0": [1, 2, 0.3], "bounds": ([0, 0, 0.1], [3, 10, 1]), "budget": 800}
     with pytest.warns(OptimizeWarning, match="different prediction") as caught:
@@ -169,6 +175,8 @@ def test_several_variables_and_omitted_points():
     theirs = scipy.optimize.curve_fit(plane, x[:, keep], y[keep], sigma=sigma[np.ix_(keep, keep)])
     assert_allclose(ours[0], theirs[0], rtol=1e-6)
     assert_allclose(ours[1], theirs[1], rtol=1e-5)
+    by_rows = curve_fit(lambda x, a, b: plane(x.T, a, b), x.T, y, sigma=sigma, nan_policy="omit")
+    assert_allclose(by_rows[0], ours[0])
 
 
 def test_pandas_columns_are_read_by_position():

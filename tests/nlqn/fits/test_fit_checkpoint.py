@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import nlqn
+from nlqn import tuning
 
 SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint2" / "fit.ckpt"
 CHECK_CALLS = 2
@@ -65,6 +66,15 @@ def test_another_problems_file_is_refused(fit, wave, path):
     with pytest.raises(ValueError, match="different bounds and jac"):
         nlqn.minimize(sum, wave.x0, jac=np.ones_like, checkpoint=path)
     assert path.read_bytes() == before
+
+
+def test_after_a_change_of_the_search_it_goes_on_from_the_best_point(fit, wave, monkeypatch):
+    before, wave.nfev = fit(jac="2-point", budget=800), 0
+    monkeypatch.setattr(tuning, "RADIUS", 0.1)
+    with pytest.warns(RuntimeWarning, match="answers other points"):
+        after = fit(jac="2-point", budget=1000)
+    assert after.cost <= before.cost * (1 + 1e-9)
+    assert wave.nfev < 220
 
 
 def test_other_runs_keep_format_1(path):

@@ -202,13 +202,14 @@ def test_disp_shows_the_cost(fit, capsys):
 def test_an_exception_carries_the_fit_so_far(fit, wave):
     def residuals(x):
         if wave.nfev == 100:
-            raise KeyError("mine")
+            raise ValueError("mine")
         return wave.residuals(x)
 
-    with pytest.raises(KeyError) as caught:
+    with pytest.raises(ValueError, match="mine") as caught:
         fit(residuals)
     result = caught.value.nlqn_result
     assert (result.success, result.nfev) == (False, 101)
+    assert "give bounds" in caught.value.__notes__[0]
     assert result.cost == pytest.approx(result.fun @ result.fun / 2)
 
 
