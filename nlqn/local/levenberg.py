@@ -21,6 +21,7 @@ POOR, GOOD = 0.25, 0.75  # Shares of the predicted fall, as in Nocedal and Wrigh
 TRIALS = 40
 MOST_BLUR = 1e-3  # Of a cost that is not 0 to rounding.
 TRAVEL = 0.3  # The share of its way so far to which a variable's unit grows.
+CRAMPED = 1e-5  # A radius so small that some variable has outgrown its unit.
 LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
 ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
 FINISHED = 1e-19  # A relative gain. It leaves x within 1e-9 √m standard deviations.
@@ -125,6 +126,8 @@ class Levenberg(Descent):
                 if np.isfinite(linear.gradient).all():
                     self._blind_gain = self.gain if is_blind else math.inf
                     self._move_to(linear)
+                    if is_held_back and length < CRAMPED and self._updates >= tuning.CRAWL:
+                        self._reset()
                     return True
                 self._radius = POOR * length
         return False

@@ -7,7 +7,7 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.driver.fits.linear import Linear
 from nlqn.inputs.space import Array, Space
-from nlqn.local.descent import Descent, State
+from nlqn.local.descent import NEXT_TO, Descent, State
 from nlqn.local.levenberg import MOST_BLUR, Levenberg
 from nlqn.search.archive import Archive
 from nlqn.search.scales import Scales
@@ -71,7 +71,7 @@ class FitArchive(Archive):
         if chosen.state is State.OPEN:
             return True
         new, old = (dnrm2((d.x - self._space.start) / self._scales.first) for d in (end, chosen))
-        return new < 0.99 * old
+        return new < (1 - NEXT_TO) * old
 
 
 def _share_a_basin(one: Linear, other: Linear) -> bool:
