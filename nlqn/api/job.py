@@ -1,4 +1,4 @@
-"""One run, from checked arguments to its result. `minimize` and `Optimizer` both make one."""
+"""One run, from checked arguments to its result. Each public call makes one."""
 
 import contextlib
 import contextvars

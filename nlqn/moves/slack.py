@@ -7,7 +7,7 @@ import numpy as np
 from nlqn import tuning
 from nlqn.driver.steps import Steps
 from nlqn.local.descent import Start
-from nlqn.local.fit_oracle import FitOracle
+from nlqn.local.fits.oracle import FitOracle
 from nlqn.moves.move import Move, View, lowest_of, sample_count
 
 

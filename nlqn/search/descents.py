@@ -10,9 +10,9 @@ from nlqn.inputs.constraints.feasible import Region
 from nlqn.inputs.constraints.system import Constraints
 from nlqn.local.bfgs import Bfgs
 from nlqn.local.descent import Descent, Enough, Start, State
-from nlqn.local.fit_oracle import FitOracle
+from nlqn.local.fits.levenberg import Levenberg
+from nlqn.local.fits.oracle import FitOracle
 from nlqn.local.gradient_check import Suspicion
-from nlqn.local.levenberg import Levenberg
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import Sqp
 from nlqn.search.archive import Archive

@@ -19,7 +19,7 @@ from nlqn.driver.parcel import Parcel
 from nlqn.driver.steps import CAREFUL, GRADIENT, JACOBIAN, VALUE, Answer, Status, Stop
 from nlqn.driver.workers import Pool
 from nlqn.inputs.arguments import OVERFLOWS
-from nlqn.inputs.losses import Loss
+from nlqn.inputs.fits.losses import Loss
 from nlqn.inputs.space import EPS, Array
 
 

@@ -8,7 +8,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.driver.fits.linear import Linear
 from nlqn.inputs.space import Array, Space
 from nlqn.local.descent import NEXT_TO, Descent, State
-from nlqn.local.levenberg import MOST_BLUR, Levenberg
+from nlqn.local.fits.levenberg import MOST_BLUR, Levenberg
 from nlqn.search.archive import Archive
 from nlqn.search.scales import Scales
 

@@ -7,7 +7,7 @@ import numpy as np
 from nlqn import tuning
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.local.descent import Descent, Start
-from nlqn.local.fit_oracle import FitOracle
+from nlqn.local.fits.oracle import FitOracle
 from nlqn.moves.move import Move, View
 from nlqn.moves.slack import Slack
 from nlqn.moves.trend.move import Trend

@@ -14,8 +14,8 @@ from nlqn.driver.fits.linear import Linear
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.inputs.space import Array
 from nlqn.local.descent import ARMIJO, Descent, Start, State
-from nlqn.local.fit_oracle import FitOracle
-from nlqn.local.trust import Quadratic, corrected
+from nlqn.local.fits.oracle import FitOracle
+from nlqn.local.fits.trust import Quadratic, corrected
 
 POOR, GOOD = 0.25, 0.75  # Shares of the predicted fall, as in Nocedal and Wright, Section 4.1.
 TRIALS = 40

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from nlqn.api.fit_job import FitJob
-from nlqn.api.least_squares import least_squares
-from nlqn.api.model import residuals_of
-from nlqn.api.uncertainty import rival, unit_covariance
-from nlqn.inputs import arguments, fit_arguments
-from nlqn.inputs.data import Data
+from nlqn.api.fits.job import FitJob
+from nlqn.api.fits.least_squares import least_squares
+from nlqn.api.fits.model import residuals_of
+from nlqn.api.fits.uncertainty import rival, unit_covariance
+from nlqn.inputs import arguments
+from nlqn.inputs.fits import fit_arguments
+from nlqn.inputs.fits.data import Data
 from nlqn.inputs.space import Array
 from nlqn.inputs.warning import warn
 from nlqn.moves.guesses import Guesses

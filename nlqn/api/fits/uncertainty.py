@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.fit_job import FitJob
+from nlqn.api.fits.job import FitJob
 from nlqn.driver.fits.linear import triangular_factor
 from nlqn.inputs.space import Array
 

@@ -1,12 +1,13 @@
 """One fit, from SciPy's arguments to SciPy's result."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
+from nlqn.api.fits.result import lead_with, slopes_at, status_code
 from nlqn.api.job import Job
 from nlqn.api.result import MESSAGES, build_result
 from nlqn.api.run import run
@@ -17,16 +18,14 @@ from nlqn.driver.fits.evaluator import FitEvaluator
 from nlqn.driver.fits.linear import Linear
 from nlqn.driver.steps import CAREFUL, JACOBIAN, Status
 from nlqn.driver.workers import Pool
-from nlqn.inputs import arguments, fit_arguments
-from nlqn.inputs.losses import Loss
+from nlqn.inputs import arguments
+from nlqn.inputs.fits import fit_arguments
+from nlqn.inputs.fits.losses import Loss
 from nlqn.inputs.space import Array
-from nlqn.local.descent import State
 from nlqn.local.oracle import FUNCTION
 from nlqn.moves.move import Move
 from nlqn.search.fits.loop import FitSearch
 
-# SciPy's codes for `status`.
-STOPPED, FAILED, UNFINISHED, CONVERGED, STALLED = -2, -1, 0, 2, 3
 FAR_POINT = (
     "nlqn also tries parameters far from the start. Where the model cannot take them, give bounds "
     "or return NaN. The best fit so far is this error's nlqn_result."
@@ -140,30 +139,17 @@ class FitJob(Job):
         x, cost, residuals, self.linear = self._best(result)
         jacobian = self.linear.jacobian if self.linear else None
         if self.linear and self.search:
-            _lead_with(result, x, cost, self.search.archive.is_lower)
+            lead_with(result, x, cost, self.search.archive.is_lower)
         if self.is_capped:
             result.message = result.message.replace(MESSAGES[status], "max_nfev was reached.")
         if residuals is None:
             residuals = np.full(self._evaluator.size, np.nan)
         if jacobian is None:
             jacobian = np.full((len(residuals), len(x)), np.nan)
-        weights = self._loss.weights(residuals)
-        gradient = (residuals if weights is None else weights * residuals) @ jacobian
-        lower, upper = self.box
-        is_held = np.where(gradient > 0, x <= lower, x >= upper) | (lower == upper)
-        code = self._code(status)
+        code = status_code(status, self.search, cost, self._ftol)
         del result.maxcv
-        result.update(
-            x=x,
-            cost=cost,
-            fun=residuals,
-            jac=self._loss.modified(jacobian, residuals),
-            grad=gradient,
-            optimality=float(np.abs(gradient[~is_held]).max(initial=0)),
-            active_mask=np.where(x <= lower, -1, x >= upper),
-            status=code,
-            success=code > 0,
-        )
+        result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
+        result.update(slopes_at(x, residuals, jacobian, self._loss, self.box))
         return result
 
     def _best(self, lowest: OptimizeResult) -> tuple[Array, float, Array | None, Linear | None]:
@@ -181,21 +167,6 @@ class FitJob(Job):
             if linear and not archive.is_lower(best, linear.cost):
                 return linear
         return None
-
-    def _code(self, status: Status) -> int:
-        if status == Status.CALLBACK:
-            return STOPPED
-        if status == Status.EXCEPTION or self.ledger.best_f == math.inf:
-            return FAILED
-        if self.search is None or self.search.closing.is_at_minimum():
-            return CONVERGED
-        if self.search.closing.has_ended():
-            return STALLED
-        end = self.search.archive.chosen
-        is_crawling = end and end.state is State.OPEN and end.linear is self.linear
-        return (
-            CONVERGED if end and is_crawling and end.gain <= self._ftol * end.value else UNFINISHED
-        )
 
     def _attach(self, checkpoint: Checkpoint | None) -> None:
         super()._attach(checkpoint)
@@ -215,19 +186,3 @@ class FitJob(Job):
             return None
         intermediate_result.update(x=x, cost=cost, fun=residuals.copy())
         return self._on_iteration(intermediate_result)
-
-
-def _lead_with(
-    result: OptimizeResult, x: Array, cost: float, is_lower: Callable[[float, float], bool]
-) -> None:
-    """Other points may be lower than x by rounding, which the lists should not show."""
-    history = result.history
-    history = history[: np.count_nonzero(history[:, 1] > cost) + 1]
-    history[-1, 1], result.history = cost, history
-    if not (ties := sum(not is_lower(cost, value) for value in result.funl)):
-        return
-    own = int(np.abs(result.xl[:ties] - x).sum(axis=1).argmin())
-    order = [own, *(row for row in range(len(result.funl)) if row != own)]
-    result.xl, result.hits = result.xl[order], result.hits[order]
-    result.funl = np.maximum(result.funl[order], cost)
-    result.xl[0], result.funl[0] = x, cost

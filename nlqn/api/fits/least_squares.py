@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.fit_job import FitJob
+from nlqn.api.fits.job import FitJob
 from nlqn.driver.fits.calls import UserResiduals
-from nlqn.inputs import arguments, fit_arguments
-from nlqn.inputs.jacobians import with_jacobian
+from nlqn.inputs import arguments
+from nlqn.inputs.fits import fit_arguments
+from nlqn.inputs.fits.jacobians import with_jacobian
 
 
 def least_squares(

@@ -10,8 +10,8 @@ import numpy as np
 from nlqn.driver.fits.calls import UserResiduals, dense, real_numbers
 from nlqn.inputs.arguments import FRAMEWORKS
 from nlqn.inputs.autodiff import imported
-from nlqn.inputs.data import Data
-from nlqn.inputs.jacobians import with_jacobian
+from nlqn.inputs.fits.data import Data
+from nlqn.inputs.fits.jacobians import with_jacobian
 from nlqn.inputs.space import Array
 
 

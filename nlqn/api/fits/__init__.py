@@ -1,0 +1,1 @@
+"""The two calls that fit models to data, and their results."""
