@@ -10,6 +10,7 @@ import pandas as pd
 
 Config = dict[str, Any]
 TRANSFORMS = {"rotate": "rotated", "shift": "shifted", "bounds": "bounded", "units": "odd units"}
+BOXES = ("box", "bounds")
 LONGEST_VALUE = 40
 
 
@@ -22,13 +23,15 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
     configs: dict[str, Config] = dict(zip(runs["setting_id"], runs["config"], strict=True))
     table = pd.DataFrame({"setting_id": list(configs), "config": list(configs.values())})
     problems = [config["problem"] for config in configs.values()]
-    table["family"] = _labels([_family(problem) for problem in problems])
+    table["family"] = _labels([_family(problem) for problem in _without_long_boxes(problems)])
     table["task"] = table["family"] + [f", n={problem['dim']}" for problem in problems]
     table["is_grouped"] = ["group" in problem for problem in problems]
     table["group"] = [problem.get("group", problem["name"]) for problem in problems]
     table["budget"] = [config["budget"] for config in configs.values()]
     table["tolerance"] = [problem["gap"] for problem in problems]
     table["minimum"] = np.array([problem["minimum"] for problem in problems], dtype=float)
+    # A fit's is its truth's sum of squares, and fitting the noise can go lower.
+    table["may_go_lower"] = [problem.get("function") == "fit" for problem in problems]
     table["minimum_known"] = table["minimum"].notna()
     table["curve"] = ""
     for _, group in table.groupby("family"):
@@ -63,6 +66,18 @@ def solver_labels(runs: pd.DataFrame) -> pd.Series:
         }
     labels = _labels([{k: v for k, v in s.items() if k in shown[s["name"]]} for s in solvers])
     return runs["setting_id"].map(dict(zip(settings["setting_id"], labels, strict=True)))
+
+
+def _without_long_boxes(problems: list[Config]) -> list[Config]:
+    """A pair for each variable always differs between dimensions, so only other differences count."""
+    boxes: dict[tuple[str, int], set[str]] = defaultdict(set)
+    for problem in problems:
+        boxes[problem["name"], problem["dim"]].add(str([problem.get(key) for key in BOXES]))
+    varied = {name for (name, _), seen in boxes.items() if len(seen) > 1}
+    return [
+        p | {key: True for key in BOXES if p["name"] not in varied and np.ndim(p.get(key)) == 2}
+        for p in problems
+    ]
 
 
 def _family(problem: Config) -> Config:

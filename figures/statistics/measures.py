@@ -43,7 +43,7 @@ def log_costs(times: Array, budgets: Array) -> Array:
 def is_below_minimum(runs: pd.DataFrame) -> Array:
     """Mark the runs that end lower than the stated minimum's tolerance and rounding explain."""
     slack = runs["tolerance"] + STATED_ROUNDING * runs["minimum"].abs()
-    return (runs["best_f"] < runs["minimum"] - slack).to_numpy()
+    return ((runs["best_f"] < runs["minimum"] - slack) & ~runs["may_go_lower"]).to_numpy()
 
 
 def gaps_at(runs: pd.DataFrame, budgets: ArrayLike) -> Array:

@@ -1,5 +1,6 @@
 """Problems with residuals, and the solvers that use them."""
 
+import pandas as pd
 import pytest
 
 SOLVERS = "nlqn_fit,least_squares,differential_evolution,nlqn_adaptive"
@@ -65,3 +66,11 @@ def test_a_users_solver_may_ask_for_residuals(main, traces):
 )
 def test_a_bad_choice_is_named(main, arguments, text):
     assert text in main("run", *arguments, status=2)
+
+
+def test_the_report_joins_a_familys_dimensions_and_lets_a_fit_beat_its_truth(main, tmp_path):
+    problem = ("problem=fit", "problem.which=networks/tanh", "problem.dim=9,37")
+    output = main("run", "-m", *problem, "solver=nlqn_fit", "seeds=1", "jobs=1")
+    assert pd.read_parquet(tmp_path / "results/traces")["best_f"].min() < 0.999
+    assert "networks/tanh (bounded), n=37" in output
+    assert "below" not in output
