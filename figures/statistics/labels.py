@@ -69,7 +69,7 @@ def solver_labels(runs: pd.DataFrame) -> pd.Series:
 
 
 def _without_long_boxes(problems: list[Config]) -> list[Config]:
-    """A pair for each variable always differs between dimensions, so only other differences count."""
+    """A pair for each variable always differs between dimensions, which says nothing."""
     boxes: dict[tuple[str, int], set[str]] = defaultdict(set)
     for problem in problems:
         boxes[problem["name"], problem["dim"]].add(str([problem.get(key) for key in BOXES]))
