@@ -151,12 +151,16 @@ class Descent(ABC):
         is_negligible &= self._updates > 0 or not self._has_failed
         if 0 <= self.gain <= self.floor() or (is_negligible and self.gain >= 0):
             self.state = State.CONVERGED if self.standing < math.inf else State.STALLED
-        elif self._updates and self.value < self._value_at_reset - self.floor():
+            return False
+        return self._reset_or_stall(self._updates > 0)
+
+    def _reset_or_stall(self, may_reset: bool) -> bool:
+        """Go on afresh if it has gained since it last did, and say whether it goes on."""
+        if may_reset and self.value < self._value_at_reset - self.floor():
             self._value_at_reset = self.value
             self._reset()
             return True
-        else:
-            self.state = State.STALLED
+        self.state = State.STALLED
         return False
 
     def _look_downhill(self) -> Steps[None]:

@@ -189,13 +189,8 @@ class Levenberg(Descent):
         slope = self.unheld(self.linear.gradient)
         if np.nan_to_num(slope / curvatures * slope).max() <= self.floor():
             self.state = State.CONVERGED
-        elif self.value < self._value_at_reset - self.floor():
-            self._value_at_reset = self.value
-            self._reset()
-            return True
-        else:
-            self.state = State.STALLED
-        return False
+            return False
+        return self._reset_or_stall(True)
 
     def _look_downhill(self) -> Steps[None]:
         if self.state is State.STALLED:

@@ -1,7 +1,5 @@
 """SciPy's own tests of `curve_fit`, run on ours."""
 
-from functools import partial
-
 import pytest
 import scipy.optimize
 from scipy.optimize.tests import test_minpack
@@ -9,12 +7,16 @@ from scipy.optimize.tests import test_minpack
 import nlqn
 
 
+def curve_fit(*arguments, **options):
+    return nlqn.curve_fit(*arguments, **options, rng=0)
+
+
 @pytest.mark.filterwarnings("error")
 class TestCurveFit(test_minpack.TestCurveFit):
     @pytest.fixture(autouse=True)
     def _ours(self, monkeypatch):
         for module in (test_minpack, scipy.optimize):
-            monkeypatch.setattr(module, "curve_fit", partial(nlqn.curve_fit, rng=0))
+            monkeypatch.setattr(module, "curve_fit", curve_fit)
 
     @pytest.mark.xfail(reason="Its reference is MINPACK's, which is 1.6e-6 off the exact one.")
     def test_gh4555b(self):
