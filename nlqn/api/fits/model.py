@@ -61,9 +61,10 @@ class _Model:
     def jacobian(self, parameters: Array) -> Array:
         found = real_numbers("the Jacobian", dense(self.slopes(parameters)))
         found, shape = found.T if self.is_transposed else found, (self.data.y.size, len(parameters))
-        if found.ndim < 2 and found.size in shape:  # Of one parameter, or of a constant model.
-            found = found.reshape(-1, shape[1]) if not found.size % shape[1] else found
-            found = np.broadcast_to(found, shape) if found.shape == (1, shape[1]) else found
+        if found.ndim < 2 and found.size == shape[1]:  # Of a model that returns one number.
+            found = np.broadcast_to(found, shape)
+        elif found.ndim == 1 and shape[1] == 1:
+            found = found[:, None]
         if shape[0] > 1 and found.shape != shape:
             raise ValueError(
                 f"jac must return shape {shape}, with a row for each point, not {found.shape}"

@@ -157,6 +157,13 @@ def test_a_start_at_an_exact_fit_still_has_the_right_covariance():
     assert_allclose(covariance, np.linalg.inv(slopes.T @ slopes), rtol=1e-8)
 
 
+def test_one_parameter_may_have_a_flat_jacobian():
+    constant = curve_fit(lambda x, c: c, X, DECAY, jac=lambda x, c: 1)
+    assert_allclose(constant[0], DECAY.mean())
+    assert_allclose(constant[1], DECAY.var(ddof=1) / 100)
+    assert_allclose(curve_fit(np.multiply, X, 3 * X, 1, jac=lambda x, a: x)[0], 3)
+
+
 def test_without_p0_the_data_suggest_the_sizes():
     wavelengths = 400 + 30 * X
     found = curve_fit(peak, wavelengths, peak(wavelengths, 3e4, 550, 20) + 100 * NOISE)[0]

@@ -14,6 +14,7 @@ from runners.run.instance import build_function, build_start
 
 SOLVERS = [path.stem for path in sorted(Path(conf.__file__).parent.glob("solver/*.yaml"))]
 SOLVERS.remove("custom")
+FITTERS = ("nlqn_fit", "least_squares", "differential_evolution")
 FIRST_COORDINATE = Function(lambda x: x[..., 0], np.ones_like)
 
 
@@ -49,13 +50,17 @@ def test_a_point_outside_the_bounds_earns_nothing():
 @pytest.mark.parametrize("bounds", ["null", "[-10,10]"])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solver_is_counted_truly_repeats_itself_and_improves(solver, bounds):
-    setting = config(f"solver={solver}", "problem.dim=4", "budget=501", f"problem.bounds={bounds}")
+    problem = ["problem=fit", "problem.which=periodic/sines"] * (solver in FITTERS)
+    sizes = ("problem.dim=4", "budget=501", f"problem.bounds={bounds}")
+    setting = config(f"solver={solver}", *problem, *sizes)
     function, outcomes = build_function(setting["problem"], 0), []
     for _ in range(2):
         values, gradients = [], []
         watched = Function(
             lambda x, seen=values: seen.extend(np.atleast_2d(x).copy()) or function.value(x),
             lambda x, seen=gradients: seen.extend(np.atleast_2d(x).copy()) or function.gradient(x),
+            residuals=lambda x, seen=values: seen.append(x.copy()) or function.residuals(x),
+            jacobian=lambda x, seen=gradients: seen.append(x.copy()) or function.jacobian(x),
         )
         start = build_start(setting["problem"], 501, 0)
         counter = Counter(watched, 501, -np.inf, start.bounds)
@@ -65,8 +70,11 @@ def test_every_solver_is_counted_truly_repeats_itself_and_improves(solver, bound
         assert 450 < len(values) + len(gradients) <= 501
         assert counter.best_f == pytest.approx(function.value(np.array(values)).min())
         assert counter.best_f < function.value(start.x0)
-        assert start.bounds is None or np.abs(values + gradients).max() <= 10
-        if "cma" not in solver:  # CMA-ES samples around x0 and never evaluates it.
+        if start.bounds is not None:
+            assert_array_equal(np.clip(values + gradients, *start.bounds), values + gradients)
+        if solver == "differential_evolution":  # It rescales x0, which rounds.
+            assert values[0] == pytest.approx(start.x0, rel=1e-14)
+        elif "cma" not in solver:  # CMA-ES samples around x0 and never evaluates it.
             assert_array_equal(values[0], start.x0)
         outcomes.append(counter.improvements)
     assert outcomes[0] == outcomes[1]
