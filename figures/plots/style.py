@@ -30,9 +30,9 @@ SOLVERS = {
     "scatter": ("scatter search", "#882255", "h"),
     "dgs": ("DGS", "#999933", "<"),
     "sam": ("SAM", "#56B4E9", ">"),
-    "nlqn_fit": ("NLQN fit", "#EE7733", "8"),
+    "nlqn_fit": ("NLQN fit", "#AA3377", "8"),
     "least_squares": ("least_squares", "#0077BB", "H"),
-    "differential_evolution": ("differential_evolution", "#33BBEE", "d"),
+    "differential_evolution": ("differential_evolution", "#228833", "d"),
 }
 SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866")
 DASHES = ("-", "--", "-.", ":")
