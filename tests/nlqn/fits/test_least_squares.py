@@ -215,7 +215,9 @@ def test_an_exception_carries_the_fit_so_far(fit, wave):
 
 def test_points_where_the_model_fails_are_left_out():
     with pytest.warns(RuntimeWarning, match="count as NaN"):
-        result = nlqn.least_squares(lambda x: [math.log(x[0]) + 5, np.sqrt(x[1]) - 0.01], [1, 1])
+        result = nlqn.least_squares(
+            lambda x: [math.log(x[0]) + 5, np.sqrt(x[1]) - 0.01], [1, 1], rng=0
+        )
     assert_allclose(result.x, [math.exp(-5), 1e-4])
     assert result.nfail > 0
 
@@ -228,7 +230,9 @@ def test_a_wrong_jacobian_is_named(fit, wave):
 def test_memory_is_a_few_jacobians():
     columns = np.random.default_rng(0).normal(size=(20_000, 20))
     tracemalloc.start()
-    nlqn.least_squares(lambda x: columns @ x - 1, np.ones(20), lambda x: columns + 0, budget=150)
+    nlqn.least_squares(
+        lambda x: columns @ x - 1, np.ones(20), lambda x: columns + 0, budget=150, rng=0
+    )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 7 * columns.nbytes
@@ -279,5 +283,7 @@ def test_a_framework_gives_the_jacobian(fit, wave, framework):
     assert_allclose(result.x, exact.x, rtol=1e-4)
     assert result.success
     assert result.njev > 0
-    call = partial(nlqn.curve_fit, xdata=wave.times, ydata=wave.data, p0=wave.truth, budget=200)
+    call = partial(
+        nlqn.curve_fit, xdata=wave.times, ydata=wave.data, p0=wave.truth, budget=200, rng=0
+    )
     assert_allclose(call(model, jac=framework)[1], call(wave.model)[1], rtol=1e-2, atol=1e-9)
