@@ -75,7 +75,8 @@ def _without_long_boxes(problems: list[Config]) -> list[Config]:
         boxes[problem["name"], problem["dim"]].add(str([problem.get(key) for key in BOXES]))
     varied = {name for (name, _), seen in boxes.items() if len(seen) > 1}
     return [
-        p | {key: True for key in BOXES if p["name"] not in varied and np.ndim(p.get(key)) == 2}
+        p
+        | {key: True for key in BOXES if p["name"] not in varied and np.ndim(p.get(key) or 0) == 2}
         for p in problems
     ]
 
