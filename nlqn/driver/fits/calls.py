@@ -16,7 +16,7 @@ MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Of a Jacobian, which is hel
 
 @dataclass(frozen=True)
 class UserResiduals:
-    """Single precision is kept in what it returns, since that tells how far to trust it."""
+    """It returns copies, and keeps single precision, since that tells how far to trust them."""
 
     fun: Callable[..., Any]
     jac: Any  # A function, or the name of a scheme of differences.
@@ -33,7 +33,7 @@ class UserResiduals:
                     "ones: remove float() and abs(), or use jac='3-point'"
                 )
             returned = np.imag(returned)
-        residuals = np.atleast_1d(real_numbers("the residuals", returned))
+        residuals = np.array(real_numbers("the residuals", returned), ndmin=1)
         if residuals.ndim > 1 or not residuals.size:
             raise ValueError(
                 f"fun must return a non-empty vector of residuals, not shape {residuals.shape}"
@@ -46,7 +46,7 @@ class UserResiduals:
         return residuals
 
     def jacobian(self, x: Array) -> Array:
-        return real_numbers("the Jacobian", dense(self._call(self.jac, x)))
+        return np.array(real_numbers("the Jacobian", dense(self._call(self.jac, x))))
 
     def _call(self, function: Callable[..., Any], x: Array) -> Any:
         try:
@@ -65,10 +65,10 @@ def dense(matrix: Any) -> Any:
 
 
 def real_numbers(name: str, returned: Any) -> Array:
-    """Return a copy, as the user may reuse the buffer."""
+    """Return single or double precision, which may still be the user's own buffer."""
     dtype = getattr(returned, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype in (np.float64, np.float32):
-        return np.array(returned)
+        return np.asarray(returned)
     if np.iscomplexobj(returned):
         raise ValueError(f"{name} must be real: put real and imaginary parts one after the other")
     return real_array(name, returned)

@@ -137,6 +137,14 @@ def test_args_kwargs_and_other_kinds_of_jacobian(fit, wave):
         assert_allclose(result.x, plain.x)
 
 
+def test_the_functions_may_reuse_their_buffers(fit, wave, assert_same):
+    def into(buffer, function):
+        return lambda x: np.copyto(buffer, function(x)) or buffer
+
+    reusing = fit(into(np.empty(80), wave.residuals), jac=into(np.empty((80, 3)), wave.jacobian))
+    assert_same(reusing, fit())
+
+
 def test_the_local_solvers_arguments_change_nothing(fit, assert_same):
     options = {
         "method": "dogbox",
