@@ -28,6 +28,8 @@ problem:
   rotate: false
   shift: false
   units: null  # 3 draws the units of the variables and of the value from 1e-3 to 1e3.
+  noise: null  # The standard deviation of normal noise on each value
+  gradient_noise: null  # The same for each component of a gradient. null: as on the values.
   group: null  # A row of the table `versus`. null: the problem's name.
   # Settings that a solver's own source chooses for each problem. nlqn_adaptive reads none.
   advice:

@@ -1,4 +1,6 @@
-"""Rotation and shift, which take away any gain from the axes or the origin."""
+"""Rotation and shift, which take away any gain from the axes or the origin, and noise."""
+
+import numpy as np
 
 from problems.base import Array, Function, sum_of_squares
 
@@ -29,4 +31,17 @@ def moved(function: Function, pivot: Array, destination: Array, rotation: Array 
         lambda x: turned(function.gradient(inner(x))),
         function.minimum,
         minimizer,
+    )
+
+
+def noisy(
+    function: Function, of_value: float, of_gradient: float, rng: np.random.Generator
+) -> Function:
+    """Add normal noise with these standard deviations, anew for each call and each component."""
+    return Function(
+        lambda x: function.value(x) + of_value * rng.standard_normal(x.shape[:-1]),
+        lambda x: function.gradient(x) + of_gradient * rng.standard_normal(x.shape),
+        function.minimum,
+        function.minimizer,
+        function.constraints,
     )

@@ -1,5 +1,4 @@
 # A grid over each peer's main setting, on seeds that no other experiment uses.
-# Give it a folder of its own: nlqn run experiment=tuning results=results/tuning
 seeds: [1000, 1001]
 budget: 20_000
 cost: adjoint
@@ -32,3 +31,14 @@ grids:
     solvers:
       - {use: dgs, each: {radius: [0.5, 2, 10, 30]}}
       - {use: sam, each: {rho: [0.1, 0.5, 2]}}
+  - problems:
+      - {use: fit, each: {dim: [10], which: [spectra/gaussians, periodic/sines]}}
+      - {use: fit, each: {dim: [9], which: [spectra/doublets, periodic/ringdown, networks/tanh]}}
+      - {use: fit, each: {dim: [6], which: [layers/films]}}
+      - {use: fit, each: {dim: [7], which: [rates/decays]}}
+      - {use: fit, each: {dim: [13], which: [networks/bumps]}}
+    seeds: [1000, 1001, 1002, 1003, 1004]
+    budget: 10_000
+    solvers:
+      - {use: least_squares, each: {local: [trf, dogbox], scale: [jac, box]}}
+      - {use: differential_evolution, each: {popsize: [2, 5, 15]}}

@@ -45,6 +45,7 @@ def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str])
     problem["units"] = problem["units"] or None
     if problem["units"] is not None:
         arguments.number_between("problem.units", problem["units"], 0, MOST_DECADES)
+    _fill_noise(problem)
     for key in OPTIONAL_KEYS:
         if problem[key] in (None, []):
             del problem[key]
@@ -86,6 +87,17 @@ def _facts_of_set(node: DictConfig) -> dict[str, Any]:
         raise UserError(f"this problem has {fixed} dimensions, not problem.dim={dim}")
     node.dim = fixed
     return facts
+
+
+def _fill_noise(problem: dict[str, Any]) -> None:
+    """A problem is stored with both keys, or with neither."""
+    sizes = {key: problem.pop(key) for key in ("noise", "gradient_noise")}
+    for key, size in sizes.items():
+        if size is not None and not 0 <= size < math.inf:
+            raise UserError(f"problem.{key} must be finite and at least 0, not {size}")
+    if any(sizes.values()):
+        noise = sizes["noise"] or 0.0
+        problem |= {key: noise if size is None else size for key, size in sizes.items()}
 
 
 def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:

@@ -31,6 +31,8 @@ class Problem:
     rotate: bool = False
     shift: bool = False
     units: float | None = None
+    noise: float | None = None
+    gradient_noise: float | None = None
     group: str | None = None
     advice: Advice = field(default_factory=Advice)
     file: str | None = None
@@ -133,6 +135,14 @@ class Sam(Solver):
 
 
 @dataclass
+class Adam(Solver):
+    learning_rate: float = MISSING
+    starts: int = MISSING
+    tail: float = MISSING
+    second_momentum: float = MISSING
+
+
+@dataclass
 class LeastSquares(Solver):
     local: str = MISSING
     scale: str = MISSING
@@ -169,6 +179,7 @@ SOLVERS: dict[str, type[Solver]] = {
     "scatter": Scatter,
     "dgs": Dgs,
     "sam": Sam,
+    "adam": Adam,
     "custom": CustomSolver,
 }
 

@@ -32,6 +32,8 @@ def build_setting(
     elif method in VARIANTS:
         options = {key: v for key, v in solver.items() if key not in ("name", "method")}
         configure(method, problem["dim"], **options)
+    elif method == "adam" and (solver["tail"] > 1 or solver["second_momentum"] >= 1):
+        raise UserError("solver.tail must be at most 1, and solver.second_momentum below 1")
     elif method in PACKAGES:
         require(PACKAGES[method], f"solver={solver['name']}")
     elif method == "custom":
@@ -55,6 +57,8 @@ def _check_fit(problem: dict[str, Any], solver: dict[str, Any]) -> None:
             f"solver={solver['name']} needs residuals, and problem={problem['name']} has none: "
             "use problem=fit, or problem=custom with problem.residuals"
         )
+    if "noise" in problem:
+        raise UserError(f"solver={solver['name']} needs residuals, which problem.noise takes away")
     for key, choices in CHOICES.items():
         if solver.get(key, choices[0]) not in choices:
             raise UserError(f"solver.{key} must be {' or '.join(choices)}, not {solver[key]!r}")

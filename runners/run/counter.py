@@ -29,6 +29,7 @@ class Counted(Protocol):
     def gradients(self, points: Array) -> Array: ...
     def residuals(self, x: Array) -> Array: ...
     def jacobian(self, x: Array) -> Array: ...
+    def recommend(self, x: Array) -> None: ...
 
 
 class Counter:
@@ -96,6 +97,12 @@ class Counter:
         gradients = self._function.gradient(points[: len(counts)])
         self._end_if(len(counts) < len(points), "budget")
         return gradients
+
+    def recommend(self, x: Array) -> None:
+        """Without noise, the best value seen speaks for itself."""
+
+    def conclude(self) -> None:
+        """Settle the score, once the solver has ended."""
 
     def _noted(self, x: Array, value: float) -> float:
         if value < self.best_f:

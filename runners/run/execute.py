@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from problems.transforms import noisy
 from runners.run.costs import DEFAULT_COST
 from runners.run.counter import Counted, Counter, RunOver
 from runners.run.instance import Stream, build_function, build_start, stream
+from runners.run.noise import NoisyCounter
 from runners.run.units import in_awkward_units
 
 # The others are peers, whose careful user would undo awkward units first.
@@ -26,8 +28,11 @@ def prepare(config: dict[str, Any], seed: int) -> Counter:
     target = -math.inf if problem["minimum"] is None else problem["minimum"] + problem["gap"]
     bounds = build_start(problem, config["budget"], seed).bounds
     function = build_function(problem, seed)
-    ctol, cost = problem.get("ctol", 0.0), problem.get("cost", DEFAULT_COST)
-    return Counter(function, config["budget"], target, bounds, ctol, cost)
+    terms = target, bounds, problem.get("ctol", 0.0), problem.get("cost", DEFAULT_COST)
+    if "noise" not in problem:
+        return Counter(function, config["budget"], *terms)
+    drawn = noisy(function, problem["noise"], problem["gradient_noise"], stream(seed, Stream.NOISE))
+    return NoisyCounter(function.value, drawn, config["budget"], *terms)
 
 
 def solve(
@@ -48,4 +53,6 @@ def solve(
             reason = adapter.solve(seen, start, rng or stream(seed, Stream.SOLVER), **options)
     except RunOver:
         pass
+    finally:
+        counter.conclude()
     return counter.stop or reason

@@ -22,6 +22,7 @@ class Stream(IntEnum):
     SOLVER = 3
     GLOBAL_STATE = 4
     UNITS = 5
+    NOISE = 6
 
 
 def stream(seed: int, purpose: Stream) -> np.random.Generator:
@@ -37,6 +38,7 @@ class Start:
     box: Array
     bounds: Array | None
     budget: int
+    is_noisy: bool = False
 
     @property
     def sigma0(self) -> float:
@@ -47,6 +49,9 @@ class Start:
         if self.bounds is None:
             return self.box
         return np.where(np.isfinite(self.bounds), self.bounds, self.box)
+
+    def inside(self, points: Array) -> Array:
+        return points if self.bounds is None else np.clip(points, self.bounds[0], self.bounds[1])
 
     def bound_pairs(self) -> list[tuple[float, float]] | None:
         return None if self.bounds is None else [(low, high) for low, high in self.bounds.T]
@@ -87,6 +92,5 @@ def build_start(problem: dict[str, Any], budget: int, seed: int) -> Start:
     box = limits(problem["box"], problem["dim"])
     bounds = None if problem["bounds"] is None else limits(problem["bounds"], problem["dim"])
     x0 = stream(seed, Stream.START).uniform(box[0], box[1])
-    return Start(
-        np.array(problem.get("x0", x0), dtype=float), problem["sigma0"], box, bounds, budget
-    )
+    x0 = np.array(problem.get("x0", x0), dtype=float)
+    return Start(x0, problem["sigma0"], box, bounds, budget, "noise" in problem)

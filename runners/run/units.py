@@ -56,6 +56,9 @@ class Rescaled:
     def jacobian(self, x: Array) -> Array:
         return self.counter.jacobian(self._inward(x)) * self.step / self.unit**0.5
 
+    def recommend(self, x: Array) -> None:
+        self.counter.recommend(self._inward(x))
+
     def _outward(self, x: Array) -> Array:
         return (x - self.origin) / self.step
 

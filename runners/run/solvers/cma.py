@@ -1,10 +1,16 @@
-"""CMA-ES from the `cma` package. With restarts, each doubles the population (IPOP)."""
+"""CMA-ES from the `cma` package. With restarts, each doubles the population (IPOP).
 
+Under noise it recommends its mean, as the package advises: that of the run whose last generation
+has the lowest median.
+"""
+
+import math
 from typing import Any
 
 import cma
 import numpy as np
 
+from problems.base import Array
 from runners.run.counter import Counted
 from runners.run.instance import Start
 
@@ -32,17 +38,25 @@ def solve(
     if start.bounds is not None:
         options["bounds"] = start.bounds[:, searched].tolist()
 
-    x0 = start.x0
+    def whole(samples: Any) -> Array:
+        points = np.tile(start.x0, (len(samples), 1))
+        points[:, free] = np.array(samples)[:, : len(free)]
+        return points
+
+    x0, lowest = start.x0, math.inf
     for _ in range(restarts + 1):
         strategy = cma.CMAEvolutionStrategy(
             x0[searched], sigma_factor * start.sigma0, dict(options)
         )
+        level = math.inf
         while not strategy.stop():
             samples = strategy.ask()
-            points = np.tile(x0, (len(samples), 1))
-            points[:, free] = np.array(samples)[:, : len(free)]
-            values = counter.values(points)
-            strategy.tell(samples, np.where(np.isfinite(values), values, np.inf).tolist())
+            values = counter.values(whole(samples))
+            values = np.where(np.isfinite(values), values, np.inf)
+            strategy.tell(samples, values.tolist())
+            if start.is_noisy and (level := float(np.median(values))) < lowest:
+                counter.recommend(whole([strategy.result.xfavorite])[0])
+        lowest = min(lowest, level)
         options["popsize"] = 2 * strategy.popsize
         x0 = rng.uniform(start.box[0], start.box[1])
     return "cma: " + ", ".join(strategy.stop())

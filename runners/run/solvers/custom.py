@@ -44,9 +44,12 @@ def solve(
         "box": start.box.copy(),
         "residuals": lambda x: counter.residuals(point(x)),
         "jacobian": lambda x: counter.jacobian(point(x)),
+        "recommend": lambda x: counter.recommend(point(x)),
     }
     on_request |= {key: v for key, v in if_required.items() if key in required(method, options)}
     keywords = {key: v for key, v in from_scipy.items() if takes_any or key in parameters}
     keywords |= {key: v for key, v in on_request.items() if key in parameters}
     result = method(lambda x: counter.value(point(x)), start.x0.copy(), **keywords | options)
+    if start.is_noisy and (x := getattr(result, "x", None)) is not None:
+        counter.recommend(point(x))
     return f"solver: {getattr(result, 'message', 'returned')}"

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from problems.base import Array
 from runners.run.counter import Counted
 from runners.run.instance import Start
+from runners.run.solvers.adam import Moments, cosine
 
-MOMENTUM, SECOND_MOMENTUM, EPSILON = 0.9, 0.999, 1e-8  # Adam's defaults
 STEPS_PER_VALUE = 10  # The method needs no values, but only a value can show its progress.
 
 
@@ -24,24 +23,18 @@ def solve(
     learning_rate: float,
     cycle: int,
 ) -> str:
-    def inside(x: Array) -> Array:
-        return x if start.bounds is None else np.clip(x, start.bounds[0], start.bounds[1])
-
     x = start.x0
     counter.value(x)
     while True:
-        mean, square = np.zeros_like(x), np.zeros_like(x)
+        moments = Moments()
         for step in range(1, cycle + 1):
-            size = start.sigma0 * (1 + math.cos(math.pi * step / (cycle + 1))) / 2
+            size = start.sigma0 * cosine(step, cycle + 1)
             gradient = counter.gradient(x)
             length = math.sqrt(gradient.dot(gradient))
             if not 0 < length < math.inf:
                 counter.value(x)
                 return "sam: the gradient is 0 or not finite"
-            gradient = counter.gradient(inside(x + rho * size / length * gradient))
-            mean = MOMENTUM * mean + (1 - MOMENTUM) * gradient
-            square = SECOND_MOMENTUM * square + (1 - SECOND_MOMENTUM) * gradient**2
-            spread = np.sqrt(square / (1 - SECOND_MOMENTUM**step)) + EPSILON
-            x = inside(x - learning_rate * size / (1 - MOMENTUM**step) * mean / spread)
+            gradient = counter.gradient(start.inside(x + rho * size / length * gradient))
+            x = start.inside(x + learning_rate * size * moments.direction(gradient))
             if step % STEPS_PER_VALUE == 0:
                 counter.value(x)

@@ -1,0 +1,6 @@
+# With cosine decay and an averaged tail. For noisy problems
+method: adam
+learning_rate: 0.02  # In units of sigma0
+starts: 5
+tail: 0.5  # The share of the steps that is averaged
+second_momentum: 0.999
