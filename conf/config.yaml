@@ -37,7 +37,7 @@ problem:
     shrink: 0.5
     hop_step: 0.5  # With the next line, SciPy's defaults for basinhopping
     hop_temperature: 1.0
-    maxcor: 10  # The memory of L-BFGS-B inside a global method. SciPy's default
+    maxcor: 40  # The memory of L-BFGS-B inside a global method. SciPy's default is 10.
 
 hydra:
   output_subdir: null

@@ -1,8 +1,9 @@
 # The BBOB functions in the dimension that the adaptive variant was tuned in, on other instances
-seeds: 3
+seeds: 10
 cost: adjoint
 grids:
-  - solvers: [nlqn_adaptive, multistart, slsqp, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+  - solvers: [nlqn_adaptive, multistart, {use: slsqp, width: 30}, mlsl, scatter,
+      basinhopping, dual_annealing, ipop_cma_es]
     problems:
       - use: bbob
         each:

@@ -1,9 +1,10 @@
 # The BBOB functions without bounds, in a dimension that the adaptive variant was not tuned in
-seeds: 2
+seeds: 10
 budget: 10_000
 cost: adjoint
 grids:
-  - solvers: [nlqn_adaptive, multistart, slsqp, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+  - solvers: [nlqn_adaptive, multistart, {use: slsqp, width: 30}, mlsl, scatter,
+      basinhopping, dual_annealing, ipop_cma_es]
     problems:
       - use: bbob
         dim: 5

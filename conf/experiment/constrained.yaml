@@ -1,5 +1,5 @@
 # The CEC 2006 problems, against restarted SLSQP
-seeds: 3
+seeds: 10
 cost: adjoint
 grids:
   - solvers: [nlqn_adaptive, multistart, slsqp]

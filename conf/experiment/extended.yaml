@@ -1,9 +1,10 @@
 # nlqn_adaptive against its peers on synthetic functions
-seeds: 3
+seeds: 10
 budget: 20_000
 cost: adjoint
 grids:
-  - solvers: [nlqn_adaptive, nlqn, dgs, sam, multistart, slsqp, mlsl, scatter, basinhopping, dual_annealing, ipop_cma_es]
+  - solvers: [nlqn_adaptive, nlqn, dgs, sam, multistart, {use: slsqp, width: 30}, mlsl, scatter,
+      basinhopping, dual_annealing, ipop_cma_es]
     problems:
       - {use: levy, rotate: true, shift: true}
       - {use: salomon, rotate: true, shift: true}

@@ -42,3 +42,11 @@ grids:
     solvers:
       - {use: least_squares, each: {local: [trf, dogbox], scale: [jac, box]}}
       - {use: differential_evolution, each: {popsize: [2, 5, 15]}}
+  - problems:
+      - {use: drawn, dim: 12, noise: 0.3, each: {which: [smooth/quadratic, smooth/logistic,
+          bbob/rosenbrock, trends/rastrigin, trends/levy, fits/network, geometry/sensors]}}
+    seeds: [1000, 1001, 1002, 1003, 1004]
+    budget: 10_000
+    solvers:
+      - {use: adam, each: {tail: [0.1, 0.3, 0.5], second_momentum: [0.99, 0.999]}}
+      - {use: cma_es, sigma_factor: 0.5, each: {popsize: [null, 30, 100]}}

@@ -7,4 +7,3 @@ budget: 10_000
 gap: 1e-6
 advice:
   hop_step: 2
-  maxcor: 40

@@ -32,6 +32,7 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
     table["minimum"] = np.array([problem["minimum"] for problem in problems], dtype=float)
     # A fit's is its truth's sum of squares, and fitting the noise can go lower.
     table["may_go_lower"] = [problem.get("function") == "fit" for problem in problems]
+    table["is_noisy"] = ["noise" in problem for problem in problems]
     table["minimum_known"] = table["minimum"].notna()
     table["curve"] = ""
     for _, group in table.groupby("family"):
@@ -89,6 +90,9 @@ def _family(problem: Config) -> Config:
         f" {problem['which']}" if problem.get("which", problem["name"]) != problem["name"] else ""
     )
     words = [word for key, word in TRANSFORMS.items() if problem.get(key)]
+    words += ["noisy"] * ("noise" in problem)
+    if problem.get("noise") == problem.get("gradient_noise"):
+        family.pop("gradient_noise", None)
     family["name"] = problem["name"] + member + (f" ({', '.join(words)})" if words else "")
     return family
 

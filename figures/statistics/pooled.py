@@ -55,10 +55,12 @@ def performance_profile(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def scores(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each curve's runs solved, and the area under its ECDF on a log axis, from 0 to 1."""
+    """Each curve's runs solved, the area under its ECDF on a log axis, and its typical gap."""
     rows = []
     for curve, group in runs.groupby("curve", sort=False):
-        solved = np.isfinite(stats.solution_times(group)).sum()
+        solved = f"{np.isfinite(stats.solution_times(group)).sum()}/{len(group)}"
         area = runtime_ecdf(group, np.geomspace(1, group["budget"].max(), 200)).mean()
-        rows.append((curve, group["task"].nunique(), f"{solved}/{len(group)}", area))
-    return pd.DataFrame(rows, columns=["solver", "problems", "solved", "area under the ECDF"])
+        gap = np.exp(np.log(stats.final_gaps(group)).mean())
+        rows.append((curve, group["task"].nunique(), solved, area, gap))
+    columns = ["solver", "problems", "solved", "area under the ECDF", "geometric mean gap"]
+    return pd.DataFrame(rows, columns=columns)

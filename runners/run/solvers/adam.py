@@ -46,7 +46,8 @@ def solve(
 ) -> str:
     starts = min(starts, max(start.budget // 2, 1))
     steps, moments = max(start.budget // (2 * starts), 1), Moments(second_momentum)
-    points = np.vstack((start.x0, rng.uniform(*start.box, (starts - 1, len(start.x0)))))
+    others = rng.uniform(start.box[0], start.box[1], (starts - 1, len(start.x0)))
+    points = np.vstack((start.x0, others))
     averaged, places, levels = min(math.ceil(tail * steps), steps), 0 * points, np.zeros(starts)
     for step in range(steps):
         values, gradients = counter.values(points), counter.gradients(points)
