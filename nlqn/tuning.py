@@ -30,6 +30,7 @@ MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.
 HOP_SPREAD = 0.5  # The standard deviation of a length's logarithm, since basins differ in size.
 HOP_FACTOR = 1.1  # By which the length falls after a hop that led higher. More would be jumpy.
+USER_PRIOR = 1.5  # The share of the user's hop, where ours has 1. More starves the other moves.
 
 # The trend
 GROWTH = 10.0  # The factor of σ on the way up. The ripple's error in the slope falls with it.
@@ -55,3 +56,20 @@ GUESSES_PRIOR = 2.0  # The same for `Guesses`.
 FIT_PATIENCE = 200  # Evaluations for each variable without a record, before a clear fit ends.
 CRAWL = 8  # Iterations, after which a poor step is bent back into its valley,
 BEND = 0.1  # by this share of its length at most.
+
+# Noise
+EXPLORING = 0.5  # The share of the budget after which only the record is worked on.
+SETTLED_SHARE = 0.1  # Of the evaluations until then, for a record without a visible slope.
+LAST_DRAWS = 0.02  # The share of the budget that measures the result.
+COMPARISON = 0.005  # The share of the budget for each side, after which two minima count as tied.
+LOSES, TAKES_OVER, WINS = 1.0, 1.5, 3.0  # Standard errors between an end and the record.
+HIDDEN_GAIN = 10.0  # Standard deviations of a value, which may be left when BFGS ends.
+STAGE_OPTIMISM = 2.0  # In place of OPTIMISM, for a stage's fall and its error.
+STAGE, MOST_STAGES = 20, 8  # Gradients in a first stage, and stages before an end is compared.
+CHECK_SHARE = 0.15  # Draws at a stage's end, for each gradient on its way.
+STRETCH = 3.0  # A stage is the last, and takes all, if fewer than this many are left.
+MOMENTUM, SECOND_MOMENTUM = 0.9, 0.97
+BENT, STRAIGHT = 0.4, 0.8  # Cosines of two stages' ways: the rate halves below, and doubles above.
+LENGTHENING = 1.2  # Of the stages along a valley.
+LOOSE, DRIFT, WARMING = 0.5, 1.5, 1.5
+WIDEST_DIFFERENCE, RISE = 0.3, 20.0  # A step's limit, and its aim: a rise in standard deviations.

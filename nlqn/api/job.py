@@ -39,7 +39,16 @@ from nlqn.search.options import Adaptive
 VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
 COMMON_OPTIONS = (
     *("sigma0", "budget", "rng", "variant", "target", "bounds", "vectorized", "workers"),
-    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp", "fun_and_jac"),
+    *(
+        "callback",
+        "constraints",
+        "ctol",
+        "time_limit",
+        "checkpoint",
+        "disp",
+        "fun_and_jac",
+        "noisy",
+    ),
 )
 MAX_CONSTRAINED = 2000  # Variables. The QPs are dense.
 
@@ -56,6 +65,10 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
     if variant == "paper" and ("repeats" in options or options.pop("batch_size", 1) != 1):
         name = "repeats" if "repeats" in options else "batch_size"
         raise ValueError(f"{name} needs variant='adaptive'")
+    if (hop := options.pop("hop", None)) is not None:
+        if variant == "paper":
+            raise ValueError("hop needs variant='adaptive'")
+        options["hop"] = arguments.user_hop(hop)
     known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
     arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], f"variant={variant!r}")
     algorithm = VARIANTS[variant](**options)
@@ -64,7 +77,7 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
 
 
 class Job:
-    search_type = Search
+    search_type, ledger_type = Search, Ledger
 
     def __init__(
         self,
@@ -124,6 +137,7 @@ class Job:
             "bounds": identity.digest(*box),
             "jac": FUNCTION if source == PAIRED else source,  # They log the same records.
             "variant": variant,
+            "noisy": "no",
             "constraints": identity.constraints_at_start(self._constraints),
         }
         self._file: LogFile | None = None
@@ -147,9 +161,7 @@ class Job:
             checkpoint = Checkpoint(file, self.ledger)
             checkpoint.scan()
             if checkpoint.stored and value:
-                known = [(self.space.to_user(self.space.start), checkpoint.first_value)]
-                known += [checkpoint.best] if checkpoint.best else []
-                identity.check_function(file, value, known)
+                self._check_function(file, checkpoint, value)
         self.driver = Driver(self.ledger, self._target, self._time_limit, None, None)
         self._attach(checkpoint)
 
@@ -194,12 +206,20 @@ class Job:
             self.driver.line.finish(result.message)
         return result
 
+    def _check_function(
+        self, file: LogFile, checkpoint: Checkpoint, value: Callable[[Array], float]
+    ) -> None:
+        known = [(self.space.to_user(self.space.start), checkpoint.first_values[0])]
+        identity.check_function(file, value, known + ([checkpoint.best] if checkpoint.best else []))
+
     def _build_result(self, status: Status) -> OptimizeResult:
         return build_result(self.ledger, self.search, status, self._target)
 
     def _new_ledger(self) -> None:
         joint = self.source == JOINT
-        self.ledger = Ledger(self.space, self._budget, joint, self._constraints, self._callback)
+        self.ledger = self.ledger_type(
+            self.space, self._budget, joint, self._constraints, self._callback
+        )
 
     def _attach(self, checkpoint: Checkpoint | None) -> None:
         self.driver.checkpoint = checkpoint

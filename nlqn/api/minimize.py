@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.job import Job
+from nlqn.api.noisy import new_job
 from nlqn.api.run import run
 from nlqn.driver.calls import UserFunctions
 from nlqn.inputs import arguments
@@ -35,6 +35,8 @@ def minimize(
     tol: float | None = None,
     constraints: Any = (),
     ctol: float = 1e-8,
+    noisy: bool = False,
+    hop: Callable[..., Any] | None = None,
     time_limit: float | None = None,
     repeats: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -94,6 +96,12 @@ def minimize(
     ctol : float
         A point is feasible if no constraint is violated by more than this. In small units,
         less is allowed, so that the answer does not depend on them.
+    noisy : bool
+        Values or gradients are random draws, and their mean is to be minimized. ``x`` is then
+        the best estimate, ``fun`` a mean of fresh draws there, and ``fun_error`` its error.
+    hop : callable, optional
+        ``hop(x, rng)`` gets a copy of a local minimum, and returns a new start. It joins the
+        search's own moves. Its points are moved into `bounds`.
     time_limit : float, optional
         Start no call, of a constraint either, after this many seconds.
     repeats : int, optional
@@ -141,9 +149,11 @@ def minimize(
     # Algorithm 1 has no use for the value that a framework gives with each gradient.
     if fun_and_jac is not None or (is_traced and variant != "paper"):
         source = PAIRED
-    job = Job(
+    job = new_job(
         x0,
         source,
+        noisy=noisy,
+        hop=hop,
         sigma0=sigma0,
         budget=budget,
         rng=rng,

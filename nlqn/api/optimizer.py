@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.job import Job
+from nlqn.api.noisy import new_job
 from nlqn.driver.checkpoint import Diverged
 from nlqn.driver.steps import VALUE, Answer, Status, Steps, Stop
 from nlqn.inputs.arguments import real_array
@@ -41,7 +41,7 @@ class Optimizer:
                 raise ValueError(f"{name} is no option of Optimizer, which calls no function")
         if options.get("variant", "adaptive") != "adaptive":
             raise ValueError("Optimizer runs variant='adaptive' only")
-        self._job = job = Job(x0, JOINT, **options)
+        self._job = job = new_job(x0, JOINT, **options)
         self._release = weakref.finalize(self, job.close)
         self._final: OptimizeResult | None = None
         self._points, self._is_single, self._is_asked = np.empty((0, 0)), False, False

@@ -7,7 +7,8 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.driver.ledger import Ledger
 from nlqn.driver.steps import Status
-from nlqn.inputs.space import Array
+from nlqn.inputs.space import Array, Space
+from nlqn.search.archive import Minimum
 from nlqn.search.loop import Search
 
 MESSAGES = {
@@ -58,15 +59,22 @@ def build_result(
     if search is not None and status in (*ORDERLY, Status.CALLBACK):
         result.message += _doubt(ledger, search, status, slope)
 
-    minima = [] if search is None else search.closing.minima()
-    result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
-    result.funl = np.array([minimum.value for minimum in minima])
-    result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
+    if search is not None and search.descents.notice.is_noisy:
+        result.fun_error = math.nan
+        result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
+
+    add_minima(result, space, [] if search is None else search.closing.minima())
     result.history = np.array(ledger.history).reshape(-1, 2)
     if ledger.constraints is not None:
         result.constr_nfev = [caller.nfev for caller in ledger.constraints.callers]
         result.constr_njev = [caller.njev for caller in ledger.constraints.callers]
     return result
+
+
+def add_minima(result: OptimizeResult, space: Space, minima: list[Minimum]) -> None:
+    result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
+    result.funl = np.array([minimum.value for minimum in minima])
+    result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
 
 
 def _gradient(ledger: Ledger, search: Search | None) -> Array:

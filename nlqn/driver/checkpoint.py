@@ -1,6 +1,5 @@
 """A log of a run's answers. Since the search is deterministic, replaying them restores it."""
 
-import math
 import struct
 import zlib
 from collections import deque
@@ -19,7 +18,7 @@ TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
 BEST, MINIMUM, BUDGET, CLOSING, OPENING, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
 NUMBER = struct.Struct("<q")
-KEPT_MINIMA = 1000
+KEPT_MINIMA, FIRST_FEW = 1000, 8
 
 
 class Diverged(BaseException):
@@ -57,7 +56,7 @@ class Checkpoint:
             self._sizes[TAGS[JACOBIAN]] = 20 + 8 * count_of_numbers(ledger.space.n)
         self._offset = self._end = file.first
         self.stored = 0  # Evaluated points in the whole log.
-        self.first_value = math.nan
+        self.first_values: list[float] = []  # Of the first few records, while they are values.
         self.best: tuple[Array, float] | None = None
         self._logged_budget, self._is_closing = 0, False
         self._next: Record | None = None
@@ -69,8 +68,8 @@ class Checkpoint:
         for record in self._file.scan(self._sizes):
             self._end = record.end
             if record.tag in KINDS:
-                if not self.stored:
-                    self.first_value = self._answer(record)[0].item()
+                if record.tag == TAGS[VALUE] and len(self.first_values) == self.stored < FIRST_FEW:
+                    self.first_values.append(self._answer(record)[0].item())
                 self.stored += 1
             elif record.tag == BEST:
                 self.best = _point(record)

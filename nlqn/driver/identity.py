@@ -16,6 +16,7 @@ from nlqn.inputs.space import Array
 # Another processor may round differently, so values are compared with some slack.
 SAME_VALUE = 1e-6  # Of a value or, if that is less, of the fall from x₀ to the best point.
 ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
+NOISE_RANGES = 2.0  # How far a draw may lie beyond the stored ones, in units of their range.
 
 
 def digest(*parts: Any) -> str:
@@ -52,7 +53,8 @@ def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
     stored: Any = file.header
     if not ours.keys() <= stored.keys():
         raise file.refusal("has a damaged header")
-    differing = [key for key, v in stored["problem"].items() if ours["problem"].get(key, v) != v]
+    problem = {"noisy": "no"} | stored["problem"]  # Older files lack that key.
+    differing = [key for key, v in problem.items() if ours["problem"].get(key, v) != v]
     if ours["seed"] is not None and ours["seed"] != stored["seed"]:
         differing.append("rng")
     if differing:
@@ -73,6 +75,23 @@ def check_function(
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"
             )
+
+
+def check_draws(
+    file: LogFile, value: Callable[[Array], float], x0: Array, stored: list[float]
+) -> None:
+    """Call a noisy function at x₀ until a draw lies near the stored ones, as the first will."""
+    if not np.isfinite(stored).all():
+        return
+    low, high = min(stored), max(stored)
+    slack = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
+    for _ in stored:
+        if low - slack <= (found := value(x0)) <= high + slack:
+            return
+    raise file.refusal(
+        f"belongs to another problem: fun at x0 is about {found!r} and was {low!r} to {high!r}. "
+        "Restore fun and args, or choose another path"
+    )
 
 
 def _is_same(found: float, stored: float, fall: float) -> bool:

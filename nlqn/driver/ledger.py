@@ -18,6 +18,8 @@ LONGEST_HISTORY = 10_000
 class Ledger:
     """Points are in the user's coordinates. With constraints, feasibility comes before value."""
 
+    error = 0.0  # The standard error of the best value.
+
     def __init__(
         self,
         space: Space,
@@ -124,6 +126,7 @@ class Ledger:
         return OptimizeResult(
             x=self.best_x.copy(),
             fun=self.best_f if math.isfinite(self.best_f) else self.first_value,
+            fun_error=self.error,
             nfev=self.nfev,
             njev=self.njev,
             nfail=self.failures.count,

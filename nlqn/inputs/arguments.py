@@ -1,5 +1,7 @@
 """Checks of the arguments of `minimize`. Every error names its argument."""
 
+import contextlib
+import contextvars
 import difflib
 import inspect
 import math
@@ -34,6 +36,12 @@ def number_between(name: str, value: Any, low: float, high: float) -> float:
     if not (isinstance(value, numbers.Real) and low < float(value) < high):
         raise ValueError(f"{name} must be a number above {low} and below {high}, not {value!r}")
     return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def real_array(name: str, value: Any) -> Array:
@@ -125,6 +133,26 @@ def joint_function(fun_and_jac: Any, jac: Any) -> Callable[..., Any] | None:
     return fun_and_jac
 
 
+def user_hop(hop: Any) -> Callable[[Array, np.random.Generator], Array]:
+    """Return the hop with its result checked. It runs under the user's NumPy error settings."""
+    try:
+        with contextlib.suppress(ValueError):  # Some built-in functions have no signature.
+            inspect.signature(hop).bind("x", "rng")
+    except TypeError:
+        raise ValueError(f"hop must be a function hop(x, rng), not {hop!r}") from None
+    as_caller = contextvars.copy_context().run
+
+    def checked(x: Array, rng: np.random.Generator) -> Array:
+        point = np.atleast_1d(real_array("the point from hop", as_caller(hop, x.copy(), rng)))
+        if point.shape != x.shape:
+            raise ValueError(f"hop must return a point of shape {x.shape}, not {point.shape}")
+        if not np.isfinite(point).all():
+            raise ValueError("hop must return a finite point, but it gave NaN or inf")
+        return point
+
+    return checked
+
+
 def refuse_workers(workers: Any, framework: str) -> None:
     if workers not in (None, 1):
         raise ValueError(f"workers cannot be used with jac={framework!r}, which batches by itself")
@@ -162,7 +190,7 @@ def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> 
     for name in given:
         if name not in known:
             aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
-            aliases |= {"maxtime": "time_limit", "niter_success": "repeats"}
+            aliases |= {"take_step": "hop", "maxtime": "time_limit", "niter_success": "repeats"}
             aliases |= dict.fromkeys(("maxiter", "maxfun", "maxfev"), "budget")
             close = (
                 [aliases[name]]

@@ -7,6 +7,7 @@ import numpy as np
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.inputs.space import Array
 from nlqn.inputs.warning import warn
+from nlqn.local.noise.notice import Notice
 from nlqn.local.oracle import Oracle
 
 LATER_CHECKS = 8  # After the first failure, and then after this many times as many.
@@ -20,10 +21,10 @@ NEGLIGIBLE = 1e-4  # Of the steepest variable's slope.
 class Suspicion:
     """A gradient is blamed only at two points, each where differences agree among themselves."""
 
-    def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
+    def __init__(self, oracle: Oracle, notice: Notice, rng: np.random.Generator) -> None:
         self.culprit: int | None = None  # The user's index of the worst variable.
         self._oracle, self._space, self._rng = oracle, oracle.space, rng
-        self._failures, self._next_check = 0, 1
+        self._notice, self._failures, self._next_check = notice, 0, 1
 
     def after_failure(self, x: Array, scales: Array) -> Steps[None]:
         self._failures += 1
@@ -32,7 +33,7 @@ class Suspicion:
             yield from self.check(x, scales)
 
     def check(self, x: Array, scales: Array) -> Steps[None]:
-        if self._oracle.is_costly or self.culprit is not None:
+        if self._oracle.is_costly or self.culprit is not None or self._notice.is_noisy:
             return
         point, gradient = yield from self._nearby(x, scales)
         if not np.isfinite(gradient).all():
@@ -43,10 +44,13 @@ class Suspicion:
         point, gradient = yield from self._nearby(x, scales)
         if (slope := (yield from self._true_slope(point, gradient, scales, axis))) is None:
             return
+        given, again = gradient[axis], (yield from self._oracle.gradients(point[None]))[0, axis]
+        if abs(again - given) > AGREED * abs(slope - given):
+            return self._notice.tell(f"jac gave {given:.9g} and then {again:.9g}")
         self.culprit = int(self._space.free[axis])
         warn(
             f"jac does not seem to be the gradient of fun. It is worst for x[{self.culprit}], "
-            f"where it gives {gradient[axis]:.6g} and differences give {slope:.6g}. "
+            f"where it gives {given:.6g} and differences give {slope:.6g}. "
             "Mend it, or omit it."
         )
 

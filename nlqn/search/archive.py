@@ -13,6 +13,8 @@ from nlqn.local.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
 from nlqn.search.scales import Scales
 
 MOST_MINIMA = 100
+MOST_COPIES = 20  # More show a symmetry, and one then stands for all.
+SAME_LEVEL = 1e-6  # Of the value or, if that is less, of a typical fall. Single precision passes.
 SAME_NEAR_ZERO = 1e-12  # In units of a typical descent's fall.
 BLURRED_PLACE, SAME_PLACE = 0.1, 1e-3  # In units of the scales.
 
@@ -23,6 +25,7 @@ class Minimum:
     value: float
     hits: int = 1
     blur: float = 0.0  # Of its value, from noise.
+    is_many: bool = False  # Whether it stands for all minima of its value.
 
 
 class Archive:
@@ -83,14 +86,35 @@ class Archive:
                 if new.value >= known.value:
                     known.hits += new.hits
                     return
-                new.hits += self.minima.pop(index).hits
+                new.hits, new.is_many = new.hits + self.minima.pop(index).hits, known.is_many
                 break
         new.hits = max(new.hits, 1)
         place = bisect.bisect(self.minima, new.value, key=lambda minimum: minimum.value)
         self.minima.insert(place, new)
-        del self.minima[MOST_MINIMA:]
-        if self.on_new and place < MOST_MINIMA:
+        self._make_room(place)
+        if self.on_new and any(minimum is new for minimum in self.minima):
             self.on_new(new.x, new.value)
+
+    def _make_room(self, place: int) -> None:
+        """Let no copies crowd others out. Copies have one value, as a turned cluster has."""
+        values, blurs = np.array([(m.value, m.blur) for m in self.minima]).T
+        sizes = np.abs(values[1:])
+        slack = SAME_LEVEL * np.minimum(sizes, self.typical_fall) + ROUNDING_FLOOR * sizes
+        is_copy = np.diff(values) <= slack + blurs[1:] + self._near_zero()
+        levels = np.append(0, np.cumsum(~is_copy))
+        first, end = np.searchsorted(levels, [levels[place], levels[place] + 1])
+        if end - first > MOST_COPIES or any(m.is_many for m in self.minima[first:end]):
+            self._merge(first, end)
+            self.minima[first].is_many = True
+        if len(self.minima) > MOST_MINIMA:
+            # Each copy of the lowest is an answer, so those stay.
+            for twin in np.flatnonzero(is_copy & (levels[1:] > 0))[-1:]:
+                self._merge(twin, twin + 2)
+        del self.minima[MOST_MINIMA:]
+
+    def _merge(self, first: int, end: int) -> None:
+        self.minima[first].hits = sum(minimum.hits for minimum in self.minima[first:end])
+        del self.minima[first + 1 : end]
 
     def _near_zero(self) -> float:
         return SAME_NEAR_ZERO * self.typical_fall

@@ -3,9 +3,8 @@
 import math
 
 from nlqn.local.descent import Descent
-from nlqn.search.archive import Archive
+from nlqn.search.archive import SAME_LEVEL, Archive
 
-SAME_LEVEL = 1e-6  # Of the value or, if that is less, of a typical fall. Single precision passes.
 # A narrow well is found by chance, so it takes evaluations.
 LEAST_STARTS, LEAST_EVALUATIONS = 10, 4000
 MANY_VARIABLES = 50  # Beyond, the evaluations fall with n: they cost more, and chance finds less.

@@ -13,6 +13,7 @@ from nlqn.local.descent import Descent, Enough, Start, State
 from nlqn.local.fits.levenberg import Levenberg
 from nlqn.local.fits.oracle import FitOracle
 from nlqn.local.gradient_check import Suspicion
+from nlqn.local.noise.notice import Notice
 from nlqn.local.oracle import Oracle
 from nlqn.local.sqp import Sqp
 from nlqn.search.archive import Archive
@@ -33,7 +34,8 @@ class Descents:
     ) -> None:
         self.oracle, self.constraints, self.scales = oracle, constraints, scales
         self.archive, self._tol = archive, tol
-        self.suspicion = Suspicion(oracle, rng)
+        self.notice = Notice()
+        self.suspicion = Suspicion(oracle, self.notice, rng)
         self.running: list[Descent] = []
 
     def region(self) -> Region | None:

@@ -18,6 +18,7 @@ from nlqn.moves.move import Move, View
 from nlqn.moves.redraws import Redraws
 from nlqn.moves.starts import Starts, scattered
 from nlqn.moves.trend.move import Trend
+from nlqn.moves.user_hops import UserHops
 from nlqn.search.archive import Archive, Minimum
 from nlqn.search.closing import Closing
 from nlqn.search.consensus import Consensus
@@ -29,9 +30,13 @@ from nlqn.search.polish import Polish
 from nlqn.search.scales import Scales
 from nlqn.search.shares import Account, Shares, first_accounts, metered
 
+RECHECK = 10  # Turns, after which noise is looked for again. A huge first fall can hide it.
+
 
 class Search:
     oracle_type, archive_type, consensus_type = Oracle, Archive, Consensus
+    scales_type, closing_type = Scales, Closing
+    doubts_values = True  # Whether to warn of noise.
 
     def __init__(
         self, options: Adaptive, hints: Hints, ledger: Ledger, source: str, rng: np.random.Generator
@@ -40,10 +45,10 @@ class Search:
         self._space = space = ledger.space
         differences = Differences(space.start, hints.scales, central=source == "3-point")
         self.oracle = oracle = self.oracle_type(space, source, differences)
-        self.scales = scales = Scales(hints, oracle)
+        self.scales = scales = self.scales_type(hints, oracle)
         self.archive = archive = self.archive_type(space, scales)
         self.descents = Descents(oracle, ledger.constraints, scales, archive, options.tol, rng)
-        self.closing = Closing(ledger, self.descents)
+        self.closing = self.closing_type(ledger, self.descents)
         self.consensus = self.consensus_type(archive, space.n)
         self._pace = Pace(archive, space.n, oracle.iteration_cost)
         self._polish, self._starts = Polish(self.descents, rng), Starts()
@@ -78,8 +83,12 @@ class Search:
             yield from self._search(Start(scattered(self._view(), 1)[0]))
 
     def _search(self, start: Start) -> Steps[None]:
-        first = yield from self.descents.descend(start)
+        first = yield from self._descend(start)
         self.archive.add(first)
+        if self.doubts_values and not self._ledger.nit:
+            fall = first.first_value - first.value
+            yield from self.descents.notice.repeat(first.x, first.value, fall)
+            yield from self.descents.notice.repeat(start.x, start.value, fall)
         self._shares = Shares(self._accounts(start, first))
         self._end_iteration()
         yield from self._take_turns()
@@ -92,7 +101,10 @@ class Search:
             "starts": self._starts,
         }
         accounts = first_accounts(start.x, first, self.scales.now)
-        return {moves[name]: accounts[name] for name in self._options.moves}
+        chosen = {moves[name]: accounts[name] for name in self._options.moves}
+        if hop := self._options.hop:
+            chosen[UserHops(hop)] = Account(tuning.USER_PRIOR, accounts["hops"].turn_effort)
+        return chosen
 
     def _take_turns(self) -> Steps[None]:
         while not self._pace.is_dry():
@@ -117,6 +129,9 @@ class Search:
         end, spent = yield from metered(self._follow(move), self._ledger.costs)
         has_won = end is not None and self.archive.add(end)
         self._shares.settle(move, self._pace.note(spent, has_won), has_won)
+        if self.doubts_values and self._ledger.nit == RECHECK and (record := self.archive.record):
+            fall = self.archive.typical_fall
+            yield from self.descents.notice.repeat(record.x, record.value, fall)
         self._end_iteration()
 
     def _follow(self, move: Move) -> Steps[Descent | None]:
@@ -126,11 +141,14 @@ class Search:
         # While all starts agree, only a whole descent shows that this one does too.
         is_witness = move is self._starts and self.consensus.wants_starts
         start.is_thorough |= is_witness
-        end = yield from self.descents.descend(start)
+        end = yield from self._descend(start)
         move.learn(view, start, end)
         if is_witness or (move is self._starts and end.state is not State.OPEN):
             self.consensus.note(end)
         return end
+
+    def _descend(self, start: Start) -> Steps[Descent]:
+        return self.descents.descend(start)
 
     def _polish_turn(self, record: Descent) -> Steps[None]:
         x = record.x

@@ -1,7 +1,8 @@
 """The options of `variant="adaptive"`."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import Any
 
 MOVES = ("trend", "hops", "redraws", "starts")
 PARTS = (*MOVES, "values", "growth", "pooling", "scan", "screening")
@@ -17,6 +18,7 @@ class Adaptive:
     repeats: int | None = None
     batch_size: int = 1
     without: Collection[str] = ()
+    hop: Callable[..., Any] | None = None
 
     def check(self, n: int) -> None:
         """Refuse bad options before the first evaluation."""

@@ -3,14 +3,16 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nlqn.driver.steps import VALUE, Steps
 from nlqn.inputs.hints import GUARD, Hints
 from nlqn.inputs.space import EPS, Array, Mask
+from nlqn.inputs.stencils import two_sides
 from nlqn.local.descent import SHORTEST_STEP, Descent
 from nlqn.local.differences import Differences
 from nlqn.local.oracle import Oracle
-from nlqn.local.probes import BELIEVED, Profile, measure_noise, profile
+from nlqn.local.probes import BELIEVED, Profile, measure_noise, profile, values_along_axes
 
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.
 ALWAYS_PROBED = 200  # Variables. Above, a gradient must show that the hints are uneven.
@@ -56,6 +58,8 @@ class Scales:
         slack = np.where(x == 0, 1.0, PLAUSIBLE)
         lengths = np.where(x == 0, lengths, np.minimum(lengths, BELIEVED * found.probed + scales))
         is_off = (lengths > slack * scales) | (lengths < scales / slack)
+        grown = np.flatnonzero(seen & is_off & (lengths > longest) & ~hints.sure)
+        seen[grown] = yield from self._matter(x, value, found.level, lengths, grown)
         scales = np.where(seen & is_off, lengths, np.where(seen, scales, longest))
         boxed = widths <= GUARD * np.maximum(scales, np.where(seen, lengths, 0))
         self.first = self.now = np.where(hints.sure, hints.scales, np.where(boxed, widths, scales))
@@ -63,7 +67,7 @@ class Scales:
         oracle.differences = Differences.measured(x, found, noise, self.now, central)
 
     def learn(self, end: Descent, found: Profile, rng: np.random.Generator) -> Steps[None]:
-        """Widen to the way that a variable has come, and narrow one far stiffer than the rest."""
+        """Widen to the way that a variable has come, and even the scales out by the curvatures."""
         self.are_learned, seen = True, np.isfinite(found.lengths)
         travelled = np.where(seen, np.abs(end.x - self._hints.space.start), 0)
         self.now = np.where(self._hints.sure, self.now, np.maximum(self.now, travelled))
@@ -72,12 +76,28 @@ class Scales:
             typical = math.exp(np.median(np.log(self.now / natural)[seen]))
             narrowed = np.minimum(self.now, math.sqrt(PLAUSIBLE) * typical * natural)
             self.now = np.where(seen & (narrowed > 0), narrowed, self.now)
+            # A start's size may be small by chance, as an atom's coordinate is.
+            even = np.minimum(typical * natural, self.now.max())
+            is_small = seen & ~self._hints.sure & ~self.boxed & (even > self.now)
+            self.first = np.where(is_small, np.maximum(even, self.first), self.first)
+            self.now = np.where(is_small, even, self.now)
         if (unsure := ~self.boxed).any():
             direction = self.now * unsure * rng.choice([-1.0, 1.0], len(unsure))
             # Scales that lie within one basin would let no move see another.
             if (size := (yield from self._basin_size(end, direction))) > 1:
                 factors = np.where(unsure, 10 * size, 1.0)
                 self.now, self.first = factors * self.now, factors * self.first
+
+    def _matter(
+        self, x: Array, value: float, level: float, lengths: Array, axes: NDArray[np.intp]
+    ) -> Steps[Mask]:
+        """Mark the axes along which f does change over these lengths.
+
+        Beside one huge term, such as two atoms that overlap, all other variables seem to be slow.
+        """
+        sides = np.array(two_sides(self._oracle.space, x, lengths, 1.0))[:, axes]
+        values = yield from values_along_axes(x, np.tile(axes, 2), sides.ravel())
+        return np.abs(values.reshape(2, -1) - value).max(axis=0) > level / max(1e3, 10 * len(x))
 
     def _look_even(self, gradient: Array | None) -> bool:
         if gradient is None or len(gradient) <= ALWAYS_PROBED:

@@ -147,7 +147,7 @@ class FitJob(Job):
         if jacobian is None:
             jacobian = np.full((len(residuals), len(x)), np.nan)
         code = status_code(status, self.search, cost, self._ftol)
-        del result.maxcv
+        del result.maxcv, result.fun_error
         result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
         result.update(slopes_at(x, residuals, jacobian, self._loss, self.box))
         return result
@@ -184,5 +184,6 @@ class FitJob(Job):
         x, cost, residuals, _ = self._best(intermediate_result)
         if residuals is None or self._on_iteration is None:
             return None
+        del intermediate_result.fun_error
         intermediate_result.update(x=x, cost=cost, fun=residuals.copy())
         return self._on_iteration(intermediate_result)

@@ -23,6 +23,7 @@ class FitSearch(Search):
     oracle: FitOracle
     archive: FitArchive
     guesses: Move | None = None
+    doubts_values = False
 
     def _accounts(self, start: Start, first: Descent) -> dict[Move, Account]:
         """Fits have no bowl under a ripple, so `Slack` takes the trend's place."""

@@ -21,10 +21,12 @@ def minimize(counter: Counted, start: Start, rng: np.random.Generator, **options
             return counter.gradient(columns[:, 0])[:, None]
         return counter.gradients(columns.T).T
 
-    nlqn.minimize(
-        fun,
-        start.x0,
-        jac=jac,
+    functions: dict[str, Any] = {"fun": fun, "jac": jac}
+    if start.is_noisy and options["variant"] == "adaptive":
+        # Joint calls cost the same under either count, so the run can plan its end.
+        functions = {"fun": lambda x: (fun(x), jac(x)), "jac": True, "noisy": True}
+    result = nlqn.minimize(
+        x0=start.x0,
         sigma0=start.stated_sigma0,
         budget=start.budget,
         bounds=start.bound_pairs(),
@@ -32,6 +34,8 @@ def minimize(counter: Counted, start: Start, rng: np.random.Generator, **options
         ctol=counter.ctol,
         rng=rng,
         vectorized=True,
+        **functions,
         **options,
     )
+    counter.recommend(result.x)
     return "budget"

@@ -1,0 +1,23 @@
+"""The move that the user has given as `hop`."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nlqn import tuning
+from nlqn.driver.steps import Steps
+from nlqn.inputs.space import Array
+from nlqn.local.descent import Start
+from nlqn.moves.move import Move, View, lowest_of
+
+
+class UserHops(Move):
+    """Hops from the record. The other moves lead it out of a funnel that the hop cannot leave."""
+
+    def __init__(self, hop: Callable[[Array, np.random.Generator], Array]) -> None:
+        self._hop = hop
+
+    def propose(self, view: View) -> Steps[Start]:
+        space = view.space
+        point = space.from_user(self._hop(space.to_user(view.x), view.rng))
+        return lowest_of(space.clip(point)[None], tuning.HOP_LENGTH)
