@@ -7,7 +7,7 @@ from typing import Any
 from scipy.optimize import OptimizeResult
 
 from nlqn.api.job import Job
-from nlqn.api.result import ORDERLY, add_minima, build_result
+from nlqn.api.result import add_minima, build_result
 from nlqn.driver import identity
 from nlqn.driver.checkpoint import Checkpoint
 from nlqn.driver.logfile import LogFile
@@ -17,6 +17,8 @@ from nlqn.inputs import arguments
 from nlqn.inputs.space import Array
 from nlqn.search.noise.closing import FRESH_DRAWS
 from nlqn.search.noise.loop import NoisySearch
+
+CUT_OFF = (Status.BUDGET, Status.TIME_LIMIT, Status.CALLBACK)
 
 
 def new_job(x0: Any, source: str, noisy: Any = False, **options: Any) -> Job:
@@ -53,8 +55,8 @@ class NoisyJob(Job):
         if self._constraints:
             result.optimality = math.nan
         if math.isfinite(result.fun) and result.fun_error == math.inf:
-            result.message += " The run ended too soon for a mean: fun is the lowest single draw."
-        elif search and result.status in ORDERLY and not search.closing.is_at_minimum():
+            result.message += " There was no time for a mean, so fun is a single draw."
+        elif search and result.status in CUT_OFF and not search.closing.is_at_minimum():
             result.message += " The best point is not a local minimum: it still has a slope."
         add_minima(result, self.space, search.closing.minima() if search else [])
         return result

@@ -14,7 +14,7 @@ from nlqn.driver.steps import Steps
 from nlqn.inputs.constraints.feasible import Region
 from nlqn.inputs.space import Array
 from nlqn.local.bfgs import Bfgs
-from nlqn.local.descent import SHORTEST_STEP, Enough, Start, State
+from nlqn.local.descent import NEGLIGIBLE_STEP, SHORTEST_STEP, Enough, Start, State
 from nlqn.local.noise.draws import Draws
 from nlqn.local.noise.oracle import NoisyOracle
 from nlqn.local.noise.walk import Walk
@@ -56,7 +56,8 @@ class Averaging(Bfgs):
 
     @property
     def blur(self) -> float:
-        return 2 * self.draws.error
+        slope = self.draws.gradients.mean(axis=0) if len(self.draws.gradients) else 0 * self.x
+        return 2 * self.draws.error + dnrm2(slope * self._scales) * dnrm2(self._way)
 
     def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
         """Take the steps of BFGS, which knows no constraints. It is called once."""
@@ -92,9 +93,10 @@ class Averaging(Bfgs):
             self._rate, self._way = self._rate / 4, np.zeros(len(last))
             self._walk.restart(last)
         else:
-            self._adapt(draws, size, (self._place - last) / self._scales)
+            self._adapt(draws, size, (self.x - before.x) / self._scales)
         self.draws, self.value, self._fall = draws, draws.mean, before.mean - draws.mean
         self.stages += 1
+        self.is_settled |= self._rate < NEGLIGIBLE_STEP  # Exact gradients always show a slope.
         if self._rate < SHORTEST_STEP or self._rate * dnrm2(self._scales) < (self._tol or 0):
             self.state, self.is_settled = State.CONVERGED, True
 
@@ -104,9 +106,7 @@ class Averaging(Bfgs):
         if self._is_flat(draws, size):
             # Where nothing pulls it back, noise alone carries a mean this far in each direction.
             wander = self._rate * math.sqrt(size / 3)
-            is_loose = dnrm2(way) > wander * math.sqrt(tuning.LOOSE * len(way))
-            is_slow = is_loose or onward > tuning.DRIFT * wander
-            self._rate *= tuning.WARMING if is_slow else math.sqrt(0.5)
+            self._rate *= tuning.WARMING if onward > tuning.DRIFT * wander else math.sqrt(0.5)
             self.size, self.is_settled = 2 * self.size, True
             self._walk.restart(self._place)
         elif onward > tuning.BENT * dnrm2(way):

@@ -16,7 +16,6 @@ from nlqn.fit import eigh
 from nlqn.inputs.space import Array
 from nlqn.local.oracle import Oracle
 
-MOST_TURNED = 100  # Variables. Beyond, the basis stays that of the axes.
 TURN_EVERY = 10  # Steps.
 SLACK = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.
 
@@ -32,10 +31,11 @@ class Walk:
         self, oracle: Oracle, z: Array, scales: Array, inside: Callable[[Array], Array]
     ) -> None:
         self._oracle, self._scales, self._inside, n = oracle, scales, inside, len(z)
-        self._basis = np.eye(n) if n <= MOST_TURNED else None
-        self._moment = np.zeros((n, n) if n <= MOST_TURNED else 0)
+        self._basis = np.eye(n) if n <= tuning.MOST_TURNED else None
+        self._moment = np.zeros((n, n) if n <= tuning.MOST_TURNED else 0)
         self._recent: list[Array] = []
         self._squares, self._weight, self._size, self._unit = np.zeros(n), 0.0, 0.0, 0.0
+        self._rate = 0.0
         self.restart(z)
 
     def restart(self, z: Array) -> None:
@@ -44,7 +44,10 @@ class Walk:
 
     def mean_of(self, steps: int, rate: float, batch: int, decays: bool) -> Steps[Array]:
         """Walk on, and return the mean place. Each step takes the mean of `batch` gradients."""
-        origin, total = self.z, np.zeros(len(self.z))
+        x = self._inside(self.z)
+        # The pull depends on the rate, and should stay as it is.
+        self.z, self._rate = x + (self.z - x) * rate / (self._rate or rate), rate
+        origin, total = self.z, np.zeros(len(x))
         for step in range(steps):
             x = self._inside(self.z)
             gradient = (yield from self._gradient(x, batch)) * self._scales

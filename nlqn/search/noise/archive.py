@@ -8,7 +8,7 @@ from nlqn import tuning
 from nlqn.inputs.space import Array
 from nlqn.local.descent import ROUNDING_FLOOR, Descent
 from nlqn.local.noise.averaging import Averaging
-from nlqn.search.archive import BLURRED_PLACE, MOST_MINIMA, Archive, Minimum
+from nlqn.search.archive import BLURRED_PLACE, MOST_MINIMA, SAME_PLACE, Archive, Minimum
 
 
 class NoisyArchive(Archive):
@@ -47,5 +47,6 @@ class NoisyArchive(Archive):
         return self.noise
 
     def _is_repeat(self, new: Minimum, known: Minimum, scales: Array) -> bool:
-        is_level = abs(new.value - known.value) <= 2 * (new.blur + known.blur) + self.noise
-        return is_level and bool((np.abs(new.x - known.x) < BLURRED_PLACE * scales).all())
+        distance = (np.abs(new.x - known.x) / scales).max()
+        is_level = abs(new.value - known.value) <= 2 * (new.blur + known.blur + self.noise)
+        return bool(distance < (BLURRED_PLACE if is_level else SAME_PLACE))

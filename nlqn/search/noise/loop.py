@@ -14,6 +14,8 @@ from nlqn.search.noise.closing import FRESH_DRAWS, NoisyClosing
 from nlqn.search.noise.scales import NoisyScales
 from nlqn.search.shares import metered
 
+USUAL_BUDGET = 10_000
+
 
 class NoisySearch(Search):
     oracle_type, archive_type = NoisyOracle, NoisyArchive
@@ -83,7 +85,9 @@ class NoisySearch(Search):
 
     def _compare(self, end: Averaging) -> Steps[None]:
         """Draw at the end and at the record, until one is clearly lower or they count as tied."""
-        most = tuning.COMPARISON * self._ledger.planned / self.oracle.value_cost
+        # A huge budget may only stand for a time limit.
+        horizon = min(self._ledger.planned, max(4 * self._ledger.spent, USUAL_BUDGET))
+        most = tuning.COMPARISON * horizon / self.oracle.value_cost
         while (record := self.archive.record) and end.standing < math.inf:
             fewer = min(end.draws, record.draws, key=lambda draws: draws.count)
             has_lost = end.draws.is_above(record.draws, tuning.LOSES)

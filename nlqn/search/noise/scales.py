@@ -7,7 +7,8 @@ from nlqn.inputs.space import Array
 from nlqn.local.noise.oracle import NoisyOracle
 from nlqn.search.scales import Scales
 
-VISIBLE = 5.0  # Standard deviations, by which f should change over a scale.
+# Standard deviations, by which f should change over a scale. Differences span only a part of one.
+VISIBLE, VISIBLE_TO_DIFFERENCES = 5.0, 20.0
 ROUNDS, POINTS = 5, 2
 
 
@@ -18,6 +19,7 @@ class NoisyScales(Scales):
         """A start's size may be small by chance. Widen it until it matters, up to 1."""
         oracle = self._oracle
         self._take(self.now)
+        visible = oracle.noise * (VISIBLE_TO_DIFFERENCES if oracle.is_costly else VISIBLE)
         widest = max(float(self.now.max()), 1.0)
         for _ in range(ROUNDS):
             if (self._hints.sure | self.boxed).all():
@@ -25,7 +27,7 @@ class NoisyScales(Scales):
             offsets = rng.uniform(-0.5, 0.5, (POINTS, len(x))) * self.now
             gradients = yield from oracle.gradients(oracle.space.reflect(x + offsets))
             slopes = np.hypot.reduce(np.nan_to_num(gradients, posinf=0, neginf=0)) / POINTS**0.5
-            change = max(np.quantile(slopes * self.now, 0.75), VISIBLE * oracle.noise)
+            change = max(np.quantile(slopes * self.now, 0.75), visible)
             before, lengths = self.now, np.where(slopes > 0, change / slopes, 0)
             self._take(np.clip(lengths, before, widest))
             if np.median(self.now / before) < 1.3:
