@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 EXTRAS := test dev public bench
-COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained
+COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained,fits,fits_held_out,noise
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
 
 # Python compiles the few modules that are used, once; pip would compile all of them.

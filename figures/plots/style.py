@@ -30,6 +30,7 @@ SOLVERS = {
     "scatter": ("scatter search", "#882255", "h"),
     "dgs": ("DGS", "#999933", "<"),
     "sam": ("SAM", "#56B4E9", ">"),
+    "adam": ("Adam", "#33BBEE", ">"),
     "nlqn_fit": ("NLQN fit", "#AA3377", "8"),
     "least_squares": ("least_squares", "#0077BB", "H"),
     "differential_evolution": ("differential_evolution", "#228833", "d"),

@@ -20,13 +20,17 @@ SETS = {  # By experiment.
     "applications_held_out": "Applications",
     "extended": "Synthetic",
     "constrained": "CEC 2006",
+    "fits": "Fits",
+    "fits_held_out": "Fits",
+    "noise": "Noise",
 }
+OUR_FIT = "nlqn_fit"
 RULE = (
-    "The best peer of each problem is chosen with hindsight. The ERT ratio is ours over its, as a "
-    "geometric mean where both solve. A problem is lost to a lower ERT or median gap; in "
-    f"brackets, those lost by more than {rivals.ALLOWED_FACTOR}× or not solved. Hindsight over "
-    "few seeds favours the peers, so in the last two columns each seed is run by the peer that is "
-    "best on the problem's other seeds."
+    "A ratio is our evaluations to a solution over the peer's, so below 1 is better. It is a "
+    "geometric mean over paired runs with a 95% interval, and an unsolved run costs "
+    f"{UNSOLVED_COST} budgets. Under noise it is the ratio of the true gaps. The best single peer "
+    "and the best of each problem are chosen with hindsight. A problem is won or lost where its "
+    "own interval against its best peer excludes 1."
 )
 SUMMARIES = {
     "reliability": "The adaptive variant on more seeds, free and within the start box.",
@@ -45,38 +49,43 @@ def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
 
 
 def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
+    """On fits, ours is `least_squares`. `minimize` is no peer of it."""
+    name = SETS[experiment]
+    if name == "Fits":
+        runs = runs[runs["solver"] != OURS]
     problems = [config["problem"] for config in runs["config"]]
     kinds = [
         "constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in problems
     ]
-    return labelled(
-        runs.assign(set=[f"{SETS[experiment]}, {k}" for k in kinds], experiment=experiment)
-    )
+    sets = name if name in ("Fits", "Noise") else [f"{name}, {kind}" for kind in kinds]
+    if runs.empty:
+        return runs.assign(curve="")
+    runs = labelled(runs.assign(set=sets, experiment=experiment))
+    return runs.replace({"curve": {OUR_FIT: OURS}})
 
 
 def _against_peers(runs: pd.DataFrame) -> Section:
-    everything = summary_table("compare_all", "Every solver on every problem.", runs)
-    problems = rivals.against_best_peer(everything.data, OURS)
+    problems = rivals.against_best_peer(runs, OURS)
 
     def standings(key: str) -> pd.DataFrame:
-        numbers = everything.data
         return pd.DataFrame(
-            {key: name}
-            | rivals.standing(numbers[numbers["problem"].isin(rows["task"])], OURS)
-            | rivals.standing_without_hindsight(rows, OURS)
+            {key: name} | rivals.standing(rows, OURS)
             for name, rows in runs.groupby(key)
             if problems["problem"].isin(rows["task"]).any()
         )
 
-    ahead = (problems["we are"] == rivals.AHEAD).sum()
+    won, lost = ((problems["we are"] == word).sum() for word in (rivals.AHEAD, rivals.BEHIND))
+    named = runs.assign(curve=runs["curve"].mask(runs["solver"] == OUR_FIT, OUR_FIT))
+    timed = named[~named["is_noisy"]]
     return Section(
-        f"{OURS} is ahead of or level with its best peer on {ahead} of {len(problems)} problems.",
+        f"Of {len(problems)} problems, we are clearly ahead of the best peer on {won}, and "
+        f"clearly behind it on {lost}.",
         Table("compare", RULE, standings("set")),
-        [_picture(runs)],
+        [] if timed.empty else [_picture(timed)],
         [
             Table("compare_experiments", "The comparison by experiment.", standings("experiment")),
             Table("compare_problems", "The comparison by problem.", problems),
-            everything,
+            summary_table("compare_all", "Every solver on every problem.", named),
         ],
     )
 
@@ -87,13 +96,13 @@ def _picture(runs: pd.DataFrame) -> Picture:
     figure, (*grid, last) = plots.panels(len(sets) + 1, styles)
     for axes, (name, group) in zip(grid, sets, strict=True):
         plots.draw_pooled_ecdf(axes, pooled.comparable(group), styles, str(name))
-    is_free = runs["experiment"] != "constrained"
+    is_free = (runs["experiment"] != "constrained") & (runs["set"] != "Fits")
     shared = pooled.comparable(runs[is_free] if is_free.any() else runs)
     plots.draw_profile(last, shared, styles)
-    last.set_title(f"Share of all\n{shared['task'].nunique()} problems")
+    last.set_title(f"Share of\n{shared['task'].nunique()} problems")
     caption = (
-        "The adaptive variant and its peers: each set's runtime ECDF over 51 targets and, last, "
-        "the performance profile of the solvers that have run on most sets. Higher is better."
+        "Ours and its peers: each set's runtime ECDF over 51 targets and, last, the performance "
+        "profile of the solvers that have run on most sets. Higher is better."
     )
     return style.picture(figure, "compare", caption)
 

@@ -1,125 +1,124 @@
-"""One solver against the best peer of each problem, and against itself without a part."""
+"""One solver against its peers, and against itself without a part, on paired runs."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from figures.output.tables import number, with_interval
 from figures.statistics import measures as stats
-from figures.statistics.summary import ranked
+from figures.statistics.paired import mean_with_interval
 
-ALLOWED_FACTOR = 3
-AHEAD, CLOSE, BEHIND = "ahead or level", f"behind, within {ALLOWED_FACTOR}×", "behind"
+AHEAD, TIE, BEHIND = "ahead", "no clear difference", "behind"
+SAME_GAP = 1e-6  # Relative. Equal minima differ by rounding.
 
 
-def against_best_peer(summary: pd.DataFrame, ours: str) -> pd.DataFrame:
-    """A row for each problem. The rival is chosen with hindsight."""
+def against_best_peer(runs: pd.DataFrame, ours: str) -> pd.DataFrame:
+    """A row for each problem. Its best peer is chosen with hindsight."""
     rows = []
-    for problem, own, peers in _contests(summary, ours):
-        peer = ranked(peers).iloc[0]
-        rows.append((problem, _outcome(own), peer["solver"], _outcome(peer), _verdict(own, peer)))
-    return pd.DataFrame(rows, columns=["problem", ours, "best peer", "its result", "we are"])
+    for task, own, peers in _contests(runs, ours):
+        peer = peers[peers["curve"] == _best(peers)]
+        measure = "gap" if _goes_by_gap(pd.concat((own, peer))) else "cost"
+        ratio, low, high = _ratio(own, peer, measure)
+        verdict = BEHIND if low > 1 + SAME_GAP else AHEAD if high < 1 - SAME_GAP else TIE
+        outcomes = _outcome(own), peer["curve"].iloc[0], _outcome(peer)
+        compared = "gap" if measure == "gap" else "evaluations"
+        rows.append((task, *outcomes, compared, with_interval(ratio, low, high), verdict))
+    columns = ["problem", "we", "best peer", "its result", "compared by", "ratio", "we are"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def standing(summary: pd.DataFrame, ours: str) -> dict[str, str | int]:
-    """Sum a set of problems up. The runs solved and the ERT may each be another peer's."""
-    contests = _contests(summary, ours)
-    ratios = np.array(
-        [own["ert"] / peers["ert"].min() for _, own, peers in contests if own["solved"]]
+def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
+    """Sum a set of problems up."""
+    _, owns, peers = zip(*_contests(runs, ours), strict=True)
+    own, all_peers = pd.concat(owns), pd.concat(peers)
+    counts = all_peers.groupby("curve")["task"].nunique()
+    name = _best(all_peers[all_peers["curve"].map(counts) == counts.max()])
+    single = all_peers[all_peers["curve"] == name]
+    each = pd.concat(part[part["curve"] == _best(part)] for part in peers)
+    unseen = pd.concat(
+        held[held["curve"] == _best(part[part["seed"] != seed])]
+        for part in peers
+        for seed, held in part.groupby("seed")
     )
-    ratios = ratios[ratios > 0]
-    single = pd.concat(peers for *_, peers in contests).groupby("solver")["solved"].sum()
-    verdicts = [_verdict(own, ranked(peers).iloc[0]) for _, own, peers in contests]
+    verdicts = against_best_peer(runs, ours)["we are"]
+    solved = " / ".join(str(part["solved"].sum()) for part in (own, single, each))
     return {
-        "problems": len(contests),
-        "runs": sum(own["runs"] for _, own, _ in contests),
-        "we solve": sum(own["solved"] for _, own, _ in contests),
-        "best peer of each": sum(peers["solved"].max() for *_, peers in contests),
-        "best single peer": f"{single.max()} ({single.idxmax()})",
-        "ERT ratio": _geometric_mean(ratios),
-        "problems lost": f"{len(verdicts) - verdicts.count(AHEAD)} ({verdicts.count(BEHIND)})",
+        "problems": len(owns),
+        "runs": len(own),
+        "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
+        "best single peer": name,
+        "over it": with_interval(*_ratio(own, single)),
+        "over the best of each problem": with_interval(*_ratio(own, each)),
+        "the same, chosen on other seeds": with_interval(*_ratio(own, unseen)),
+        "problems won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
     }
 
 
-def standing_without_hindsight(runs: pd.DataFrame, ours: str) -> dict[str, str | int]:
-    """Each seed of a problem is run by the peer that is best on its other seeds."""
-    times = stats.solution_times(runs)
-    runs = runs.assign(
-        solved=np.isfinite(times), cost=np.minimum(times, runs["spent"]), gap=stats.final_gaps(runs)
-    )
-    solved, ratios = 0, []
-    for _, rows in runs.groupby("task"):
-        own, peers = rows[rows["curve"] == ours], rows[rows["curve"] != ours]
-        if own.empty or peers["seed"].nunique() < 2:
-            continue
-        chosen = pd.concat(
-            held[held["curve"] == _best(peers[peers["seed"] != seed])]
-            for seed, held in peers.groupby("seed")
-        )
-        solved += chosen["solved"].sum()
-        if own["solved"].any() and chosen["solved"].any():
-            ratios.append(_ert(own) / _ert(chosen))
-    return {"peer chosen on other seeds": solved, "ERT ratio to it": _geometric_mean(ratios)}
-
-
-def _best(runs: pd.DataFrame) -> str:
-    rows = [(curve, _ert(part), part["gap"].median()) for curve, part in runs.groupby("curve")]
-    table = pd.DataFrame(rows, columns=["solver", "ert", "median_gap"])
-    gap_to = "minimum" if runs["minimum_known"].all() else "best found"
-    return str(ranked(table.assign(gap_to=gap_to))["solver"].iloc[0])
-
-
-def _ert(runs: pd.DataFrame) -> float:
-    return float(stats.expected_runtime(runs["cost"].to_numpy(), runs["solved"].to_numpy()))
-
-
-def _geometric_mean(ratios: ArrayLike) -> str:
-    return f"{np.exp(np.log(ratios).mean()):.2f}" if np.size(ratios) else "n/a"
-
-
 def ablation(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each curve's cost over the first's: a geometric mean over the runs that both have made."""
-    times = stats.solution_times(runs)
-    costs = runs.assign(cost=stats.log_costs(times, runs["budget"].to_numpy()))
-    table = costs.pivot(index=["task", "seed"], columns="curve", values="cost")
-    curves, rows = runs["curve"].unique(), []
-    for curve in curves:
-        changes = (table[curve] - table[curves[0]]).dropna()
-        solved = np.isfinite(times[runs["curve"] == curve])
-        row = [curve, f"{solved.sum()}/{len(solved)}", "", ""]
-        if curve != curves[0] and len(changes):
-            means = stats.bootstrap(stats.share, changes.to_numpy(), rng=np.random.default_rng(0))
-            by_task = changes.groupby("task").mean()
-            row[2] = with_interval(*stats.interval(np.exp(means)))
-            row[3] = f"{by_task.idxmax()}: {number(np.exp(by_task.max()))}"
-        rows.append(row)
+    """Each curve's cost over the first's, on the runs that both have made."""
+    (name, whole), *others = _scored(runs).groupby("curve", sort=False)
+    rows = [(name, _solved(whole), "", "")]
+    for curve, part in others:
+        by_task = _changes(part, whole, "cost").mean(axis=1)
+        worst = f"{by_task.idxmax()}: {number(np.exp(by_task.max()))}" if len(by_task) else ""
+        rows.append((curve, _solved(part), with_interval(*_ratio(part, whole)), worst))
     return pd.DataFrame(rows, columns=["solver", "solved", "cost ratio", "highest on"])
 
 
-def _contests(summary: pd.DataFrame, ours: str) -> list[tuple[str, pd.Series, pd.DataFrame]]:
-    sides = (
-        (task, rows, rows["solver"] == ours)
-        for task, rows in summary.groupby("problem", sort=False)
-    )
-    return [
-        (task, rows[is_ours].iloc[0], rows[~is_ours])
-        for task, rows, is_ours in sides
-        if is_ours.any() and not is_ours.all()
-    ]
+def _scored(runs: pd.DataFrame) -> pd.DataFrame:
+    """`cost` and `gap` are logarithms."""
+    times, gaps = stats.solution_times(runs), np.log(stats.final_gaps(runs))
+    costs = np.where(runs["is_noisy"], gaps, stats.log_costs(times, runs["budget"].to_numpy()))
+    return runs.assign(solved=np.isfinite(times), cost=costs, gap=gaps, time=times)
 
 
-def _outcome(row: pd.Series) -> str:
+def _contests(runs: pd.DataFrame, ours: str) -> Iterator[tuple[Any, pd.DataFrame, pd.DataFrame]]:
+    for task, rows in _scored(runs).groupby("task", sort=False):
+        if (is_ours := rows["curve"] == ours).any() and not is_ours.all():
+            yield task, rows[is_ours], rows[~is_ours]
+
+
+def _goes_by_gap(runs: pd.DataFrame) -> bool:
+    """Evaluations to the best value found would reward luck."""
+    return bool(runs["is_noisy"].all() or not (runs["solved"] & runs["minimum_known"]).any())
+
+
+def _best(runs: pd.DataFrame) -> Any:
+    """Return the curve with the lowest mean cost, or None if there is no run."""
+    order = ["gap"] if _goes_by_gap(runs) else ["cost", "gap"]
+    # Rounded, so that curves that never solve tie on their cost.
+    means = runs.groupby("curve", sort=False)[order].mean().round(9)
+    return next(iter(means.sort_values(order, kind="stable").index), None)
+
+
+def _changes(own: pd.DataFrame, other: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Return a row for each task and a column for each seed."""
+    # A run without a finite value counts as the worst that has one.
+    first, second = (part.set_index(["task", "seed"])[measure] for part in (own, other))
+    worst = pd.concat((first, second)).replace(np.inf, np.nan).max()
+    return (first.clip(upper=worst) - second.clip(upper=worst)).dropna().unstack()
+
+
+def _ratio(own: pd.DataFrame, other: pd.DataFrame, measure: str = "cost") -> tuple[float, ...]:
+    if (changes := _changes(own, other, measure)).empty:
+        return np.nan, 0.0, 0.0
+    return tuple(np.exp(mean_with_interval(changes.to_numpy(), np.random.default_rng(0))))
+
+
+def _solved(runs: pd.DataFrame) -> str:
+    return f"{runs['solved'].sum()}/{len(runs)}"
+
+
+def _outcome(runs: pd.DataFrame) -> str:
     """One cell: the ERT with the runs solved, or the median gap where ERT says nothing."""
-    calls = row.get("constraint_calls", np.nan)
+    calls = np.nan
+    if "ctol" in runs["config"].iloc[0]["problem"]:
+        calls = runs[["constr_nfev", "constr_njev"]].to_numpy(dtype=float).sum(axis=1).mean()
     free = "" if np.isnan(calls) else f", {number(calls)} constraint calls a run"
-    if row["solved"] and row["gap_to"] == "minimum":
-        return f"ERT {number(row['ert'])} ({row['solved']}/{row['runs']}){free}"
-    return f"gap {number(row['median_gap'])}{free}"
-
-
-def _verdict(own: pd.Series, peer: pd.Series) -> str:
-    by_ert = own["gap_to"] == "minimum" and (own["solved"] or peer["solved"])
-    measure = "ert" if by_ert else "median_gap"
-    if own[measure] <= peer[measure] * (1 + 1e-6):  # Equal minima differ by rounding.
-        return AHEAD
-    return CLOSE if by_ert and own["ert"] <= ALLOWED_FACTOR * peer["ert"] else BEHIND
+    if _goes_by_gap(runs):
+        return f"gap {number(np.median(np.exp(runs['gap'])))}{free}"
+    spent = np.minimum(runs["time"], runs["spent"]).to_numpy()
+    ert = float(stats.expected_runtime(spent, runs["solved"].to_numpy()))
+    return f"ERT {number(ert)} ({_solved(runs)}){free}"

@@ -9,6 +9,7 @@ from figures.statistics.labels import solver_labels
 from figures.statistics.paired import mean_with_interval
 
 OVERALL = "all"
+LARGEST_GAP = 1e30  # It stands for a run without a finite value.
 
 
 class NoComparison(ValueError):
@@ -22,6 +23,7 @@ def paired_runs(runs: pd.DataFrame, baseline: str, notes: list[str]) -> pd.DataF
     judged at the smaller of its two budgets.
     """
     runs = runs.assign(solver=solver_labels(runs), time=stats.solution_times(runs))
+    runs["log_gap"] = np.log(np.minimum(stats.final_gaps(runs), LARGEST_GAP))
     labels = list(runs["solver"].unique())
     if baseline not in labels:
         raise NoComparison(
@@ -29,19 +31,26 @@ def paired_runs(runs: pd.DataFrame, baseline: str, notes: list[str]) -> pd.DataF
         )
     keys = ["group", "task", "seed"]
     runs = runs.sort_values("budget", kind="stable").drop_duplicates(["solver", *keys], keep="last")
-    runs = runs[["solver", *keys, "budget", "time"]].sort_values(["solver", *keys])
+    runs = runs[["solver", *keys, "budget", "time", "log_gap", "is_noisy"]].sort_values(
+        ["solver", *keys]
+    )
     is_baseline = runs["solver"] == baseline
     pairs = runs[~is_baseline].merge(runs[is_baseline], on=keys, suffixes=("", "_baseline"))
-    rule = "a pair needs the same problem, settings of it, cost and seed"
+    pairs = pairs[~pairs["is_noisy"] | (pairs["budget"] == pairs["budget_baseline"])].copy()
+    rule = "a pair needs the same problem, settings of it, cost and seed, and under noise budget"
     if pairs.empty:
         raise NoComparison(f"no other solver shares a run with baseline={baseline}: {rule}")
     if apart := sorted(set(labels) - {baseline, *pairs["solver"]}):
         notes.append(f"No run of {', '.join(apart)} pairs with one of {baseline}: {rule}.")
 
     budgets = np.minimum(pairs["budget"], pairs["budget_baseline"])
-    for prefix, times in (("", pairs["time"]), ("baseline_", pairs["time_baseline"])):
+    for prefix, suffix in (("", ""), ("baseline_", "_baseline")):
+        times = pairs[f"time{suffix}"]
+        costs = stats.log_costs(times.to_numpy(), budgets.to_numpy())
         pairs[f"{prefix}solved"] = times <= budgets
-        pairs[f"{prefix}log_cost"] = stats.log_costs(times.to_numpy(), budgets.to_numpy())
+        pairs[f"{prefix}log_cost"] = pairs[f"log_gap{suffix}"].where(pairs["is_noisy"], costs)
+    if pairs["is_noisy"].any():
+        notes.append("On noisy problems, the true final gaps stand in place of the evaluations.")
     return pairs
 
 

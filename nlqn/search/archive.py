@@ -38,7 +38,7 @@ class Archive:
         self.typical_fall = 0.0  # It tells when two values near 0 are the same.
         self.on_new: Callable[[Array, float], None] | None = None
         self._space, self._scales = space, scales
-        self._falls: deque[float] = deque(maxlen=15)
+        self.falls: deque[float] = deque(maxlen=15)
 
     def is_lower(self, value: float, other: float) -> bool:
         is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=self._near_zero())
@@ -61,8 +61,8 @@ class Archive:
             if self.is_lower(end.value, known.value):  # It was no minimum after all.
                 self.minima = [m for m in self.minima if m is not known]
         if is_new and 0 < (fall := end.first_value - end.value) < math.inf:
-            self._falls.append(fall)
-            self.typical_fall = sorted(self._falls)[(len(self._falls) - 1) // 4]
+            self.falls.append(fall)
+            self.typical_fall = sorted(self.falls)[(len(self.falls) - 1) // 4]
         if self.is_minimum(end):
             self.list(Minimum(end.x, end.value, int(is_new), end.blur))
         if end.is_off_by_rounding:

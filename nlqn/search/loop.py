@@ -130,7 +130,7 @@ class Search:
         has_won = end is not None and self.archive.add(end)
         self._shares.settle(move, self._pace.note(spent, has_won), has_won)
         if self.doubts_values and self._ledger.nit == RECHECK and (record := self.archive.record):
-            fall = self.archive.typical_fall
+            fall = max(sorted(self.archive.falls)[:-1], default=math.inf)
             yield from self.descents.notice.repeat(record.x, record.value, fall)
         self._end_iteration()
 

@@ -9,7 +9,7 @@ from nlqn.inputs.space import Array
 from nlqn.inputs.warning import warn
 
 # Rounding may change between calls, as in a parallel sum. It stays below these shares.
-OF_VALUE, OF_FALL, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-8, 1e-5, 1e-10
+OF_VALUE, OF_FALL, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-7, 1e-5, 1e-10
 LARGE_SHARE = 1e-3  # Of the fall. So much is noise even beside a huge constant.
 
 

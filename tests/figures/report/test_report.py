@@ -69,10 +69,10 @@ def test_the_comparison_and_the_ablation_are_drawn(run):
     files = dict(comparison(experiments).files())
     assert files["figures/compare.png"].startswith(b"\x89PNG")
     assert (
-        "| ERT 5 (1/1) | s | gap 2 | ahead or level |"
+        "| ERT 5 (1/1) | s | gap 2 | evaluations | 0.025 "
         in files["tables/compare_problems.md"].decode()
     )
-    assert "| 0/1 | 40 |" in files["tables/compare_parts.md"].decode()
+    assert "| 0/1 | 40 " in files["tables/compare_parts.md"].decode()
 
 
 @pytest.mark.slow

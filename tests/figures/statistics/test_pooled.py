@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from figures.statistics import pooled, rivals, summary
+from figures.statistics import pooled, rivals, summary, versus
 
 A, B = {"name": "a"}, {"name": "b"}
 
@@ -21,10 +22,25 @@ def test_performance_profile(run, frame):
     assert profile.to_numpy().tolist() == [["a", 1, 0.5], ["b", 1, 0.5], ["b", 4, 1]]
 
 
-def test_the_standing_counts_losses_and_takes_ratios_where_both_solve(run, frame):
-    standing = rivals.standing(summary.summary(contest(run, frame)), "a")
-    assert (standing["we solve"], standing["best peer of each"]) == (1, 2)
-    assert (standing["ERT ratio"], standing["problems lost"]) == ("0.25", "1 (1)")
+def test_the_standing_charges_an_unsolved_run_two_budgets(run, frame):
+    standing = rivals.standing(contest(run, frame), "a")
+    assert standing["solved: we / single / each"] == "1 / 2 / 2"
+    assert standing["over it"].startswith("2.67 [")  # The root of 10/40 times 200/7
+    assert standing["problems won / lost"] == "0 / 0"  # One seed shows nothing.
+
+
+def test_noisy_runs_are_compared_by_their_true_gaps(run, frame):
+    noisy = {"noise": 0.1, "gradient_noise": 0.1}
+    runs = frame(
+        *(run({100: 2.0**seed}, seed=seed, solver=A, **noisy) for seed in range(3)),
+        *(run({100: 8 * 2.0**seed}, seed=seed, solver=B, **noisy) for seed in range(3)),
+    )
+    standing = rivals.standing(runs, "a")
+    assert standing["over it"].startswith("0.125")
+    assert standing["problems won / lost"] == "1 / 0"
+    assert versus.by_group(versus.paired_runs(runs, "b", []))["ratio"].item() == pytest.approx(
+        1 / 8
+    )
 
 
 def test_two_polished_values_of_one_minimum_have_no_clear_winner(run, frame):
@@ -49,8 +65,6 @@ def test_a_peer_is_not_scored_on_the_seed_that_chose_it(run, frame):
             for seed, evals in enumerate(each)
         )
     )
-    assert rivals.standing(summary.summary(runs), "a")["ERT ratio"] == "0.67"  # 20 over b's 30
-    assert rivals.standing_without_hindsight(runs, "a") == {
-        "peer chosen on other seeds": 2,
-        "ERT ratio to it": "0.33",  # 20 over the mean of c's 70 and b's 50
-    }
+    standing = rivals.standing(runs, "a")
+    assert standing["over the best of each problem"].startswith("0.894")  # b's 10 and 50
+    assert standing["the same, chosen on other seeds"].startswith("0.338")  # c's 70 and b's 50

@@ -91,21 +91,20 @@ def test_an_unknown_minimum_is_the_best_value_of_any_solver(run, frame):
 @pytest.mark.parametrize(
     ("ours", "verdict"),
     [
-        ({10: 0.0}, "ahead or level"),
-        ({60: 0.0}, "within 3×"),
-        ({61: 0.0}, "behind"),
-        ({}, "behind"),
+        ([10, 12, 9], "ahead"),
+        ([10, 60, 20], "no clear difference"),
+        ([60, 70, 50], "behind"),
+        ([None] * 3, "behind"),
     ],
 )
 def test_comparison_shows_losses(run, frame, ours, verdict):
     runs = frame(
-        run(ours, solver={"name": "nlqn_adaptive"}),
-        run({20: 0.0}, solver={"name": "good"}),
-        run({1: 1.0}, solver={"name": "poor"}),
+        *(run({e: 0.0} if e else {}, seed=s, solver={"name": "we"}) for s, e in enumerate(ours)),
+        *(run({20: 0.0}, seed=seed, solver={"name": "good"}) for seed in range(3)),
+        *(run({1: 1.0}, seed=seed, solver={"name": "poor"}) for seed in range(3)),
     )
-    row = rivals.against_best_peer(summary.summary(runs), "nlqn_adaptive").iloc[0]
-    assert row["best peer"] == "good"
-    assert row["we are"].endswith(verdict)
+    row = rivals.against_best_peer(runs, "we").iloc[0]
+    assert (row["best peer"], row["we are"]) == ("good", verdict)
 
 
 @pytest.mark.parametrize(

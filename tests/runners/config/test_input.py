@@ -18,6 +18,12 @@ TINY = ("seeds=1", "budget=50", "jobs=1")
         ("run problem=levi", "did you mean levy"),
         ("run solver=best", "unknown solver 'best'"),
         ("run experiment=none_such", "unknown experiment"),
+        ("run problem.noise=-1", "problem.noise must be finite"),
+        ("run solver=adam solver.tail=2", "solver.tail"),
+        (
+            "run problem=fit problem.which=rates/decays problem.dim=5 problem.noise=1 solver=nlqn_fit",
+            "noise",
+        ),
         ("run budgit=5", "budgit"),
         ("run problem.dimm=5", "problem.dimm"),
         ("run solver=rbfgs solver.k=5", "solver.k"),
@@ -90,7 +96,7 @@ def test_the_experiments_that_take_long_are_valid_and_tuning_has_its_own_seeds()
 
     reported = seeds("applications,applications_held_out,extended,reliability,long", "solver=nlqn")
     reported |= seeds("bbob,bbob_held_out,constrained,parts", "problem=levy")
-    assert max(reported) < min(seeds("tuning", "problem=levy"))
+    assert max(reported) < min(seeds("tuning", "solver=nlqn"))
 
 
 def test_hydras_flags_work_and_write_nothing(main, command, tmp_path):
