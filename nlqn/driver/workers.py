@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from nlqn.driver.calls import UserFunctions
 from nlqn.driver.parcel import Parcel
 from nlqn.inputs.arguments import whole_number
@@ -88,6 +90,7 @@ def _through_map(
 def _install(functions: UserFunctions) -> None:
     global _installed
     _installed = functions
+    np.random.seed()  # noqa: NPY002  # Or forked processes would all draw the same noise.
 
 
 def _attempt_installed(method: str, deadline: float, block: Array) -> Any:

@@ -49,6 +49,11 @@ class Averaging(Bfgs):
         return self.value if self._is_feasible() else math.inf
 
     @property
+    def is_resting(self) -> bool:
+        """Whether values show no more gain, though gradients still may."""
+        return self.is_settled or abs(self._fall) < tuning.RESTING * self.draws.noise < math.inf
+
+    @property
     def hope(self) -> float:
         if not self.stages:
             return max(super().hope, tuning.HIDDEN_GAIN * self.oracle.noise)

@@ -18,7 +18,7 @@ class NoisyArchive(Archive):
     noise = 0.0
 
     def is_minimum(self, end: Descent) -> bool:
-        return isinstance(end, Averaging) and end.is_settled and not self.is_at_horizon(end.x)
+        return isinstance(end, Averaging) and end.is_resting and not self.is_at_horizon(end.x)
 
     def is_beaten_by(self, end: Averaging, errors: float) -> bool:
         if self.record is None or end.standing == math.inf:

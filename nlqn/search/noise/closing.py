@@ -1,10 +1,12 @@
 """What a noisy run reports: a point, and the mean of draws that had no part in choosing it."""
 
 import math
+from collections.abc import Callable
 
 from nlqn import tuning
 from nlqn.driver.noise import NoisyLedger
 from nlqn.driver.steps import Status, Steps, Stop, size_of
+from nlqn.inputs.space import Array
 from nlqn.local.noise.averaging import CLEARLY, MOST_CHECKS
 from nlqn.local.noise.draws import Draws
 from nlqn.local.noise.oracle import NoisyOracle
@@ -20,6 +22,7 @@ class NoisyClosing(Closing):
     _oracle: NoisyOracle
     _archive: NoisyArchive
     _shown: Draws | None = None
+    on_show: Callable[[Array, float], None] | None = None
 
     @property
     def spare(self) -> int:
@@ -46,15 +49,16 @@ class NoisyClosing(Closing):
         self._shown, space = draws, self._ledger.space
         slope = draws.gradients.mean(axis=0) if len(draws.gradients) else None
         gradient = None if slope is None else space.gradient_to_user(slope)
-        if self._archive.on_new:
-            self._archive.on_new(draws.x, draws.mean)
-        self._ledger.show(space.to_user(draws.x), draws.mean, draws.error, gradient)
+        x = space.to_user(draws.x)
+        if self.on_show:
+            self.on_show(x, draws.mean)
+        self._ledger.show(x, draws.mean, draws.error, gradient)
 
     def minima(self) -> list[Minimum]:
         if not (self._shown and self.is_at_minimum()):
             return self._archive.minima
-        shown = self._shown
-        return self._archive.led_by(Minimum(shown.x, shown.mean, blur=2 * shown.error))
+        value, error = self._ledger.best_f, self._ledger.error
+        return self._archive.led_by(Minimum(self._shown.x, value, blur=2 * error))
 
     def is_at_minimum(self) -> bool:
         return self._archive.record is not None and self._archive.is_minimum(self._archive.record)

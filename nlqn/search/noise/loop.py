@@ -1,9 +1,12 @@
 """A noisy search: the same moves for a share of the budget, and then the record alone."""
 
 import math
+from collections.abc import Callable, Iterable
 
 from nlqn import tuning
+from nlqn.driver.noise import NoisyLedger
 from nlqn.driver.steps import Steps
+from nlqn.inputs.space import Array
 from nlqn.local.descent import Descent, Start, State
 from nlqn.local.noise.averaging import Averaging
 from nlqn.local.noise.draws import Draws
@@ -24,7 +27,17 @@ class NoisySearch(Search):
     archive: NoisyArchive
     scales: NoisyScales
     closing: NoisyClosing
+    _ledger: NoisyLedger
     doubts_values = False
+
+    def resume(
+        self, minima: Iterable[tuple[Array, float]], on_new: Callable[[Array, float], None]
+    ) -> None:
+        """A checkpoint keeps each point that was shown. The last counts, not the lowest."""
+        self.closing.on_show = on_new
+        for x, mean in list(minima)[-1:]:
+            self._ledger.show(x, mean, math.nan, None)
+        self._x0 = self._space.from_user(self._ledger.best_x)
 
     def _searches(self) -> Steps[None]:
         self._pace.patience = math.inf
@@ -43,7 +56,7 @@ class NoisySearch(Search):
         if record and record.state is State.OPEN:
             is_late = ledger.spent >= tuning.EXPLORING * ledger.planned
             # A run may be stopped at any time, so the record does not wait for the end.
-            share = tuning.SETTLED_SHARE if record.is_settled else 0.5
+            share = tuning.SETTLED_SHARE if record.is_resting else 0.5
             cost = record.size * self.oracle.iteration_cost
             is_due = is_late or self._polishing + cost <= share * ledger.spent
             if is_due and not self._is_polishing:
@@ -72,7 +85,7 @@ class NoisySearch(Search):
         self.descents.running.append(end)
         yield from end.run(tuning.SLOW * (self._space.n + 5), is_hopeless)
         while end.state is State.OPEN and end.stages < tuning.MOST_STAGES:
-            if end.is_settled or is_hopeless(end):
+            if end.is_resting or is_hopeless(end):
                 break
             yield from end.stage(self._affordable(), 1)
         yield from self._compare(end)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -170,7 +172,9 @@ def test_a_finished_run_replays_and_goes_on(Bowl, tmp_path, assert_same):
     assert bowl.truth(longer.x) < 2e-5
     assert_same(run(budget=8000), longer)
     with pytest.warns(RuntimeWarning, match="answers other points"):
-        assert bowl.truth(run(budget=9000, batch_size=4).x) < 1e-3
+        taken_over = run(budget=8000, batch_size=2)
+    assert (*taken_over.x, taken_over.fun) == (*longer.x, longer.fun)
+    assert bowl.truth(run(budget=9000, batch_size=4).x) < 1e-3
 
 
 def test_a_checkpoint_of_another_function_is_refused(Bowl, tmp_path):
@@ -191,3 +195,17 @@ def test_a_checkpoint_of_another_function_is_refused(Bowl, tmp_path):
 def test_what_cannot_go_with_noise_is_refused(options, name):
     with pytest.raises(ValueError, match=name):
         noisy(pytest.fail, [1.0], **options)
+
+
+def test_forked_workers_do_not_repeat_numpy_s_global_draws(tmp_path):
+    script = tmp_path / "run.py"
+    script.write_text(
+        "import os\nimport numpy as np\nimport nlqn\n"
+        "def fun(x):\n"
+        "    os.write(1, f'{(draw := np.random.normal())}\\n'.encode())\n"
+        "    return x @ x + draw\n"
+        "if __name__ == '__main__':\n"
+        "    np.random.seed(0)\n"
+        "    nlqn.minimize(fun, [1.0, 2.0], noisy=True, workers=2, budget=200)\n"
+    )
+    assert len(set(subprocess.check_output([sys.executable, script]).split())) == 200

@@ -20,10 +20,7 @@ TINY = ("seeds=1", "budget=50", "jobs=1")
         ("run experiment=none_such", "unknown experiment"),
         ("run problem.noise=-1", "problem.noise must be finite"),
         ("run solver=adam solver.tail=2", "solver.tail"),
-        (
-            "run problem=fit problem.which=rates/decays problem.dim=5 problem.noise=1 solver=nlqn_fit",
-            "noise",
-        ),
+        ("run experiment=fits problem.noise=1", "problem.noise takes away"),
         ("run budgit=5", "budgit"),
         ("run problem.dimm=5", "problem.dimm"),
         ("run solver=rbfgs solver.k=5", "solver.k"),
