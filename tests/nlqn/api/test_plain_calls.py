@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -202,8 +203,8 @@ NOISE = np.random.default_rng(0)
     ],
     ids=["kinks", "maximum", "noise", "single precision", "plateau"],
 )
-@pytest.mark.filterwarnings("ignore:fun gave")
 def test_a_right_gradient_is_never_blamed(fun, jac):
+    warnings.filterwarnings("ignore", "fun gave .* noisy=True")
     for seed in range(3):
         result = nlqn.minimize(fun, [-1.2, 1, 0.5], jac=jac, budget=3000, rng=seed)
         assert "jac is wrong" not in result.message

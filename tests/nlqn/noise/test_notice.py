@@ -8,6 +8,11 @@ DRAWS = np.random.default_rng(0)
 X0 = [-1.2, 1.0, 0.5]
 
 
+@pytest.fixture(autouse=True)
+def same_draws_in_any_order():
+    DRAWS.bit_generator.state = np.random.PCG64(0).state
+
+
 @pytest.mark.parametrize(
     ("fun", "jac", "x0"),
     [
@@ -50,7 +55,7 @@ def shuffled_sum(x, dtype):
     [
         lambda x: shuffled_sum(x, "f8"),
         lambda x: shuffled_sum(x, "f4"),
-        lambda x: float(shuffled_sum(x, "f4")) / 3 + 100,
+        lambda x: float(shuffled_sum(x, "f4")) + 100.1,
         lambda x: np.sum((x - 1) ** 2) if DRAWS.random() < 0.7 else np.nan,
     ],
     ids=["double", "single", "single within", "failures"],
