@@ -36,9 +36,9 @@ def _outcome(config: dict[str, Any], seed: int, options: dict[str, Any]) -> tupl
     truth, start = build_function(problem, seed), build_start(problem, config["budget"], seed)
     drawn = noisy(truth, problem["noise"], problem["gradient_noise"], stream(seed, Stream.NOISE))
     fun = (lambda x: (drawn.value(x), drawn.gradient(x))) if "jac" in options else drawn.value
-    terms = {"sigma0": start.sigma0, "bounds": start.bound_pairs(), "budget": start.budget}
+    options = options | {"sigma0": start.sigma0, "bounds": start.bound_pairs()}
     with warnings.catch_warnings(record=True, action="always") as caught:
-        result = nlqn.minimize(fun, start.x0, rng=seed, **terms | options)
+        result = nlqn.minimize(fun, start.x0, budget=start.budget, rng=seed, **options)
     error = result.fun - (value := truth.value(result.x))
     return (
         max(value - problem["minimum"], problem["gap"]),

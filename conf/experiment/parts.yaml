@@ -1,5 +1,5 @@
 # nlqn_adaptive without each of its parts, on problems of the kind that the part is for
-seeds: 5
+seeds: 10
 budget: 10_000
 cost: adjoint
 grids:

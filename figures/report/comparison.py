@@ -14,12 +14,12 @@ from figures.statistics.measures import UNSOLVED_COST
 from figures.statistics.summary import summary, summary_table
 
 SETS = {  # By experiment.
-    "bbob": "BBOB",
-    "bbob_held_out": "BBOB",
+    "bbob": "BBOB, bounded",
+    "bbob_held_out": "BBOB, free",
     "applications": "Applications",
     "applications_held_out": "Applications",
     "extended": "Synthetic",
-    "constrained": "CEC 2006",
+    "constrained": "CEC 2006, constrained",
     "fits": "Fits",
     "fits_held_out": "Fits",
     "noise": "Noise",
@@ -50,17 +50,11 @@ def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
 
 def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
     """On fits, ours is `least_squares`. `minimize` is no peer of it."""
-    name = SETS[experiment]
-    if name == "Fits":
+    if SETS[experiment] == "Fits":
         runs = runs[runs["solver"] != OURS]
-    problems = [config["problem"] for config in runs["config"]]
-    kinds = [
-        "constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in problems
-    ]
-    sets = name if name in ("Fits", "Noise") else [f"{name}, {kind}" for kind in kinds]
     if runs.empty:
         return runs.assign(curve="")
-    runs = labelled(runs.assign(set=sets, experiment=experiment))
+    runs = labelled(runs.assign(set=SETS[experiment], experiment=experiment))
     return runs.replace({"curve": {OUR_FIT: OURS}})
 
 
@@ -114,8 +108,8 @@ def _further_tables(experiments: dict[str, pd.DataFrame]) -> Iterator[Table]:
     if "parts" in experiments:
         runs = labelled(experiments["parts"])
         caption = (
-            "The adaptive variant without each of its parts, with 95% intervals. An unsolved run "
-            f"costs {UNSOLVED_COST} budgets."
+            "The adaptive variant without each of its parts, with 95% intervals for these "
+            f"problems. An unsolved run costs {UNSOLVED_COST} budgets."
         )
         yield Table("compare_parts", caption, summary(runs), rivals.ablation(runs))
     if "tuning" in experiments:

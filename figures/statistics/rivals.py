@@ -43,16 +43,16 @@ def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
         for seed, held in part.groupby("seed")
     )
     verdicts = against_best_peer(runs, ours)["we are"]
-    solved = " / ".join(str(part["solved"].sum()) for part in (own, single, each))
+    is_noisy = own["is_noisy"].all()  # Then no run ends at a target.
     return {
         "problems": len(owns),
-        "runs": len(own),
-        "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
-        "best single peer": name,
-        "over it": with_interval(*_ratio(own, single)),
-        "over the best of each problem": with_interval(*_ratio(own, each)),
-        "the same, chosen on other seeds": with_interval(*_ratio(own, unseen)),
-        "problems won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
+        "we solve": "" if is_noisy else _solved(own),
+        "best single peer": name if is_noisy else f"{name}: {single['solved'].sum()}",
+        "ratio to it": with_interval(*_ratio(own, single)),
+        "best of each solves": "" if is_noisy else each["solved"].sum(),
+        "ratio to that": with_interval(*_ratio(own, each)),
+        "chosen on other seeds": with_interval(*_ratio(own, unseen)),
+        "won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
     }
 
 
@@ -61,9 +61,13 @@ def ablation(runs: pd.DataFrame) -> pd.DataFrame:
     (name, whole), *others = _scored(runs).groupby("curve", sort=False)
     rows = [(name, _solved(whole), "", "")]
     for curve, part in others:
-        by_task = _changes(part, whole, "cost").mean(axis=1)
-        worst = f"{by_task.idxmax()}: {number(np.exp(by_task.max()))}" if len(by_task) else ""
-        rows.append((curve, _solved(part), with_interval(*_ratio(part, whole)), worst))
+        if (changes := _changes(part, whole, "cost")).empty:
+            continue
+        # Its few problems were chosen for the part, so only the seeds are a sample.
+        by_task, by_seed = changes.mean(axis=1), changes.mean(axis=0).to_numpy()[None]
+        ratio = np.exp(mean_with_interval(by_seed, np.random.default_rng(0)))
+        worst = f"{by_task.idxmax()}: {number(np.exp(by_task.max()))}"
+        rows.append((curve, _solved(part), with_interval(*ratio), worst))
     return pd.DataFrame(rows, columns=["solver", "solved", "cost ratio", "highest on"])
 
 
