@@ -39,7 +39,9 @@ def number(value: float) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
-    return number(value) if low == high else f"{number(value)} [{number(low)}, {number(high)}]"
+    if low == high or math.isnan(value):
+        return number(value)
+    return f"{number(value)} [{number(low)}, {number(high)}]"
 
 
 def csv(table: pd.DataFrame) -> str:

@@ -107,7 +107,7 @@ def _changes(own: pd.DataFrame, other: pd.DataFrame, measure: str) -> pd.DataFra
 
 def _ratio(own: pd.DataFrame, other: pd.DataFrame, measure: str = "cost") -> tuple[float, ...]:
     if (changes := _changes(own, other, measure)).empty:
-        return np.nan, 0.0, 0.0
+        return np.nan, np.nan, np.nan
     return tuple(np.exp(mean_with_interval(changes.to_numpy(), np.random.default_rng(0))))
 
 

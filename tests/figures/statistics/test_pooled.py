@@ -29,6 +29,12 @@ def test_the_standing_charges_an_unsolved_run_two_budgets(run, frame):
     assert standing["won / lost"] == "0 / 0"  # One seed shows nothing.
 
 
+def test_nobody_wins_a_problem_on_which_no_run_has_a_finite_value(run, frame):
+    failed = (run({1: np.inf}, seed=seed, solver=each) for each in (A, B) for seed in range(3))
+    row = rivals.against_best_peer(frame(*failed), "a").iloc[0]
+    assert (row["ratio"], row["we are"]) == ("n/a", rivals.TIE)
+
+
 def test_noisy_runs_are_compared_by_their_true_gaps(run, frame):
     noisy = {"noise": 0.1, "gradient_noise": 0.1}
     runs = frame(
