@@ -35,10 +35,11 @@ def test_example_finds_the_minimum(path, tmp_path):
     assert EXAMPLES.get(path.stem, "nlqn: 0.000000") in output
 
 
-def test_readme_example_finds_the_minimum():
+def test_readme_examples_find_the_minimum():
     names = {}
-    exec(blocks(ROOT / "README.md", "python")[0], names)
+    exec("".join(blocks(ROOT / "README.md", "python")), names)
     assert names["result"].fun < 1e-8
+    assert names["popt"] == pytest.approx([2, 4.7], abs=0.05)
 
 
 @pytest.mark.renders

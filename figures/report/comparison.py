@@ -14,12 +14,12 @@ from figures.statistics.measures import UNSOLVED_COST
 from figures.statistics.summary import summary, summary_table
 
 SETS = {  # By experiment.
-    "bbob": "BBOB, bounded",
-    "bbob_held_out": "BBOB, free",
+    "bbob": "BBOB",
+    "bbob_held_out": "BBOB",
     "applications": "Applications",
     "applications_held_out": "Applications",
     "extended": "Synthetic",
-    "constrained": "CEC 2006, constrained",
+    "constrained": "CEC 2006",
     "fits": "Fits",
     "fits_held_out": "Fits",
     "noise": "Noise",
@@ -50,11 +50,17 @@ def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
 
 def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
     """On fits, ours is `least_squares`. `minimize` is no peer of it."""
-    if SETS[experiment] == "Fits":
+    name = SETS[experiment]
+    if name == "Fits":
         runs = runs[runs["solver"] != OURS]
+    problems = [config["problem"] for config in runs["config"]]
+    kinds = [
+        "constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in problems
+    ]
+    sets = name if name in ("Fits", "Noise") else [f"{name}, {kind}" for kind in kinds]
     if runs.empty:
         return runs.assign(curve="")
-    runs = labelled(runs.assign(set=SETS[experiment], experiment=experiment))
+    runs = labelled(runs.assign(set=sets, experiment=experiment))
     return runs.replace({"curve": {OUR_FIT: OURS}})
 
 

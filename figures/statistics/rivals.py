@@ -43,16 +43,16 @@ def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
         for seed, held in part.groupby("seed")
     )
     verdicts = against_best_peer(runs, ours)["we are"]
-    is_noisy = own["is_noisy"].all()  # Then no run ends at a target.
+    solved = " / ".join(str(part["solved"].sum()) for part in (own, single, each))
     return {
         "problems": len(owns),
-        "we solve": "" if is_noisy else _solved(own),
-        "best single peer": name if is_noisy else f"{name}: {single['solved'].sum()}",
-        "ratio to it": with_interval(*_ratio(own, single)),
-        "best of each solves": "" if is_noisy else each["solved"].sum(),
-        "ratio to that": with_interval(*_ratio(own, each)),
-        "chosen on other seeds": with_interval(*_ratio(own, unseen)),
-        "won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
+        "runs": len(own),
+        "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
+        "best single peer": name,
+        "over it": with_interval(*_ratio(own, single)),
+        "over the best of each problem": with_interval(*_ratio(own, each)),
+        "the same, chosen on other seeds": with_interval(*_ratio(own, unseen)),
+        "problems won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
     }
 
 

@@ -24,9 +24,9 @@ def test_performance_profile(run, frame):
 
 def test_the_standing_charges_an_unsolved_run_two_budgets(run, frame):
     standing = rivals.standing(contest(run, frame), "a")
-    assert (standing["we solve"], standing["best single peer"]) == ("1/2", "b: 2")
-    assert standing["ratio to it"].startswith("2.67 [")  # The root of 10/40 times 200/7
-    assert standing["won / lost"] == "0 / 0"  # One seed shows nothing.
+    assert standing["solved: we / single / each"] == "1 / 2 / 2"
+    assert standing["over it"].startswith("2.67 [")  # The root of 10/40 times 200/7
+    assert standing["problems won / lost"] == "0 / 0"  # One seed shows nothing.
 
 
 def test_nobody_wins_a_problem_on_which_no_run_has_a_finite_value(run, frame):
@@ -42,8 +42,8 @@ def test_noisy_runs_are_compared_by_their_true_gaps(run, frame):
         *(run({100: 8 * 2.0**seed}, seed=seed, solver=B, **noisy) for seed in range(3)),
     )
     standing = rivals.standing(runs, "a")
-    assert standing["ratio to it"].startswith("0.125")
-    assert standing["won / lost"] == "1 / 0"
+    assert standing["over it"].startswith("0.125")
+    assert standing["problems won / lost"] == "1 / 0"
     assert versus.by_group(versus.paired_runs(runs, "b", []))["ratio"].item() == pytest.approx(
         1 / 8
     )
@@ -72,5 +72,5 @@ def test_a_peer_is_not_scored_on_the_seed_that_chose_it(run, frame):
         )
     )
     standing = rivals.standing(runs, "a")
-    assert standing["ratio to that"].startswith("0.894")  # b's 10 and 50
-    assert standing["chosen on other seeds"].startswith("0.338")  # c's 70 and b's 50
+    assert standing["over the best of each problem"].startswith("0.894")  # b's 10 and 50
+    assert standing["the same, chosen on other seeds"].startswith("0.338")  # c's 70 and b's 50
