@@ -76,9 +76,10 @@ class Scales:
             typical = math.exp(np.median(np.log(self.now / natural)[seen]))
             narrowed = np.minimum(self.now, math.sqrt(PLAUSIBLE) * typical * natural)
             self.now = np.where(seen & (narrowed > 0), narrowed, self.now)
-            # A start's size may be small by chance, as an atom's coordinate is.
-            even = np.minimum(typical * natural, self.now.max())
-            is_small = seen & ~self._hints.sure & ~self.boxed & (even > self.now)
+            # A start's size may be small by chance, as an atom's coordinate is, but not by far.
+            even = np.minimum(typical * natural, self.first.max())
+            is_chance = (even > self.now) & (typical * natural < PLAUSIBLE * self.now)
+            is_small = seen & ~self._hints.sure & ~self.boxed & is_chance
             self.first = np.where(is_small, np.maximum(even, self.first), self.first)
             self.now = np.where(is_small, even, self.now)
         if (unsure := ~self.boxed).any():

@@ -140,6 +140,18 @@ def test_a_fit_recovers_from_a_first_descent_that_runs_to_infinity(seed):
     assert result.nit > 1  # Or the first descent has found it, and no move.
 
 
+@pytest.mark.parametrize("far", [1e6, 1e8])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_variable_that_goes_far_leaves_the_scale_of_another_alone(far, seed):
+    def wells_beside_a_far_valley(x):
+        offsets, valley = x[0] - np.array([1, -0.2]), np.hypot(1, x[1] - far)
+        wells = np.exp(-8 * offsets**2) * [1, 2]
+        return valley - wells.sum(), np.array([16 * wells @ offsets, (x[1] - far) / valley])
+
+    result = nlqn.minimize(wells_beside_a_far_valley, [1.1, 1], jac=True, budget=2000, rng=seed)
+    assert result.x == pytest.approx([-0.2, far], abs=1e-3)
+
+
 def test_starts_try_far_smaller_magnitudes_but_not_far_larger_ones():
     seen = []
 
