@@ -73,8 +73,5 @@ MOST_TURNED = 100  # Variables. Beyond, the steps stay in the basis of the axes,
 MOMENTUM, SECOND_MOMENTUM = 0.9, 0.97  # As in Adam, but the second forgets a steep start sooner.
 BENT, STRAIGHT = 0.4, 0.95  # Cosines of two stages' ways: the rate halves below, and doubles above.
 LENGTHENING = 1.2  # Of the stages along a valley.
-DRIFT, WARMING = (
-    1.5,
-    1.5,
-)  # A drift of this many standard deviations raises the rate by that factor.
+DRIFT, WARMING = 1.5, 1.5  # A drift of so many standard deviations raises the rate by that factor.
 WIDEST_DIFFERENCE, RISE = 0.3, 20.0  # A step's limit, and its aim: a rise in standard deviations.

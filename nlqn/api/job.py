@@ -39,16 +39,8 @@ from nlqn.search.options import Adaptive
 VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
 COMMON_OPTIONS = (
     *("sigma0", "budget", "rng", "variant", "target", "bounds", "vectorized", "workers"),
-    *(
-        "callback",
-        "constraints",
-        "ctol",
-        "time_limit",
-        "checkpoint",
-        "disp",
-        "fun_and_jac",
-        "noisy",
-    ),
+    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp", "fun_and_jac"),
+    "noisy",
 )
 MAX_CONSTRAINED = 2000  # Variables. The QPs are dense.
 
