@@ -11,7 +11,7 @@ from runners.config.plan import Plan, build_plan
 from runners.launch.cores import run_all
 from runners.run import execute
 from runners.store.ids import Run
-from runners.store.traces import missing_runs
+from runners.store.loading import missing_runs
 
 COMMAND = "import sys\nfrom runners.cli import main\nif status := main(): sys.exit(status)"
 

@@ -10,12 +10,19 @@ defaults:
 
 seeds: null  # A count (5 means 0 to 4) or a list. null: the experiment's, or default_seeds.
 default_seeds: 5
-budget: null  # Values plus gradients for one run. null: the experiment's, or the problem's.
+budget: null  # Values plus gradients for one run, as in 5000 or 1000n. null: the experiment's, or the problem's.
 cost: null  # Of a gradient whose value is skipped: paper (1) or adjoint (2). null: the experiment's, or paper.
-baseline: null  # For `nlqn report`: the label of the solver that the others are set against
 results: results
 jobs: -1  # Worker processes. -1: all cores.
 evals_per_job: 1e7  # With a cluster launcher, runs are grouped up to this sum of budgets.
+
+# For `nlqn report`, which also takes the keys of runs, to select them
+baseline: null  # The label of the solver that the others are set against
+gap: null  # A run counts as solved this close to the minimum. null: its problem.gap.
+style: null  # A Matplotlib style or a style file, or a list of them
+format: null  # png, pdf, svg or a list. null: [png, pdf].
+out: null  # Where figures and tables go. null: results.
+published: null  # A folder that stands in for the paper's experiments where results has none
 
 # What a problem has unless its own file says otherwise
 problem:

@@ -12,10 +12,11 @@ usage: nlqn COMMAND [KEY=VALUE ...]
   reproduce   run the paper's experiments, draw its figures and judge its claims
   run         run solvers on problems; `nlqn run --help` lists the choices and keys
   report      write figures, tables and report.html from stored traces;
-              baseline=LABEL sets every other solver against that one
+              the keys of `run` select runs, and baseline=LABEL compares with one
   export      write stored traces in IOHprofiler's format
+  publish     pack the paper's stored runs and the tables into results/published
 
-Every command takes results=DIR (default: results) and writes nowhere else.
+Every command takes results=DIR (default: results) and writes only there, or to out=DIR.
 Tab completion: eval "$(nlqn -sc install=bash)"
 """
 RUNS_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130

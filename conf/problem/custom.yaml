@@ -6,4 +6,5 @@ jac: ???  # The name of f's gradient or r's Jacobian, or true if fun returns (va
 minimum: null  # null: gaps are to the best value found
 data: []  # Files that it reads. An edit to one makes its runs new.
 constraints: null  # The name of a list of SciPy's constraints in the file
+options: {}  # Keywords for fun and jac. Add one as +problem.options.NAME=VALUE
 budget: 10_000

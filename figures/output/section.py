@@ -1,23 +1,51 @@
 """Figures and tables on their way to files and to the report."""
 
+from __future__ import annotations
+
 import hashlib
+import io
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from figures.output import tables
 
+if TYPE_CHECKING:  # Matplotlib is slow to load, and `nlqn run` does without it.
+    from matplotlib.figure import Figure
+
 Files = Iterator[tuple[str, bytes]]  # Paths within the results folder, and their contents.
+# So that the same data give the same bytes.
+NO_DATE = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Picture:
+    figure: Figure
     name: str
     caption: str
-    png: bytes
-    pdf: bytes
+    data: pd.DataFrame  # The numbers that it shows.
+
+    @cached_property
+    def png(self) -> bytes:
+        image = self._saved("png")
+        self.figure.set_layout_engine("none")  # The other formats keep this layout.
+        return image
+
+    def image(self, format: str) -> bytes:
+        png = self.png
+        return png if format == "png" else self._saved(format)
+
+    def _saved(self, format: str) -> bytes:
+        file = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # The caption has the whole name.
+            self.figure.savefig(file, format=format, metadata=NO_DATE[format])
+        return file.getvalue()
 
 
 @dataclass(frozen=True)
@@ -40,10 +68,11 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     pages: dict[str, str] = field(default_factory=dict)
 
-    def files(self) -> Files:
+    def files(self, formats: Sequence[str] = ("png", "pdf")) -> Files:
         for picture in self.pictures:
-            yield f"figures/{picture.name}.png", picture.png
-            yield f"figures/{picture.name}.pdf", picture.pdf
+            for format in formats:
+                yield f"figures/{picture.name}.{format}", picture.image(format)
+            yield f"figures/{picture.name}.csv", tables.csv(picture.data).encode()
         for table in [self.verdicts, *self.tables] if self.verdicts else self.tables:
             yield f"tables/{table.name}.csv", tables.csv(table.data).encode()
             yield f"tables/{table.name}.md", tables.markdown(table.shown).encode()

@@ -44,15 +44,17 @@ def with_interval(value: float, low: float, high: float) -> str:
     return f"{number(value)} [{number(low)}, {number(high)}]"
 
 
-def csv(table: pd.DataFrame) -> str:
+def csv(table: pd.DataFrame, float_format: str | None = "%.8g") -> str:
     """A spreadsheet would run a cell that begins with = + - or @, so that gets an apostrophe."""
 
     def inert(cell: Any) -> Any:
         is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
         return "'" + cell if is_formula else cell
 
-    safe = table.map(inert).rename(columns=inert)
-    return safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    safe = table.rename(columns=inert)
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = pd.Series(map(inert, safe[name]), safe.index, dtype=object)
+    return safe.to_csv(index=False, float_format=float_format, lineterminator="\n")
 
 
 def markdown(table: pd.DataFrame) -> str:

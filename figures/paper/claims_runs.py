@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
 
 from figures.paper.claims import Claim, Interval
 from figures.statistics import measures as stats
@@ -129,10 +128,7 @@ def theorem_claims(table: pd.DataFrame) -> list[Claim]:
 
 
 def share_solved(runs: pd.DataFrame) -> Interval:
-    """With the Clopper-Pearson interval, which has a width even if all runs agree."""
-    test = binomtest(int(np.isfinite(stats.solution_times(runs)).sum()), len(runs))
-    low, high = test.proportion_ci()
-    return test.statistic, low, high
+    return stats.share(np.isfinite(stats.solution_times(runs)))
 
 
 def _slowdown(runs: pd.DataFrame) -> Array:

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from figures.output.section import Picture
 from figures.plots import style
-from figures.plots.problem import draw_convergence, evaluations_axis
+from figures.plots.colours import colour_map, curve_styles, ink, recoloured
+from figures.plots.problem import bands_note, draw_convergence, evaluations_axis
 from figures.statistics import measures as stats
 from problems.catalog import FUNCTIONS
 
@@ -38,17 +39,18 @@ def angle_pictures(angles: pd.DataFrame) -> list[Picture]:
     ]
 
 
-@style.styled()
 def _angle_grid(
     angles: pd.DataFrame, scales: Sequence[float], height: float, name: str, caption: str
 ) -> Picture:
-    figure = style.new_figure(height, list(DIRECTIONS.values()))
+    looks = recoloured(DIRECTIONS)
+    note = f"Each curve: {angles['draw'].nunique()} draws. Further left is better."
+    figure = style.new_figure(height, list(looks.values()), note)
     grid = figure.subplots(len(scales), len(scales), squeeze=False)
     ticks = [0, 45, 90, 135, 180] if len(scales) <= MAIN_SCALES else [0, 90, 180]
     for (row, column), axes in np.ndenumerate(grid):
         cell = angles[(angles["U"] == scales[row]) & (angles["sigma0"] == scales[column])]
         shares = np.append(np.arange(len(cell) + 1) / len(cell), 1)
-        for direction, look in DIRECTIONS.items():
+        for direction, look in looks.items():
             axes.step([0, *np.sort(cell[direction]), 180], shares, where="post", lw=1.2, **look)
         axes.set(xlim=(-4, 180), ylim=(-0.03, 1.03), xticks=ticks, yticks=[0, 0.5, 1])
         axes.tick_params(labelleft=column == 0, labelbottom=row == len(scales) - 1)
@@ -58,18 +60,20 @@ def _angle_grid(
             axes.set_ylabel(f"U = {scales[row]:g}")
         if row == len(scales) - 1:
             axes.set_xlabel("Angle (°)")
-    figure.supylabel("Share of draws with at most this angle to $-x_0$", fontsize=9)
-    return style.picture(figure, name, caption)
+    figure.supylabel("Share of draws with at most this angle to $-x_0$", size="medium")
+    data = angles[angles["U"].isin(scales) & angles["sigma0"].isin(scales)]
+    return Picture(figure, name, caption, data[["U", "sigma0", "draw", *looks]].round(3))
 
 
-@style.styled()
 def benchmark_picture(runs: pd.DataFrame) -> Picture:
-    styles, tasks = style.curve_styles(runs), list(runs.groupby("task", sort=False))
-    figure = style.new_figure(4.9, [style.line(entry) for entry in styles.values()])
-    grid = figure.subplots(2, len(tasks), squeeze=False)
+    styles, tasks = curve_styles(runs), list(runs.groupby("task", sort=False))
+    figure = style.new_figure(
+        4.9, [style.line(entry) for entry in styles.values()], bands_note(runs)
+    )
+    grid, frames = figure.subplots(2, len(tasks), squeeze=False), []
     for (top, bottom), (_, group) in zip(grid.T, tasks, strict=True):
         function = group["config"].iloc[0]["problem"]["function"]
-        draw_convergence(top, group, styles)
+        frames.append(draw_convergence(top, group, styles))
         evaluations_axis(top, group["budget"].max(), first=10)
         top.set(title=f"{TITLES.get(function, function)}, n = {group['dim'].iloc[0]}")
         top.set(xlabel="Evaluations", ylabel=top.get_ylabel() if top is grid[0, 0] else "")
@@ -79,14 +83,13 @@ def benchmark_picture(runs: pd.DataFrame) -> Picture:
         "stop once solved. Values and gradients count alike. Bottom: the functions in two "
         "dimensions, with the minimum marked."
     )
-    return style.picture(figure, "figure2_benchmark", caption)
+    return Picture(figure, "figure2_benchmark", caption, pd.concat(frames))
 
 
-@style.styled()
 def siam_picture(runs: pd.DataFrame) -> Picture:
-    look = style.line(next(iter(style.curve_styles(runs).values())))
+    look = style.line(next(iter(curve_styles(runs).values())))
     one_run = {"color": look["color"], "alpha": 0.25, "linewidth": 0.5, "label": "one run"}
-    middle = {"color": "black", "label": "median"}
+    middle = {"color": ink(), "label": "median"}
     figure = style.new_figure(2.6, [one_run, middle, look | {"label": "share solved"}])
     left, centre, right = figure.subplots(1, 3)
     budget = runs["budget"].max()
@@ -111,7 +114,11 @@ def siam_picture(runs: pd.DataFrame) -> Picture:
         f"Figure 3. SIAM Problem 4; a run is solved within {runs['tolerance'].iloc[0]:g} of the "
         "minimum, which the landscape marks."
     )
-    return style.picture(figure, "figure3_siam", caption)
+    curves = {f"gap of seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
+    solved = np.searchsorted(times, budgets, side="right") / len(runs)
+    curves = {"median gap": stats.median(gaps.T), "share solved": solved} | curves
+    steps = pd.DataFrame(curves).assign(evals=budgets).melt("evals", var_name="curve")
+    return Picture(figure, "figure3_siam", caption, steps.drop_duplicates(["curve", "value"]))
 
 
 def _draw_landscape(axes: Axes, name: str) -> None:
@@ -124,7 +131,7 @@ def _draw_landscape(axes: Axes, name: str) -> None:
     extent = (-reach, reach, -reach, reach)
     norm = PowerNorm(0.45 if name == "levy" else 1)  # Levy's walls would hide its middle.
     image = axes.imshow(
-        values.reshape(400, 400), origin="lower", extent=extent, cmap="magma", norm=norm
+        values.reshape(400, 400), origin="lower", extent=extent, cmap=colour_map("magma"), norm=norm
     )
     if function.minimizer is not None:
         axes.plot(*function.minimizer, "o", ms=8, mfc="none", mec="white", mew=1.4)

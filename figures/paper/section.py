@@ -48,8 +48,9 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         found += theorem_claims(experiments["theorems"])
     if found:
         table = claims.claims_table(found)
+        text = table.drop(columns=claims.NUMBERS)
         section.headline = claims.headline(table)
-        section.verdicts = Table("paper_claims", CLAIMS_METHOD, table)
-        parts = ("# Does the paper hold?", section.headline, CLAIMS_METHOD, tables.markdown(table))
+        section.verdicts = Table("paper_claims", CLAIMS_METHOD, table, text)
+        parts = ("# Does the paper hold?", section.headline, CLAIMS_METHOD, tables.markdown(text))
         section.pages["claims.md"] = "\n\n".join(parts)
     return section

@@ -1,47 +1,23 @@
-"""One look for all plots, and one colour for each solver."""
+"""One look for all plots, which a user's Matplotlib style goes over."""
 
-import io
-import itertools
 import textwrap
-import warnings
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
-from figures.output.section import Picture
-
-OURS = "nlqn_adaptive"
-# From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
-SOLVERS = {
-    OURS: ("NLQN adaptive", "#D55E00", "o"),
-    "nlqn": ("NLQN (paper)", "#0072B2", "s"),
-    "cma_es": ("CMA-ES", "#000000", "^"),
-    "rbfgs": ("rBFGS", "#009E73", "D"),
-    "ipop_cma_es": ("IPOP-CMA-ES", "#777777", "v"),
-    "basinhopping": ("basinhopping", "#CC79A7", "P"),
-    "dual_annealing": ("dual_annealing", "#332288", "X"),
-    "multistart": ("multistart", "#117733", "d"),
-    "slsqp": ("SLSQP", "#44AA99", "*"),
-    "mlsl": ("MLSL", "#DDCC77", "p"),
-    "scatter": ("scatter search", "#882255", "h"),
-    "dgs": ("DGS", "#999933", "<"),
-    "sam": ("SAM", "#56B4E9", ">"),
-    "adam": ("Adam", "#33BBEE", ">"),
-    "nlqn_fit": ("NLQN fit", "#AA3377", "8"),
-    "least_squares": ("least_squares", "#0077BB", "H"),
-    "differential_evolution": ("differential_evolution", "#228833", "d"),
-}
-SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866")
-DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
-LEGEND_CHARACTERS, LEGEND_ROW = 105, 0.19
+CHARACTER_WIDTH, ROW_HEIGHT = 0.58, 1.6  # In font sizes.
 SETTINGS: dict[Any, Any] = {
+    "figure.figsize": (WIDTH, 4),
+    "savefig.dpi": 170,
     "font.size": 8.5,
-    "axes.titlesize": 9,
+    "axes.titlesize": "medium",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -51,15 +27,16 @@ SETTINGS: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "svg.hashsalt": "nlqn",  # Or else the ids in a file are random.
     "text.usetex": False,
 }
 
 Styles = dict[str, dict[str, Any]]
 
 
-def styled() -> Any:
-    """Return a context, or decorator, with our settings."""
-    return mpl.rc_context(SETTINGS)
+def styled(styles: Sequence[Any] = ()) -> Any:
+    """Return the context in which pictures are to be made and saved."""
+    return matplotlib.style.context([SETTINGS, *styles])
 
 
 def plain(label: str, width: int = 90) -> str:
@@ -67,55 +44,38 @@ def plain(label: str, width: int = 90) -> str:
     return textwrap.fill(label, width).replace("$", r"\$")
 
 
-def curve_styles(runs: pd.DataFrame) -> Styles:
-    """Further curves of one solver keep its colour while there are dashes to tell them apart."""
-    solver_of = dict(zip(runs["curve"], runs["solver"], strict=True))
-    spare = itertools.cycle(itertools.product(DASHES, SPARE_COLOURS))
-    seen: Counter[str] = Counter()
-    styles: dict[str, dict[str, Any]] = {}
-    for curve, solver in solver_of.items():
-        title, colour, marker = SOLVERS.get(solver, (solver, None, "o"))
-        if colour is None or seen[solver] >= len(DASHES):
-            dash, colour = next(spare)
-        else:
-            dash = DASHES[seen[solver]]
-        seen[solver] += 1
-        label = plain(title + curve.removeprefix(solver))
-        styles[curve] = {"color": colour, "linestyle": dash, "marker": marker, "label": label}
-        if solver == OURS:
-            styles[curve]["zorder"] = 3
-    return styles
+def span(counts: pd.Series) -> str:
+    low, high = counts.min(), counts.max()
+    return f"{low}" if low == high else f"{low} to {high}"
 
 
 def line(style: dict[str, Any]) -> dict[str, Any]:
     return style | {"marker": None}
 
 
-def new_figure(height: float, styles: list[dict[str, Any]]) -> Figure:
-    """Return a figure with a legend below, and the room for it added to `height`."""
+def new_figure(height: float, styles: list[dict[str, Any]], note: str = "") -> Figure:
+    """Return a figure of the style's width, with a legend and a note below its `height`."""
+    width = mpl.rcParams["figure.figsize"][0]
+    em = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points() / 72
+    characters = max(int(width / (CHARACTER_WIDTH * em)), 20)
     labels = [style["label"] for style in styles]
-    longest = max(map(len, labels))
-    columns = max(1, min(len(labels), LEGEND_CHARACTERS // (longest + 8)))
-    rows = -(-sum(label.count("\n") + 1 for label in labels) // columns)
-    figure = Figure(figsize=(WIDTH, height + LEGEND_ROW * rows), layout="constrained")
+    columns = max(1, min(len(labels), characters // (max(map(len, labels), default=0) + 8)))
+    note = textwrap.fill(note, characters)
+    rows = -(-sum(label.count("\n") + 1 for label in labels) // columns) + len(note.splitlines())
+    height *= max(1, width / WIDTH)
+    figure = Figure(figsize=(width, height + ROW_HEIGHT * em * rows), layout="constrained")
+    if not styles:
+        figure.supxlabel(note, size=72 * em)
+        return figure
     # Matplotlib would drop a label that begins with an underscore.
     legend = figure.legend(
         [Line2D([], [], **style) for style in styles],
         ["."] * len(labels),
         loc="outside lower center",
         ncols=columns,
+        title=note,
+        title_fontsize=72 * em,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
     return figure
-
-
-def picture(figure: Figure, name: str, caption: str) -> Picture:
-    png, pdf = io.BytesIO(), io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The caption has the whole name.
-        figure.savefig(png, format="png", dpi=170, metadata={"Software": None})
-        figure.set_layout_engine("none")
-        # Without a date, the same data give the same bytes.
-        figure.savefig(pdf, format="pdf", dpi=200, metadata={"CreationDate": None})
-    return Picture(name, caption, png.getvalue(), pdf.getvalue())

@@ -14,6 +14,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from figures.output.section import Picture
 from figures.output.tables import number, with_interval
 from figures.plots import style
+from figures.plots.colours import curve_styles, ink
+from figures.plots.problem import EVALUATIONS
+from figures.statistics.versus import OVERALL
 
 MOST_SOLVERS, MOST_GROUPS = 24, 30
 OUTLIERS = 4  # On each side of the diagonal.
@@ -27,13 +30,12 @@ GROUP_COLOURS = ("#332288", "#44AA99", "#DDAA33", "#CC6677", "#88CCEE", "#117733
 GROUP_MARKERS = "osD^vP"
 
 
-@style.styled()
 def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
     drawn = table.groupby("solver").head(MOST_GROUPS + 1)
-    solvers = list(drawn.groupby("solver"))[:MOST_SOLVERS]
+    solvers = list(drawn.groupby("solver", sort=False))[:MOST_SOLVERS]
     legend = [{"label": label, "color": c, "marker": "o"} for label, c in VERDICTS.items()]
     height = 0.55 + ROW_HEIGHT * (1 + max(len(rows) for _, rows in solvers))
-    figure, grid = _panels(len(solvers), height, legend)
+    figure, grid = _panels(len(solvers), height, legend, "Bars: 95% intervals.")
     ends = drawn[["ratio", "low", "high"]].to_numpy()
     ends = np.append(ends[np.isfinite(ends) & (ends > 0)], [0.9, 1.1])
     # One very wide interval must not squeeze all others.
@@ -48,21 +50,21 @@ def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
         axes.set_xlabel(f"Evaluations over those of\n{_short(baseline)}")
     caption = f"Evaluations over those of {baseline}, overall and by group, with 95% intervals."
     is_cut = sum(len(rows) for _, rows in solvers) < len(table)
-    return style.picture(figure, "versus_forest", caption + " The table has more." * is_cut)
+    return Picture(figure, "versus_forest", caption + " The table has more." * is_cut, table)
 
 
 def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) -> None:
     ratios, lows, highs = rows[["ratio", "low", "high"]].to_numpy().T
     colours = np.array(list(VERDICTS.values()))[1 + (lows > 1) - (highs < 1).astype(int)]
     places = np.arange(len(rows))
-    axes.axvline(1, color="black", linewidth=0.8)
+    axes.axvline(1, color=ink(), linewidth=0.8)
     axes.hlines(places, lows.clip(*limits), highs.clip(*limits), colors=list(colours))
     axes.scatter(ratios, places, s=np.where(places, 12, 30), c=colours, zorder=3)
     axes.set(xscale="log", xlim=limits, ylim=(len(rows) - 0.5, -0.7))
     axes.set_yticks(places, [_short(group, 22) for group in rows["group"]])
     axes.get_yticklabels()[0].set_fontweight("bold")
     numbers = axes.secondary_yaxis("right")
-    numbers.set_yticks(places, map(with_interval, ratios, lows, highs), fontsize=7)
+    numbers.set_yticks(places, map(with_interval, ratios, lows, highs), fontsize="small")
     numbers.tick_params(length=0)
     numbers.spines["right"].set_visible(False)
     span = limits[1] / limits[0]
@@ -75,9 +77,8 @@ def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) ->
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-@style.styled()
 def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
-    solvers, groups = list(table.groupby("solver")), sorted(table["group"].unique())
+    solvers, groups = list(table.groupby("solver", sort=False)), sorted(table["group"].unique())
     looks = zip(groups, itertools.cycle(GROUP_COLOURS), itertools.cycle(GROUP_MARKERS))
     styles: style.Styles = {
         group: {"label": _short(group, 22), "color": colour, "marker": marker, "linestyle": ""}
@@ -95,7 +96,7 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
                 part["baseline_evals"], part["evals"], markersize=3, alpha=0.8, **styles[group]
             )
         sides = costs.min() / 1.5, costs.max() * 1.5
-        axes.plot(sides, sides, color="black", linewidth=0.8)
+        axes.plot(sides, sides, color=ink(), linewidth=0.8)
         axes.set(
             xscale="log", yscale="log", xlim=sides, ylim=(sides[0] / margin, sides[1] * margin)
         )
@@ -107,7 +108,29 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
         "seeds. Below the diagonal is better. The highest and the lowest ratios are named."
     )
     is_cut = len(drawn) < len(solvers)
-    return style.picture(figure, "versus_scatter", caption + " The table has more." * is_cut)
+    return Picture(figure, "versus_scatter", caption + " The table has more." * is_cut, table)
+
+
+def budget_picture(table: pd.DataFrame, solvers: pd.DataFrame, baseline: str) -> Picture:
+    """`solvers` has each curve's solver."""
+    overall = table[table["group"] == OVERALL]
+    styles = curve_styles(solvers[solvers["curve"].isin(overall["solver"])])
+    note = "Bands: 95% intervals. A tie counts half, and above ½ is better than the baseline."
+    figure = style.new_figure(2.9, list(styles.values()), note)
+    axes = figure.subplots()
+    axes.axhline(0.5, color=ink(), linewidth=0.8)
+    for solver, rows in overall.groupby("solver", sort=False):
+        look = styles[str(solver)]
+        axes.plot(rows["evals"], rows["wins"], **look)
+        ends = rows["evals"], rows["low"], rows["high"]
+        if len(rows) > 1:
+            axes.fill_between(*ends, color=look["color"], alpha=0.15, linewidth=0)
+        else:
+            axes.vlines(*ends, color=look["color"], alpha=0.3, linewidth=6)
+    axes.set(xscale="log", ylim=(-0.02, 1.02), xlabel=EVALUATIONS)
+    axes.set(ylabel="Share of pairs with the lower value", title=f"Against {_short(baseline)}")
+    caption = f"How often a solver is lower than {baseline} from the same start, by budget."
+    return Picture(figure, "versus_budget", caption, overall)
 
 
 def _name_outliers(axes: Axes, rows: pd.DataFrame, size: float) -> None:
@@ -138,9 +161,11 @@ def _name_outliers(axes: Axes, rows: pd.DataFrame, size: float) -> None:
         axes.text(*place, "\n".join(lines), transform=axes.transAxes, **look)
 
 
-def _panels(count: int, height: float, legend: list[dict[str, Any]]) -> tuple[Figure, list[Axes]]:
+def _panels(
+    count: int, height: float, legend: list[dict[str, Any]], note: str = ""
+) -> tuple[Figure, list[Axes]]:
     rows, columns = math.ceil(count / 2), min(count, 2)
-    figure = style.new_figure(rows * height + 0.4, legend)
+    figure = style.new_figure(rows * height + 0.4, legend, note)
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

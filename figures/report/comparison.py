@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from figures.output.section import Picture, Section, Table
-from figures.plots import pooled as plots
-from figures.plots import style
-from figures.plots.style import OURS
+from figures.output.section import Section, Table
+from figures.output.tables import with_interval
+from figures.plots import comparison as plots
+from figures.plots.colours import OURS
 from figures.statistics import pooled, rivals
 from figures.statistics.labels import labelled
 from figures.statistics.measures import UNSOLVED_COST
@@ -24,6 +24,15 @@ SETS = {  # By experiment.
     "fits_held_out": "Fits",
     "noise": "Noise",
 }
+KINDS = {  # Each set in plain words.
+    "Fits": "Fits of models to data",
+    "Synthetic": "Synthetic, with many minima",
+    "Noise": "Noisy functions",
+    "BBOB": "The BBOB test suite",
+    "Applications": "Physics and engineering",
+    "CEC 2006": "With constraints",
+}
+EACH = "over the best of each problem"
 OUR_FIT = "nlqn_fit"
 RULE = (
     "A ratio is our evaluations to a solution over the peer's, so below 1 is better. It is a "
@@ -36,6 +45,13 @@ SUMMARIES = {
     "reliability": "The adaptive variant on more seeds, free and within the start box.",
     "long": "The 38-atom cluster with a long budget.",
 }
+EXPERIMENTS = (*SETS, *SUMMARIES, "parts", "tuning")
+
+
+def complete(experiments: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Keep the experiments whose tables would have every run."""
+    whole = {n: f for n, f in experiments.items() if n in EXPERIMENTS and f.attrs["is_whole"]}
+    return {n: f for n, f in whole.items() if n not in SETS or SETS.keys() <= whole.keys()}
 
 
 def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
@@ -60,7 +76,7 @@ def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
     sets = name if name in ("Fits", "Noise") else [f"{name}, {kind}" for kind in kinds]
     if runs.empty:
         return runs.assign(curve="")
-    runs = labelled(runs.assign(set=sets, experiment=experiment))
+    runs = labelled(runs.assign(set=sets, kind=KINDS[name], experiment=experiment))
     return runs.replace({"curve": {OUR_FIT: OURS}})
 
 
@@ -76,35 +92,48 @@ def _against_peers(runs: pd.DataFrame) -> Section:
 
     won, lost = ((problems["we are"] == word).sum() for word in (rivals.AHEAD, rivals.BEHIND))
     named = runs.assign(curve=runs["curve"].mask(runs["solver"] == OUR_FIT, OUR_FIT))
-    timed = named[~named["is_noisy"]]
+    by_set, by_kind = standings("set"), standings("kind")
+    by_kind = by_kind.sort_values("kind", key=lambda kinds: kinds.map(list(KINDS.values()).index))
+    timed = runs[~runs["is_noisy"]]
+    pictures = [plots.ratio_picture(by_kind)]
+    if not timed.empty:
+        best_peers = dict(zip(by_set["set"], by_set["best single peer"], strict=True))
+        pictures.append(plots.ecdf_picture(timed, best_peers))
+    by_experiment = _as_text(standings("experiment"))
     return Section(
         f"Of {len(problems)} problems, we are clearly ahead of the best peer on {won}, and "
         f"clearly behind it on {lost}.",
-        Table("compare", RULE, standings("set")),
-        [] if timed.empty else [_picture(timed)],
+        Table("compare", RULE, _as_text(by_set)),
+        pictures,
         [
-            Table("compare_experiments", "The comparison by experiment.", standings("experiment")),
+            Table("compare_brief", "The comparison in words.", _in_words(by_kind)),
+            Table("compare_experiments", "The comparison by experiment.", by_experiment),
             Table("compare_problems", "The comparison by problem.", problems),
             summary_table("compare_all", "Every solver on every problem.", named),
         ],
     )
 
 
-@style.styled()
-def _picture(runs: pd.DataFrame) -> Picture:
-    styles, sets = style.curve_styles(runs), runs.groupby("set")
-    figure, (*grid, last) = plots.panels(len(sets) + 1, styles)
-    for axes, (name, group) in zip(grid, sets, strict=True):
-        plots.draw_pooled_ecdf(axes, pooled.comparable(group), styles, str(name))
-    is_free = (runs["experiment"] != "constrained") & (runs["set"] != "Fits")
-    shared = pooled.comparable(runs[is_free] if is_free.any() else runs)
-    plots.draw_profile(last, shared, styles)
-    last.set_title(f"Share of\n{shared['task'].nunique()} problems")
-    caption = (
-        "Ours and its peers: each set's runtime ECDF over 51 targets and, last, the performance "
-        "profile of the solvers that have run on most sets. Higher is better."
+def _as_text(standings: pd.DataFrame) -> pd.DataFrame:
+    return standings.map(lambda cell: with_interval(*cell) if isinstance(cell, tuple) else cell)
+
+
+def _in_words(standings: pd.DataFrame) -> pd.DataFrame:
+    def verdict(ratio: tuple[float, ...]) -> str:
+        _, low, high = ratio
+        return "win" if high < 1 else "loss" if low > 1 else "tie"
+
+    counts = standings["problems won / lost"].str.split(" / ", expand=True).astype(int)
+    return pd.DataFrame(
+        {
+            "Problems": standings["kind"],
+            "Against the best peer": standings["over it"].map(verdict),
+            "Against the best for each problem": standings[EACH].map(verdict),
+            "Problems won": counts[0],
+            "tied": standings["problems"] - counts.sum(axis=1),
+            "lost": counts[1],
+        }
     )
-    return style.picture(figure, "compare", caption)
 
 
 def _further_tables(experiments: dict[str, pd.DataFrame]) -> Iterator[Table]:

@@ -6,33 +6,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import special
 
 from problems.base import Array
 
 TARGETS = 10.0 ** np.linspace(2, -8, 51)  # COCO's gaps.
 STATED_ROUNDING = 1e-6  # Relative. Minima are often published to seven digits.
+ROUNDING = 1e-12  # Of a value's size.
 UNSOLVED_COST = 2  # Budgets.
 RESAMPLES = 1000
 RESAMPLE_CHUNK = 100
 
 
 def hitting_times(runs: pd.DataFrame, gaps: ArrayLike) -> Array:
-    """Return the evaluations to each gap, a row for each run, and inf where it was not reached.
+    """Return the evaluations to each gap, a row for each run, and inf where it was not reached."""
+    return times_to(runs, runs["minimum"].to_numpy()[:, None] + np.atleast_1d(gaps))
 
-    A run stops at its problem's tolerance, which therefore stands in for any smaller gap.
-    """
-    gaps = np.atleast_1d(gaps)
-    times = np.empty((len(runs), len(gaps)))
-    columns = runs[["trace_evals", "trace_f", "minimum", "tolerance"]].to_numpy()
-    for row, (evals, values, minimum, tolerance) in zip(times, columns, strict=True):
-        first = np.searchsorted(-values, -(minimum + np.maximum(gaps, tolerance)))
-        row[:] = np.append(evals, np.inf)[first]
+
+def times_to(runs: pd.DataFrame, levels: Array) -> Array:
+    """As `hitting_times`, for a row of values for each run."""
+    times = np.empty(levels.shape)
+    for row, own, evals, values in zip(
+        times, levels, runs["trace_evals"], runs["trace_f"], strict=True
+    ):
+        row[:] = np.append(evals, np.inf)[np.searchsorted(-values, -own)]
     return times
 
 
 def solution_times(runs: pd.DataFrame) -> Array:
     """Return each run's evaluations to its tolerance. One that did not finish has not solved."""
-    return np.where(runs["finished"], hitting_times(runs, 0.0)[:, 0], np.inf)
+    levels = runs["minimum"].to_numpy() + runs["tolerance"].to_numpy()
+    return np.where(runs["finished"], times_to(runs, levels[:, None])[:, 0], np.inf)
+
+
+def resolution(gaps: Array, minimum: Any, tolerance: Any) -> Array:
+    """Return the difference below which two gaps of this size are a tie."""
+    return np.maximum(tolerance, ROUNDING * (np.abs(minimum) + gaps))
 
 
 def log_costs(times: Array, budgets: Array) -> Array:
@@ -42,7 +51,7 @@ def log_costs(times: Array, budgets: Array) -> Array:
 
 def is_below_minimum(runs: pd.DataFrame) -> Array:
     """Mark the runs that end lower than the stated minimum's tolerance and rounding explain."""
-    slack = runs["tolerance"] + STATED_ROUNDING * runs["minimum"].abs()
+    slack = runs["stops_at"] + STATED_ROUNDING * runs["minimum"].abs()
     return ((runs["best_f"] < runs["minimum"] - slack) & ~runs["may_go_lower"]).to_numpy()
 
 
@@ -73,8 +82,12 @@ def median(values: Array) -> Array:
     return np.median(values, axis=-1)
 
 
-def share(solved: Array) -> Array:
-    return np.mean(solved, axis=-1)
+def share(solved: Array) -> tuple[float, float, float]:
+    """With Clopper and Pearson's 95% interval, which has a width even if all runs agree."""
+    hits, misses = int(solved.sum()), int(len(solved) - solved.sum())
+    low = special.betaincinv(hits, misses + 1, 0.025) if hits else 0.0
+    high = special.betaincinv(hits + 1, misses, 0.975) if misses else 1.0
+    return hits / len(solved), float(low), float(high)
 
 
 def expected_runtime(spent: Array, solved: Array) -> Array:

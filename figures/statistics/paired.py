@@ -19,11 +19,41 @@ SHARED_SEED_LEVEL = 0.01
 
 def mean_with_interval(differences: Array, rng: np.random.Generator) -> tuple[float, float, float]:
     """A row is a problem, a column a seed, and NaN a missing pair. Problems weigh the same."""
-    means, counts = np.nanmean(differences, axis=1), np.isfinite(differences).sum(axis=1)
-    estimate, problems = float(means.mean()), len(means)
-    if counts.sum() < 2:
+    estimate = float(np.nanmean(differences, axis=1).mean())
+    if np.isfinite(differences).sum() < 2:
         return estimate, -math.inf, math.inf
+    parts = _error_parts(differences)
+    errors = sum(_resampled_sums(part, rng) for part in parts)
+    if not np.any(errors):
+        return estimate, estimate, estimate
+    # Percentiles of a small sample lie too close: widen them to Student's.
+    width = special.stdtrit(_degrees_of_freedom(*parts), TAIL) / special.ndtri(TAIL)
+    low, high = estimate + width * np.quantile(errors, [TAIL, 1 - TAIL])
+    return estimate, float(low), float(high)
 
+
+def share_with_interval(wins: Array) -> tuple[float, float, float]:
+    """As `mean_with_interval`, for 1, ½ or 0 from each pair.
+
+    Resampling finds no doubt where all pairs agree. So this is Student's interval for the same
+    variance, with one win and one loss added, as Bonett and Price (2012) add them.
+    """
+    estimate, pairs = float(np.nanmean(wins, axis=1).mean()), int(np.isfinite(wins).sum())
+    if pairs < 2:
+        return estimate, 0.0, 1.0
+    parts = _error_parts(wins)
+    variance = sum(np.nansum(part**2) for part in parts)
+    centre = (pairs * estimate + 1) / (pairs + 2)
+    squares = pairs**2 * variance + pairs * (estimate - centre) ** 2 + centre**2 + (1 - centre) ** 2
+    freedom = _degrees_of_freedom(*parts) if variance else pairs - 1
+    reach = -special.stdtrit(freedom, TAIL) * math.sqrt(squares) / (pairs + 2)
+    return estimate, max(centre - reach, 0.0), min(centre + reach, 1.0)
+
+
+def _error_parts(differences: Array) -> tuple[Array, Array]:
+    """Return the mean's error from the choice of problems, and that from the seeds."""
+    means, counts = np.nanmean(differences, axis=1), np.isfinite(differences).sum(axis=1)
+    estimate, problems = means.mean(), len(means)
     # Each part is a table whose rows are resampled apart, scaled so that it sums to an error.
     scales = problems * np.sqrt(counts * np.maximum(counts - 1, 1))
     by_seed = (differences - means[:, None]) / scales[:, None]
@@ -33,15 +63,7 @@ def mean_with_interval(differences: Array, rng: np.random.Generator) -> tuple[fl
         by_problem *= math.sqrt(max(1 - noise / total, 0))
     if _seeds_are_shared(by_seed):  # Then whole seeds are drawn.
         by_seed = np.nansum(by_seed, axis=0, keepdims=True)[:, np.isfinite(by_seed).any(axis=0)]
-
-    errors = _resampled_sums(by_problem, rng) + _resampled_sums(by_seed, rng)
-    if not errors.any():
-        return estimate, estimate, estimate
-    # Percentiles of a small sample lie too close: widen them to Student's.
-    freedom = _degrees_of_freedom(by_problem, by_seed)
-    width = special.stdtrit(freedom, TAIL) / special.ndtri(TAIL)
-    low, high = estimate + width * np.quantile(errors, [TAIL, 1 - TAIL])
-    return estimate, float(low), float(high)
+    return by_problem, by_seed
 
 
 def _seeds_are_shared(deviations: Array) -> bool:

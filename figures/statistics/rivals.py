@@ -30,7 +30,7 @@ def against_best_peer(runs: pd.DataFrame, ours: str) -> pd.DataFrame:
 
 
 def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
-    """Sum a set of problems up."""
+    """Sum a set of problems up. A ratio comes with the ends of its interval."""
     _, owns, peers = zip(*_contests(runs, ours), strict=True)
     own, all_peers = pd.concat(owns), pd.concat(peers)
     counts = all_peers.groupby("curve")["task"].nunique()
@@ -49,9 +49,9 @@ def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
         "runs": len(own),
         "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
         "best single peer": name,
-        "over it": with_interval(*_ratio(own, single)),
-        "over the best of each problem": with_interval(*_ratio(own, each)),
-        "the same, chosen on other seeds": with_interval(*_ratio(own, unseen)),
+        "over it": _ratio(own, single),
+        "over the best of each problem": _ratio(own, each),
+        "the same, chosen on other seeds": _ratio(own, unseen),
         "problems won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
     }
 

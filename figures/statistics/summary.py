@@ -1,6 +1,5 @@
 """The statistics of each task and curve, as tables of numbers and as tables to read."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,10 +10,9 @@ from figures.output.section import Table
 from figures.output.tables import number, with_interval
 from figures.statistics import measures as stats
 from figures.statistics.labels import solver_labels
+from figures.statistics.settings import as_text, ranks, resolved
 
-SIGNIFICANCE = 0.05
-NO_WINNER = "no clear winner"
-ROUNDING = 1e-12  # Of a value's size. It is the resolution where the problem's gap is finer.
+ERT_TARGETS = (1e2, 1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 
 
 def curves(runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -38,14 +36,14 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
             "solved": int(solved.sum()),
             "below_minimum": int(stats.is_below_minimum(group).sum()),
         }
-        for name, resampled in {
-            "success": stats.bootstrap(stats.share, solved, rng=rng),
-            "ert": stats.bootstrap(stats.expected_runtime, spent, solved, rng=rng),
-            "median_gap": stats.bootstrap(stats.median, stats.final_gaps(group), rng=rng),
+        erts = stats.bootstrap(stats.expected_runtime, spent, solved, rng=rng)
+        gaps = stats.bootstrap(stats.median, stats.final_gaps(group), rng=rng)
+        for name, ends in {
+            "success": stats.share(solved),
+            "ert": stats.interval(erts),
+            "median_gap": stats.interval(gaps),
         }.items():
-            row |= zip(
-                (name, f"{name}_low", f"{name}_high"), stats.interval(resampled), strict=True
-            )
+            row |= zip((name, f"{name}_low", f"{name}_high"), ends, strict=True)
         if "ctol" in group["config"].iloc[0]["problem"]:  # Traces of format 1 give NaN.
             calls = group[["constr_nfev", "constr_njev"]].to_numpy(dtype=float)
             row["constraint_calls"] = calls.sum(axis=1).mean()
@@ -84,6 +82,7 @@ def by_group(runs: pd.DataFrame) -> pd.DataFrame:
         solved=np.isfinite(times),
         cost=stats.log_costs(times, runs["budget"].to_numpy()),
     )
+    runs = runs.iloc[np.lexsort((runs["solver"].map(ranks(runs["solver"])), runs["group"]))]
     rows = [
         (
             *names,
@@ -91,30 +90,14 @@ def by_group(runs: pd.DataFrame) -> pd.DataFrame:
             f"{part['solved'].sum()}/{len(part)}",
             number(np.exp(part["cost"].mean())),
         )
-        for names, part in runs.groupby(["group", "solver"])
+        for names, part in runs.groupby(["group", "solver"], sort=False)
     ]
     return pd.DataFrame(rows, columns=["group", "solver", "problems", "solved", "evaluations"])
-
-
-def false_minima(runs: pd.DataFrame) -> list[str]:
-    """Return a line for each problem on which a run has ended clearly below the stated minimum."""
-    return [
-        f"{task}: {len(group)} run(s) ended below the stated minimum {group['minimum'].iloc[0]:.9g}"
-        f", down to {group['best_f'].min():.9g}. The minimum or the problem is wrong, so "
-        "'solved' means nothing there."
-        for task, group in runs[stats.is_below_minimum(runs)].groupby("task", sort=False)
-    ]
 
 
 def summary_table(name: str, caption: str, runs: pd.DataFrame) -> Table:
     numbers = summary(runs)
     return Table(name, caption, numbers, brief(numbers, intervals=True))
-
-
-def ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """Sort one task's summary, best first. ERT to the best value found would reward luck."""
-    known = (table["gap_to"] == "minimum").all()
-    return table.sort_values(["ert", "median_gap"] if known else ["median_gap", "ert"])
 
 
 def fixed_budget(runs: pd.DataFrame) -> pd.DataFrame:
@@ -138,61 +121,34 @@ def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def rank_tests(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mann-Whitney tests of every two curves on a task, Holm-adjusted over the whole table."""
-    from scipy.stats import mannwhitneyu  # Slow to load, and `nlqn run` does without it.
-
+def ert_by_target(runs: pd.DataFrame) -> pd.DataFrame:
+    """ERT at each target that runs were free to reach, and at the problem's own gap."""
     rows = []
-    for task, on_task in runs.groupby("task", sort=False):
-        budgets = on_task.groupby("curve", sort=False)["budget"].first()
-        curve_of = on_task["curve"].to_numpy()
-        outcomes = {budget: _outcomes(on_task, budget) for budget in set(budgets)}
-        resolution = on_task["minimum"].iloc[0], on_task["tolerance"].iloc[0]
-        for name, other in itertools.combinations(budgets.index, 2):
-            budget = min(budgets[name], budgets[other])
-            first, second = (outcomes[budget][curve_of == curve] for curve in (name, other))
-            ranks = _ranks(np.vstack((first, second)), *resolution)
-            test = mannwhitneyu(ranks[len(first) :], ranks[: len(first)])
-            wins = test.statistic / (len(first) * len(second))
-            rows.append((task, name, other, budget, wins, np.nan_to_num(test.pvalue, nan=1.0)))
-    table = pd.DataFrame(rows, columns=["problem", "first", "second", "evals", "first_wins", "p"])
-    table["p_holm"] = stats.holm(table["p"].to_numpy(dtype=float))
-    better = table["first"].where(table["first_wins"] > 0.5, table["second"])
-    table["better"] = better.where(table["p_holm"] < SIGNIFICANCE, "")
-    return table
+    for names, group in curves(runs):
+        finest = min(group["stops_at"].iloc[0], group["tolerance"].iloc[0])
+        gaps = sorted({group["tolerance"].iloc[0], *(g for g in ERT_TARGETS if g >= finest)})[::-1]
+        times = np.where(group["finished"], stats.hitting_times(group, gaps).T, np.inf)
+        reached = np.isfinite(times)
+        spent = np.where(reached, times, group["spent"])
+        erts = stats.bootstrap(stats.expected_runtime, spent, reached, rng=np.random.default_rng(0))
+        for gap, count, ert in zip(gaps, reached.sum(axis=1), erts, strict=True):
+            rows.append((*names.values(), gap, len(group), count, *stats.interval(ert)))
+    columns = ["problem", "solver", "target", "runs", "reached", "ert", "ert_low", "ert_high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def verdicts(table: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
-    """The best curve on each task, and how many of the others it beats in the rank tests."""
-    best = pd.concat([ranked(group).head(1) for _, group in table.groupby("problem", sort=False)])
-    shown = brief(best).rename(columns={"solver": "best solver"})
-    rivals = table["problem"].value_counts() - 1
-    beaten = tests.groupby(["problem", "better"]).size()
-    wins = [beaten.get(pair, 0) for pair in zip(best["problem"], best["solver"], strict=True)]
-    others = rivals[best["problem"]].to_numpy()
-    shown.loc[(np.array(wins) == 0) & (others > 0), "best solver"] = NO_WINNER
-    shown["significantly better than"] = [
-        f"{count} of {total} others" if total else "it ran alone"
-        for count, total in zip(wins, others, strict=True)
-    ]
-    return shown
-
-
-def _outcomes(runs: pd.DataFrame, budget: int) -> np.ndarray:
-    """Return each run's evaluations and, if it has not solved within the budget, its gap."""
+def each_run(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each run: its outcome, and its settings under their Hydra keys."""
+    table = runs[["run_id", "problem", "solver", "seed", "evals", "best_f"]].reset_index(drop=True)
     times = stats.solution_times(runs)
-    gaps = np.where(times <= budget, 0, stats.gaps_at(runs, budget)[:, 0])
-    return np.column_stack((np.minimum(times, budget + 1), gaps))
-
-
-def _ranks(outcomes: np.ndarray, minimum: float, tolerance: float) -> np.ndarray:
-    """As in COCO: solved runs by their evaluations, then the others by their gap."""
-    keys = np.column_stack((outcomes[:, 0], _levels(outcomes[:, 1], minimum, tolerance)))
-    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-
-
-def _levels(gaps: np.ndarray, minimum: float, tolerance: float) -> np.ndarray:
-    """Number the distinct gaps in order. Neighbours within the problem's resolution are one."""
-    distinct, places = np.unique(gaps, return_inverse=True)
-    resolution = np.maximum(tolerance, ROUNDING * (abs(minimum) + distinct[:-1]))
-    return np.append(0, np.cumsum(np.diff(distinct) > resolution))[places]
+    table["solved"] = np.isfinite(times)
+    table["seconds"] = runs["seconds"].round(4).to_numpy()
+    table["solved_at"] = pd.Series(times).where(table["solved"]).astype("Int64")
+    table["final_gap"] = stats.final_gaps(runs)
+    table = table.join(runs[["nfev", "njev", "stop"]].reset_index(drop=True))
+    cells = {
+        setting: {k: as_text(v) if isinstance(v, list) else v for k, v in resolved(config).items()}
+        for setting, config in dict(zip(runs["setting_id"], runs["config"], strict=True)).items()
+    }
+    settings = pd.DataFrame([cells[setting] for setting in runs["setting_id"]], dtype=object)
+    return table.join(settings[sorted(settings)])

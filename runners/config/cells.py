@@ -1,7 +1,6 @@
 """The problems and solvers of a grid. An override applies wherever its key exists."""
 
 import copy
-import dataclasses
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from runners.config import schema
 from runners.config.compose import CELL_GROUPS, Composer
-from runners.config.overrides import group_of, key_of
+from runners.config.overrides import group_of, is_group, key_of
 from runners.errors import UserError
 
 Choice = tuple[str, DictConfig]  # A config's name, and its node.
@@ -57,14 +56,14 @@ class Cells:
             raise UserError(f"unknown key {key_of(min(unused))!r}: nothing in this command has it")
 
     def _chooses_a_file(self, override: str) -> bool:
-        return self._composer.is_group(key_of(override)) and group_of(override) != "hydra"
+        return is_group(key_of(override)) and group_of(override) != "hydra"
 
     def _drop_foreign_keys(
         self, node: DictConfig, overrides: list[str], composed: DictConfig
     ) -> None:
         """Drop what an experiment has set for all solvers, and only other methods have."""
-        fields = {m: {f.name for f in dataclasses.fields(t)} for m, t in schema.SOLVERS.items()}
-        others = set().union(*fields.values()) - fields.get(node.get("method"), set())
+        others = {key for method in schema.SOLVERS for key in schema.solver_keys(method)}
+        others -= set(schema.solver_keys(schema.method_of(node)))
         if foreign := others & set(node):
             name = composed.hydra.runtime.choices["solver"]
             plain = self._composer.compose([f"solver='{name}'"]).solver
@@ -77,13 +76,20 @@ class Cells:
         keyed = [text for text in overrides if key_of(text).startswith(f"{group}.")]
         others = [text for text in overrides if text not in keyed]
         node = self._composer.compose(others)[group]
-        known = {"name", *node.keys()} if node is not None else set()
+        listed = set(node.keys()) if node is not None else set()
+        # A solver's file need not mention each key that its method takes.
+        known = listed | set(
+            schema.solver_keys(schema.method_of(node)) if group == "solver" else ()
+        )
         fitting = [text for text in keyed if key_of(text).split(".")[1] in known]
         self._offered.update(keyed)
         self._used.update(fitting)
-        # The schemas allow any solver a name, which its file need not mention.
-        forced = [f"++{t}" if t.startswith("solver.name=") else t for t in fitting]
+        forced = [t if key_of(t).split(".")[1] in listed else _forced(t) for t in fitting]
         return self._composer.compose(others + forced)
+
+
+def _forced(override: str) -> str:
+    return override if override.startswith("~") else "++" + override.lstrip("+")
 
 
 def _variants(group: str, entry: Any) -> Iterator[tuple[str | None, dict[str, Any]]]:

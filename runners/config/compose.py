@@ -32,7 +32,6 @@ class Composer:
         self.user_folders = plugins.install(self.flags.config_path, self.flags.config_dir)
         GlobalHydra.instance().clear()
         hydra.initialize_config_module("conf", job_name="nlqn", version_base=VERSION_BASE)
-        self._loader = GlobalHydra.instance().config_loader()
         self.overrides = override_texts.parse(self.flags.overrides)
         self.is_multirun = self.flags.multirun
         self._composed: dict[tuple[str, ...], DictConfig] = {}
@@ -85,9 +84,6 @@ class Composer:
             self._composed[key] = config
         return self._composed[key]
 
-    def is_group(self, name: str) -> bool:
-        return any(source.is_group(name) for source in self._loader.get_sources())
-
     def activated(self, config: DictConfig, overrides: list[str], number: int) -> DictConfig:
         """Return a copy with all that Hydra fills in for a running job."""
         config = copy.deepcopy(config)
@@ -110,6 +106,8 @@ class Composer:
             config.hydra.runtime.output_dir = os.path.abspath("results")  # For the next line.
         # Not `set_config`, whose copy of the node would be most of a cell's time.
         HydraConfig.instance().cfg = config  # type: ignore[assignment]
+        if not OmegaConf.is_interpolation(config, "results") and OmegaConf.is_list(config.results):
+            return  # Several folders are only read.
         node = config.hydra
         folder = (
             os.path.join(node.sweep.dir, str(node.sweep.subdir))

@@ -8,6 +8,7 @@ from typing import Any
 from hydra.core.utils import configure_log
 from omegaconf import DictConfig, OmegaConf
 
+from runners.config import values
 from runners.config.overrides import key_of
 from runners.config.values import plain
 from runners.errors import UserError
@@ -78,12 +79,15 @@ def apply(node: DictConfig) -> None:
         configure_log(node.hydra_logging if has_handlers else None, node.verbose)  # type: ignore[arg-type]
 
 
-def results_folder(config: DictConfig, overrides: list[str]) -> Path:
+def results_folders(config: DictConfig, overrides: list[str]) -> list[Path]:
     """`hydra.run.dir` stands in for `results`, unless that is given as firmly."""
     keys, run_dir = set(map(key_of, overrides)), _raw(config.hydra.run, "dir")
     is_firmer = "hydra.run.dir" in keys or _raw(config, "results") == DEFAULT_RESULTS
     follows = is_firmer and "results" not in keys and DEFAULT_RUN_DIR not in run_dir
-    return Path(as_file_name(str(config.hydra.run.dir if follows else config.results))).expanduser()
+    names = values.listed(config.hydra.run.dir if follows else config.results)
+    if not names:
+        raise UserError("results needs a folder")
+    return [values.path(name) for name in names]
 
 
 def own_files(config: DictConfig, is_multirun: bool) -> dict[Path, str]:

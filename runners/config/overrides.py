@@ -17,7 +17,9 @@ MAX_COMBINATIONS = 2000  # Each takes Hydra a few tenths of a second.
 TEXT_KEYS = (
     *("results", "problem.file", "solver.file", "problem.name", "solver.name"),
     *("baseline", "problem.group", "hydra.run.dir", "hydra.sweep.dir"),
+    *("out", "published", "style", "solver.sampler", "solver.linesearch", "solver.scaling"),
 )
+LIST_KEYS = {"results", "style"}
 
 
 def key_of(override: str) -> str:
@@ -26,6 +28,11 @@ def key_of(override: str) -> str:
 
 def group_of(override: str) -> str:
     return key_of(override).replace("/", ".").split(".")[0]
+
+
+def is_group(name: str) -> bool:
+    sources = GlobalHydra.instance().config_loader().get_sources()
+    return any(source.is_group(name.partition("@")[0]) for source in sources)
 
 
 def parse(texts: Iterable[str]) -> list[Override]:
@@ -40,7 +47,7 @@ def _parse(text: str, parser: OverridesParser) -> Override:
     if key in TEXT_KEYS or not value.isascii():
         if not value:
             raise UserError(f"{key} needs a value")
-        if value.startswith("[") and value.endswith("]") and key not in TEXT_KEYS:
+        if value.startswith("[") and value.endswith("]") and key not in set(TEXT_KEYS) - LIST_KEYS:
             items = (_quoted(item.strip()) for item in value[1:-1].split(","))
             readings.append(f"{key}=[{','.join(items)}]")
         readings.append(f"{key}={_quoted(value)}")
@@ -56,9 +63,9 @@ def _quoted(text: str) -> str:
 
 def expand(overrides: list[Override]) -> list[list[str]]:
     """Return the overrides of each job of the sweep."""
-    choices = [_choices(override) for override in overrides]
-    refuse_too_many(math.prod(map(len, choices)))
-    return [list(combination) for combination in itertools.product(*choices)]
+    each = [choices(override) for override in overrides]
+    refuse_too_many(math.prod(map(len, each)))
+    return [list(combination) for combination in itertools.product(*each)]
 
 
 def refuse_too_many(combinations: int) -> None:
@@ -76,7 +83,7 @@ def not_a_sweep(override: Override) -> UserError:
     )
 
 
-def _choices(override: Override) -> list[str]:
+def choices(override: Override) -> list[str]:
     if not override.is_sweep_override():
         return [str(override.input_line)]
     if not override.is_discrete_sweep():
@@ -84,6 +91,6 @@ def _choices(override: Override) -> list[str]:
     if group_of(override.key_or_group) == "hydra":
         raise UserError(f"Hydra's own settings cannot be swept: {override.input_line}")
     values = itertools.islice(override.sweep_iterator(Transformer.str), MAX_COMBINATIONS + 1)
-    if not (choices := [f"{override.get_key_element()}={value}" for value in values]):
+    if not (texts := [f"{override.get_key_element()}={value}" for value in values]):
         raise UserError(f"{override.input_line} has no values")
-    return choices
+    return texts

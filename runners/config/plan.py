@@ -10,6 +10,7 @@ from omegaconf import DictConfig, OmegaConf, read_write
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from runners.config import hydra_settings, schema, values
+from runners.config.added_keys import references
 from runners.config.cells import Cells, Choice
 from runners.config.compose import Composer
 from runners.config.gradient_check import check_gradient
@@ -44,6 +45,8 @@ class Plan:
     hydra: DictConfig
     hydra_files: dict[Path, str]
     warnings: list[str] = field(default_factory=list)
+    references: set[str] = field(default_factory=set)  # The keys that interpolations name.
+    checked: list[dict[str, Any]] = field(default_factory=list)  # Users' problems, called already.
 
     def runs(self) -> list[Run]:
         cells = (cell for job in self.jobs for cell in job.cells)
@@ -74,6 +77,7 @@ class _Planner:
         self._plan: Plan | None = None
         self._run_count = 0
         self._warnings: list[str] = []
+        self._references: set[str] = set()
 
     def job(self, overrides: list[str], number: int) -> Job:
         config = self._composer.activated(self._cells.root(overrides), overrides, number)
@@ -104,6 +108,7 @@ class _Planner:
             check_gradient(problem)
         assert self._plan is not None
         self._plan.jobs, self._plan.warnings = jobs, list(dict.fromkeys(self._warnings))
+        self._plan.references, self._plan.checked = self._references, [*self._to_check.values()]
         return self._plan
 
     def _grids(self, config: DictConfig) -> list[dict[str, Any]]:
@@ -156,7 +161,10 @@ class _Planner:
         workers = config.jobs if config.jobs != -1 else launcher.options.get("n_jobs", -1)
         if not (workers == -1 or 1 <= workers <= MAX_JOBS):
             raise UserError(f"jobs must be -1 (all cores) or 1 to {MAX_JOBS}, not {workers}")
-        folder = hydra_settings.results_folder(config, overrides)
+        folder, *more = hydra_settings.results_folders(config, overrides)
+        if more:
+            raise UserError("runs go into one folder: only report and export take results=[a,b]")
+        self._references |= references(config)
         if self._plan is None:
             size = values.count("evals_per_job", config.evals_per_job)
             logs = Path(os.path.abspath(os.path.expanduser(config.hydra.sweep.dir)))

@@ -19,7 +19,10 @@ MAX_MATRIX_DIMENSION = 10_000  # For a rotation, and for the problems that hold 
 MATRIX_FUNCTIONS = ("waves", "lennard_jones", "thomson", "sensors", "phase_retrieval")
 CUSTOM_KEYS = ("file", "fun", "jac")
 # A key that is unset is not stored, so that adding a key changes no older run's id.
-OPTIONAL_KEYS = ("number", "which", "x0", "data", "constraints", "units", "group", "residuals")
+OPTIONAL_KEYS = (
+    *("number", "which", "x0", "data", "constraints", "units", "group", "residuals"),
+    "options",
+)
 MOST_DECADES = 30
 
 
@@ -47,7 +50,7 @@ def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str])
         arguments.number_between("problem.units", problem["units"], 0, MOST_DECADES)
     _fill_noise(problem)
     for key in OPTIONAL_KEYS:
-        if problem[key] in (None, []):
+        if problem[key] in (None, [], {}):
             del problem[key]
 
     minimizer, is_constrained = None, facts.get("is_constrained")
@@ -107,9 +110,10 @@ def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:
         raise UserError(f"problem.data must be a list of files, not {data}")
     if problem["function"] != "custom":
         given = [problem.pop(key) for key in CUSTOM_KEYS]
-        if any(given) or names or problem["constraints"] or problem["residuals"]:
+        if any(given) or names or any(map(problem.get, ("constraints", "residuals", "options"))):
             raise UserError(
-                "problem.file, fun, jac, residuals, data and constraints need problem=custom"
+                "problem.file, fun, jac, residuals, data, options and constraints need "
+                "problem=custom"
             )
         return
     if problem["residuals"] and (problem["fun"] or problem["constraints"]):

@@ -1,16 +1,16 @@
 """The types of the configs. Their values stand in conf/."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from omegaconf import MISSING
 
-Count = Any  # A whole number. Declared loosely so that 1e4 passes; values.py checks it.
+Count = Any  # A whole number. Declared loosely so that 1e4 and 2n pass; values.py checks it.
 
 
 @dataclass
 class Advice:
-    k: int | None = None
+    k: Count = None
     shrink: float = MISSING
     hop_step: float = MISSING
     hop_temperature: float = MISSING
@@ -47,6 +47,7 @@ class Problem:
     x0: Any = None
     number: int | None = None
     which: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -61,6 +62,9 @@ class PaperSolver(Solver):
     shrink: float = MISSING
     keep_current: bool = MISSING
     trust_region: bool = MISSING
+    sampler: str | None = None
+    linesearch: str | None = None
+    scaling: str | None = None
 
 
 @dataclass
@@ -184,6 +188,16 @@ SOLVERS: dict[str, type[Solver]] = {
 }
 
 
+def method_of(solver: Any) -> Any:
+    """A solver that names a file is a user's own, and need not say so."""
+    return solver.get("method", "custom" if "file" in solver.keys() else None)  # noqa: SIM118
+
+
+def solver_keys(method: Any) -> dict[str, Any]:
+    """Return the keys that a method takes, with their types."""
+    return {each.name: each.type for each in fields(SOLVERS.get(str(method), Solver))}
+
+
 @dataclass
 class Grid:
     """Every solver on every problem. An entry is a name, or `{use: NAME, KEY: VALUE, ...}`.
@@ -242,6 +256,11 @@ class Root:
     budget: Count = None
     cost: str | None = None
     baseline: str | None = None
-    results: str = MISSING
+    results: Any = MISSING  # A folder or, to read, a list of them.
+    out: Any = None
+    published: Any = None
+    gap: Any = None
+    style: Any = None
+    format: Any = None
     jobs: int = MISSING
     evals_per_job: Count = MISSING

@@ -1,6 +1,7 @@
 """From a composed config to a checked setting: all that decides a run, apart from the seed."""
 
 import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +12,32 @@ from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError
 from runners.run.solvers.custom import required
-from runners.run.user_code import load_callable
-from runners.store.fingerprint import run_code
+from runners.run.user_code import check_call, load_callable, load_named
+from runners.store.fingerprint import REPLACEABLE, run_code
 from runners.store.ids import Setting
 
 PACKAGES = {"mlsl": "nlopt", "scatter": "pyscat"}
 TAKE_CONSTRAINTS = ("adaptive", "multistart", "slsqp")
 NEED_RESIDUALS = ("fit", "least_squares", "differential_evolution")
+SIGNATURES = {
+    "sampler": ("rng", "n", "k"),
+    "linesearch": ("f", "dx", "minus_b", "x"),
+    "scaling": ("sigma0", "sigma", "step"),
+}
 CHOICES = {"local": ("trf", "dogbox"), "scale": ("box", "jac")}
 
 
 def build_setting(
     problem: dict[str, Any], solver_node: DictConfig, budget: Any, folders: list[Path]
 ) -> Setting:
-    solver = values.typed(solver_node, schema.SOLVERS, "method")
+    solver = _typed_solver(solver_node, problem["dim"])
     values.check_positive("solver", solver)
     method, takes_constraints = solver["method"], solver["method"] in TAKE_CONSTRAINTS
     if method in NEED_RESIDUALS:
         _check_fit(problem, solver)
     elif method in VARIANTS:
         options = {key: v for key, v in solver.items() if key not in ("name", "method")}
-        configure(method, problem["dim"], **options)
+        configure(method, problem["dim"], **options | _load_parts(solver, folders))
     elif method == "adam" and (solver["tail"] > 1 or solver["second_momentum"] >= 1):
         raise UserError("solver.tail must be at most 1, and solver.second_momentum below 1")
     elif method in PACKAGES:
@@ -47,8 +53,36 @@ def build_setting(
             f"solver={solver['name']} cannot take the constraints of problem={problem['name']}: "
             "use nlqn_adaptive, slsqp, multistart, or a custom solver that takes `constraints`"
         )
-    config = {"problem": problem, "solver": solver, "budget": values.count("budget", budget)}
+    config = {"problem": problem, "solver": solver, "budget": values.budget(budget, problem["dim"])}
     return Setting(config, run_code(config))
+
+
+def _typed_solver(node: DictConfig, dim: int) -> dict[str, Any]:
+    given = values.plain(node)
+    given["method"] = schema.method_of(given)
+    if given["method"] is None:
+        raise UserError(
+            f"solver={given['name']} needs the keys file and fun, or `defaults: [SOLVER, _self_]`"
+        )
+    for key, kind in schema.solver_keys(given["method"]).items():
+        if key in given and kind in (int, int | None):
+            given[key] = values.for_dimension(given[key], dim)
+    solver = values.typed(given, schema.SOLVERS, "method")
+    # A part that is not replaced is not stored, so that older runs keep their setting.
+    return {key: v for key, v in solver.items() if v is not None or key not in REPLACEABLE}
+
+
+def _load_parts(solver: dict[str, Any], folders: list[Path]) -> dict[str, Callable[..., Any]]:
+    """Return the user's parts of Algorithm 1, and give `solver` their whole paths."""
+    parts = {}
+    for key in solver.keys() & REPLACEABLE:
+        file, _, name = solver[key].rpartition(":")
+        if not (file and name):
+            raise UserError(f"solver.{key} must be FILE.py:NAME, not {solver[key]!r}")
+        solver[key] = f"{values.existing_file(file, folders)}:{name}"
+        parts[key] = load_named(solver[key])
+        check_call(parts[key], f"solver.{key}: {name}", SIGNATURES[key], {})
+    return parts
 
 
 def _check_fit(problem: dict[str, Any], solver: dict[str, Any]) -> None:

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,8 @@ from runners.errors import UserError
 from runners.text import as_file_name
 
 MAX_RUNS = 1_000_000
+MAX_BUDGET = 10**12  # Weeks, even at a microsecond for each evaluation.
+PER_DIMENSION = re.compile(r"(\d*\.?\d+(?:e-?\d\d?)?)?\s*\*?\s*n\s*([-+]\s*\d+)?")
 MAY_BE_ZERO = ("restarts", "temperature", "rho", "ftol", "gtol", "stall", "seed")
 
 
@@ -36,6 +40,16 @@ def raw(node: Any) -> Any:
     return OmegaConf.to_container(node) if OmegaConf.is_config(node) else node
 
 
+def listed(value: Any) -> list[Any]:
+    """Return a key's values, of which there may be none, one or a list."""
+    value = plain(value)
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def path(name: Any) -> Path:
+    return Path(as_file_name(str(name))).expanduser()
+
+
 def number(value: Any) -> Any:
     """Read quoted numbers as a structured config does, also where the schema must be loose."""
     if isinstance(value, list):
@@ -48,6 +62,21 @@ def number(value: Any) -> Any:
 
 def count(name: str, value: Any) -> int:
     return arguments.whole_number(name, number(value))
+
+
+def for_dimension(value: Any, dim: int) -> Any:
+    """Resolve a count such as 2n, 0.5n or n+1, rounding up. Any other value is left alone."""
+    if not (isinstance(value, str) and (found := PER_DIMENSION.fullmatch(value.replace("_", "")))):
+        return value
+    factor, offset = found.groups()
+    return math.ceil(Fraction(factor or 1) * dim) + int((offset or "0").replace(" ", ""))
+
+
+def budget(value: Any, dim: int) -> int:
+    evaluations = number(for_dimension(value, dim))
+    if type(evaluations) in (int, float) and evaluations > MAX_BUDGET:
+        raise UserError(f"budget={value} is more than the limit of {MAX_BUDGET:,} evaluations")
+    return count("budget", evaluations)
 
 
 def check_positive(group: str, config: dict[str, Any]) -> None:
@@ -74,6 +103,6 @@ def refuse_too_many(runs: int) -> None:
 def existing_file(name: str, folders: list[Path]) -> str:
     """`folders` are searched for a file that is not in the working directory."""
     for folder in (Path(), *folders):
-        if (path := folder / Path(as_file_name(name)).expanduser()).is_file():
-            return str(path.resolve())
+        if (file := folder / path(name)).is_file():
+            return str(file.resolve())
     raise UserError(f"the file {name} does not exist")

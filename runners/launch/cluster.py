@@ -15,7 +15,7 @@ from runners.launch.cores import run_all
 from runners.store.files import write_atomically
 from runners.store.fingerprint import run_code
 from runners.store.ids import Run, Setting
-from runners.store.traces import missing_runs
+from runners.store.loading import missing_runs
 
 MAX_JOBS = 1000  # Slurm's default limit for an array is 1001.
 

@@ -17,7 +17,7 @@ from tqdm import tqdm
 from runners.errors import UserError, one_line
 from runners.run import execute
 from runners.store.ids import Run
-from runners.store.traces import Store
+from runners.store.traces import INTERRUPTED, RAISED, Store
 
 PARENT_CHECK_SECONDS, LOG_SECONDS = 0.5, 30.0
 
@@ -57,15 +57,16 @@ def _with_progress(outcomes: Iterable[str | None], total: int) -> Iterator[str |
 
 def run_one(run: Run) -> str | None:
     store = Store(run.results)
-    store.save_unfinished(run, None, "interrupted")
+    store.save_unfinished(run, None, INTERRUPTED)
     counter = None
     try:
         counter = execute.prepare(run.setting.config, run.seed)
+        began = time.perf_counter()
         stop = execute.solve(run.setting.config, run.seed, counter)
     except (Exception, SystemExit) as error:
-        store.save_unfinished(run, counter, f"error: {one_line(error)}")
+        store.save_unfinished(run, counter, RAISED + one_line(error))
         return f"{run}: {one_line(error)}"
-    store.save(run, counter, stop)
+    store.save(run, counter, stop, time.perf_counter() - began)
     return None
 
 

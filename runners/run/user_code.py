@@ -2,10 +2,11 @@
 
 import hashlib
 import importlib.util
+import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -26,6 +27,32 @@ def load_callable(file: str, name: str) -> Callable[..., Any]:
     return found
 
 
+def load_named(place: str) -> Callable[..., Any]:
+    """`place` is FILE:NAME."""
+    file, _, name = place.rpartition(":")
+    return load_callable(file, name)
+
+
+def check_call(
+    function: Callable[..., Any], title: str, names: Sequence[str], keywords: dict[str, Any]
+) -> None:
+    """Refuse a function that cannot take these arguments, before any run calls it."""
+    try:
+        inspect.signature(function).bind(*names, **keywords)
+    except ValueError:
+        return  # A compiled function may have no signature.
+    except TypeError as error:
+        call = ", ".join([*names, *(f"{key}=..." for key in keywords)])
+        raise UserError(f"{title} cannot be called with ({call}): {error}") from None
+
+
+def _with_options(problem: dict[str, Any], key: str) -> Callable[..., Any]:
+    function = load_callable(problem["file"], problem[key])
+    if options := problem.get("options"):
+        check_call(function, f"problem.options: {problem[key]}", ["x"], options)
+    return partial(function, **options or {})
+
+
 def load_constraints(file: str, name: str) -> tuple[Any, ...]:
     found = getattr(_load_module(file), name, None)
     constraints = tuple(found) if isinstance(found, list | tuple) else (found,)
@@ -44,8 +71,8 @@ def load_function(problem: dict[str, Any]) -> Function:
     if "residuals" in problem:
         return _load_squares(problem)
     file, jac = problem["file"], problem["jac"]
-    f = load_callable(file, problem["fun"])
-    g = f if isinstance(jac, bool) else load_callable(file, jac)
+    f = _with_options(problem, "fun")
+    g = f if isinstance(jac, bool) else _with_options(problem, "jac")
 
     def value(x: Array) -> Any:
         if x.ndim == 2:
@@ -64,7 +91,7 @@ def load_function(problem: dict[str, Any]) -> Function:
 
 
 def _load_squares(problem: dict[str, Any]) -> Function:
-    r, j = (load_callable(problem["file"], problem[key]) for key in ("residuals", "jac"))
+    r, j = (_with_options(problem, key) for key in ("residuals", "jac"))
 
     def residuals(x: Array) -> Array:
         if (found := np.array(r(x.copy()), dtype=float, ndmin=1)).ndim > 1:

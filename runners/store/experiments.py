@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from runners.store.files import write_atomically
-from runners.store.fingerprint import digest, own_code
+from runners.store.fingerprint import digest, own_code, releases
 from runners.store.ids import Setting
 from runners.store.traces import (
     FORMAT_VERSION,
@@ -83,11 +83,11 @@ def _select(manifest: dict[str, Any], runs: pd.DataFrame, notes: list[str]) -> p
             f"Experiment {manifest['name']} lacks {len(keys) - len(found)} of its {len(keys)} "
             "runs; run it again."
         )
+    found.attrs["is_whole"] = len(found) == len(keys) and bool(found["finished"].all())
     return found
 
 
 def _study_path(study: dict[str, Any], store: Store) -> Path:
-    name = (
-        f"{study['kind']}-{digest(study, own_code('runners.run.studies', 'nlqn.paper.direction'))}"
-    )
+    code = own_code("runners.run.studies", "nlqn.paper.direction")
+    name = f"{study['kind']}-{digest(study, code, releases())}"
     return store.folder / "studies" / f"{name}.parquet"

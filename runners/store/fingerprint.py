@@ -7,7 +7,7 @@ counts by its bytes, with those of the modules that it imports from its own fold
 import ast
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -19,6 +19,7 @@ from runners.text import python_source
 
 ROOT = Path(__file__).parents[2]
 OWN_PACKAGES = ("nlqn", "problems", "runners")
+IMPORTERS = ("import_module", "__import__")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
 OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.search", "runners.run.user_code")
@@ -27,6 +28,7 @@ VARIANTS = {
     "adaptive": "nlqn.search.loop",
     "fit": "nlqn.search.fits.loop",
 }
+REPLACEABLE = ("sampler", "linesearch", "scaling")  # In Algorithm 1, each by FILE:NAME.
 # The packages behind a method or a public test set.
 PACKAGES = {
     "cma": ("cma",),
@@ -43,28 +45,54 @@ def digest(*parts: Any) -> str:
 
 
 def run_code(config: dict[str, Any]) -> str:
+    """Return PROBLEM-SOLVER-PACKAGES. With three hashes, a reader can tell which has changed."""
     problem, solver = config["problem"], config["solver"]
-    modules = ["runners.run.execute", f"runners.run.solvers.{solver['method']}"]
-    if problem["function"] != "custom":
-        modules.append(module_of(problem["function"]))
-    if "custom" in (problem["function"], solver["method"]):
-        modules.append("runners.run.user_code")
-    if solver["method"] in VARIANTS:
-        modules.append(VARIANTS[solver["method"]])
-    files = [user_code(Path(part["file"])) for part in (problem, solver) if part.get("file")]
-    files += [
-        hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in problem.get("data", ())
+    function, method = problem["function"], solver["method"]
+    of_problem = [
+        own_code("runners.run.execute", *[module_of(function)] * (function != "custom")),
+        *_user_files(problem),
     ]
-    if problem["function"] == "cutest":  # Its verdict holds the signs of its inequalities.
-        files.append(str(verdict(problem["which"]).limits()))
-    packages = [*PACKAGES.get(solver["method"], ()), *PACKAGES.get(problem["function"], ())]
-    return digest(own_code(*modules), files, [_version(name) for name in packages])
+    if function == "cutest":  # Its verdict holds the signs of its inequalities.
+        of_problem.append(str(verdict(problem["which"]).limits()))
+    modules = [f"runners.run.solvers.{method}", *filter(None, [VARIANTS.get(method)])]
+    of_solver = [own_code(*modules), *_user_files(solver)]
+    packages = releases(*PACKAGES.get(method, ()), *PACKAGES.get(function, ()))
+    return "-".join(digest(part)[:12] for part in (of_problem, of_solver, packages))
+
+
+def releases(*more: str) -> list[str]:
+    return [_version(name) for name in ("numpy", "scipy", *more)]
+
+
+def with_files(part: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """Return a problem's or a solver's config with each path of a user's file changed."""
+    changed = dict(part)
+    if part.get("file"):
+        changed["file"] = change(part["file"])
+    if part.get("data"):
+        changed["data"] = [change(path) for path in part["data"]]
+    for key in filter(part.get, REPLACEABLE):
+        path, _, name = part[key].rpartition(":")
+        changed[key] = f"{change(path)}:{name}"
+    return changed
+
+
+def _user_files(part: dict[str, Any]) -> list[str]:
+    hashes = []
+
+    def note(path: str) -> str:
+        is_data = path in part.get("data", ())
+        hashes.append(_hash(Path(path).read_bytes()) if is_data else user_code(Path(path)))
+        return path
+
+    with_files(part, note)
+    return hashes
 
 
 @cache
-def own_code(*modules: str) -> str:
-    """Hash these modules, all that they import from here, and NumPy's and SciPy's releases."""
-    unused = tuple(part for part in OPTIONAL if not any(m.startswith(part) for m in modules))
+def own_code(*modules: str, skipping: tuple[str, ...] = OPTIONAL) -> str:
+    """Hash these modules, and all that they import from here."""
+    unused = tuple(part for part in skipping if not any(m.startswith(part) for m in modules))
     found: dict[str, str] = {}
     waiting = list(modules)
     while waiting:
@@ -77,11 +105,13 @@ def own_code(*modules: str) -> str:
             for other in imports
             if other.split(".")[0] in OWN_PACKAGES and not other.startswith(unused)
         ]
-    return digest(found, _version("numpy"), _version("scipy"))
+    return digest(found)
 
 
 def user_code(file: Path) -> str:
+    """Hash a user's file, the modules beside it that it imports, and what they import of ours."""
     contents: dict[Path, bytes] = {}
+    ours: set[str] = set()
     waiting = [file]
     while waiting:
         path = waiting.pop()
@@ -89,13 +119,19 @@ def user_code(file: Path) -> str:
             continue
         contents[path] = source = path.read_bytes()
         try:
-            names = {name.split(".")[0] for name in _imports(ast.parse(python_source(source)))}
+            imports = set(_imports(ast.parse(python_source(source))))
         except (SyntaxError, ValueError):
             continue  # Loading the file will report it.
-        for name in sorted(names - set(OWN_PACKAGES)):
+        ours |= {name for name in imports if name.split(".")[0] in OWN_PACKAGES}
+        for name in sorted({name.split(".")[0] for name in imports - ours}):
             waiting += file.parent.glob(f"{name}.py")
             waiting += sorted(file.parent.glob(f"{name}/**/*.py"))
-    return digest([hashlib.sha256(source).hexdigest() for source in contents.values()])
+    library = own_code(*sorted(ours), skipping=())
+    return digest([*map(_hash, contents.values())], library, own_code("runners.run.user_code"))
+
+
+def _hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 _version = cache(version)
@@ -119,6 +155,9 @@ def _imports(tree: ast.AST) -> Iterator[str]:
         elif isinstance(node, ast.ImportFrom) and node.module:
             yield node.module
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(IMPORTERS):
+            names = (getattr(argument, "value", None) for argument in node.args[:1])
+            yield from (name for name in names if isinstance(name, str) and name[:1].isalpha())
 
 
 def behaviour(node: Any) -> Any:

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from runners.store.fingerprint import digest
+from runners.store.fingerprint import digest, with_files
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,7 @@ class Setting:
     @cached_property
     def content_id(self) -> str:
         """Without the places of a user's files, whose content is part of `code`."""
-        parts = {key: {**self.config[key], "file": None} for key in ("problem", "solver")}
-        parts["problem"].pop("data", None)
+        parts = {key: with_files(self.config[key], lambda _: "") for key in ("problem", "solver")}
         return digest(self.config | parts, self.code)
 
 

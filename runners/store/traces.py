@@ -43,6 +43,7 @@ SCHEMA = pa.schema(
     }
 )
 SINCE_FORMAT_2 = ("constr_nfev", "constr_njev")
+INTERRUPTED, RAISED = "interrupted", "error: "  # How the `stop` of an unfinished run begins.
 
 
 class Progress(Protocol):
@@ -70,14 +71,9 @@ class Store:
     def unfinished_path(self, run_id: str) -> Path:
         return self.folder / "unfinished" / f"{run_id}.parquet"
 
-    def has(self, run: Run) -> bool:
-        try:
-            return read_run(self.trace_path(run.run_id))["run_id"] == run.run_id
-        except (FileNotFoundError, Damaged):
-            return False
-
-    def save(self, run: Run, counter: Progress, stop: str) -> None:
-        write_atomically(self.trace_path(run.run_id), parquet_bytes(_table(run, counter, stop)))
+    def save(self, run: Run, counter: Progress, stop: str, seconds: float) -> None:
+        table = _table(run, counter, stop, seconds=seconds)
+        write_atomically(self.trace_path(run.run_id), parquet_bytes(table))
         self.unfinished_path(run.run_id).unlink(missing_ok=True)
 
     def save_unfinished(self, run: Run, counter: Progress | None, stop: str) -> None:
@@ -86,19 +82,16 @@ class Store:
         write_atomically(self.unfinished_path(run.run_id), parquet_bytes(table))
 
 
-def missing_runs(runs: Iterable[Run]) -> list[Run]:
-    """Return the runs that have no whole trace."""
-    return [run for run in runs if not Store(run.results).has(run)]
-
-
 @cache
 def package_versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
 
 
-def parquet_bytes(table: pa.Table) -> bytes:
+def parquet_bytes(table: pa.Table, level: int | None = None) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    pq.write_table(
+        table, sink, compression="zstd", compression_level=level, write_page_checksum=True
+    )
     return sink.getvalue().to_pybytes()
 
 
@@ -112,7 +105,7 @@ def read_table(path: Path) -> pa.Table:
     try:
         file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
         table = file.read(use_threads=False)
-        refuse_newer(path, int(table["format_version"][0].as_py()))
+        refuse_newer(path, int(table["format_version"].to_numpy().max()))
     except (pa.ArrowException, OSError, KeyError, IndexError, TypeError, ValueError) as error:
         raise Damaged(f"{path} is damaged ({one_line(error)})") from error
     return table
@@ -126,23 +119,13 @@ def refuse_newer(path: Path, format_version: int) -> None:
         )
 
 
-def read_run(path: Path) -> dict[str, Any]:
-    """Return the row of the run's end, with the improvements as two arrays."""
-    table = read_table(path)
-    try:
-        row = dict.fromkeys(SINCE_FORMAT_2) | table.slice(len(table) - 1).to_pylist()[0]
-        end = {name: row[name] for name in SCHEMA.names}
-        end["config"] = json.loads(end["config"])
-        end["written"] = float((table.schema.metadata or {}).get(b"written", 0))
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise Damaged(f"{path} is damaged (it lacks the row of the run's end)") from error
-    end["best_x"] = np.array(end["best_x"] or [], dtype=float)
-    end["trace_evals"] = table["evals"].to_numpy()[:-1].copy()
-    end["trace_f"] = table["best_f"].to_numpy()[:-1].copy()
-    return end
+def packed(tables: Iterable[pa.Table], times: dict[str, dict[str, float]]) -> bytes:
+    """Return one file for many runs. `times` has each run's `written` and `seconds`."""
+    table = pa.concat_tables(table.replace_schema_metadata() for table in tables)
+    return parquet_bytes(table.replace_schema_metadata({"runs": json.dumps(times)}), level=19)
 
 
-def _table(run: Run, counter: Progress | None, stop: str) -> pa.Table:
+def _table(run: Run, counter: Progress | None, stop: str, **times: float) -> pa.Table:
     rows, best_x = [(0, 0, np.inf)], None
     if counter is not None:
         rows = [*counter.improvements, (counter.nfev, counter.njev, counter.best_f)]
@@ -168,5 +151,6 @@ def _table(run: Run, counter: Progress | None, stop: str) -> pa.Table:
     columns: dict[str, Any] = {"evals": nfev + njev, "nfev": nfev, "njev": njev, "best_f": best_f}
     columns |= {name: [value] * len(rows) for name, value in in_every_row.items()}
     columns |= {name: [*blanks, value] for name, value in at_the_end.items()}
-    # The time is outside the columns, so that equal runs give equal tables.
-    return pa.table(columns, schema=SCHEMA.with_metadata({"written": repr(time.time())}))
+    # The times are outside the columns, so that equal runs give equal tables.
+    metadata = {"runs": json.dumps({run.run_id: times | {"written": time.time()}})}
+    return pa.table(columns, schema=SCHEMA.with_metadata(metadata))

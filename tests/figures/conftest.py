@@ -12,6 +12,10 @@ def run(trace, evals=100, seed=0, budget=100, finished=True, solver=None, **prob
     solver = {"name": "s", "method": "custom"} | (solver or {})
     config = {"problem": problem, "solver": solver, "budget": budget}
     return {
+        "run_id": f"{config}{seed}",
+        "seconds": 0.1,
+        "nfev": evals,
+        "njev": 0,
         "problem": problem["name"],
         "dim": problem["dim"],
         "solver": solver["name"],

@@ -51,6 +51,6 @@ def test_a_wrong_baseline_lists_the_labels_and_no_stale_table_stays(main, tmp_pa
     assert not (tmp_path / "results/report.html").exists()
     assert "takes only" in main("export", "baseline=rbfgs", status=2)
     main("report", "baseline=rbfgs")
-    assert len(list(tmp_path.glob("results/*/versus*"))) == 10
+    assert len(list(tmp_path.glob("results/*/versus*"))) == 18
     main("report")
     assert not list(tmp_path.glob("results/*/versus*"))

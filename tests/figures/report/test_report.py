@@ -8,6 +8,7 @@ import pytest
 
 from figures.report.comparison import comparison
 from figures.report.files import report_files
+from figures.report.sweeps import swept
 from figures.report.versus import against_baseline
 
 NAME = r"=<script>a|b</script> $\x_{ & 5% ../é"
@@ -31,12 +32,11 @@ class Page(HTMLParser):
 def test_names_stay_text_everywhere_and_the_page_stands_alone(run, frame):
     runs = [run({1: 5.0, 9: 0.0}, name=NAME, dim=dim, solver={"name": NAME}) for dim in (2, 3)]
     runs.append(run({}, name=NAME, solver={"name": "_hidden"}, finished=False))
-    files = dict(
-        report_files(runs := frame(*runs), {}, [NAME], against_baseline(runs, "_hidden", []))
-    )
+    asked = against_baseline(runs := frame(*runs), "_hidden", []), swept(runs)
+    files = dict(report_files(runs, {}, [NAME], *asked, formats=["svg"]))
 
     assert all(re.fullmatch(r"((figures|tables)/)?[\w-]+\.\w+", name, re.ASCII) for name in files)
-    assert sum(name.startswith("figures/scaling-") for name in files) == 2
+    assert sum(name.startswith("figures/sweep_") for name in files) == 2
     page = Page(files["report.html"].decode())
     assert "script" not in page.tags
     assert NAME in page.text
@@ -50,14 +50,14 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone(run, frame):
 @pytest.mark.filterwarnings("error")
 def test_a_report_of_runs_without_a_finite_value(run, frame):
     runs = frame(*(run({}, minimum=None, dim=dim) for dim in (2, 3)))
-    assert "0/1" in dict(report_files(runs, {}, []))["tables/summary.md"].decode()
+    assert "0/1" in dict(report_files(runs, {}, [], swept(runs)))["tables/summary.md"].decode()
 
 
 def test_many_grouped_problems_are_drawn_by_group(run, frame):
     grouped = [run({9: 0.0}, name=f"p{i}", group="ab"[i % 2]) for i in range(25)]
     files = dict(report_files(frame(*grouped, run({9: 0.0}, name="alone")), {}, []))
     assert "figures/group_ecdf.png" in files
-    assert [name[:21] for name in files if "problem-" in name] == ["figures/problem-alone"] * 2
+    assert [name[:21] for name in files if "problem-" in name] == ["figures/problem-alone"] * 3
 
 
 def test_the_comparison_and_the_ablation_are_drawn(run):
@@ -94,3 +94,9 @@ def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
     )
     at_target = theirs[theirs["raw_y"] == theirs["raw_y"].min()].set_index("algorithm_name")
     assert dict(at_target["ERT"]) == pytest.approx(dict(ours["ert"]), rel=1e-7)
+
+
+def test_many_problems_without_a_group_are_only_pooled(run, frame):
+    files = dict(report_files(frame(*(run({9: 0.0}, name=f"p{i}") for i in range(25))), {}, []))
+    assert not [name for name in files if "problem-" in name]
+    assert "problem=NAME" in files["report.html"].decode()

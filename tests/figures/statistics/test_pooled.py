@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from figures.statistics import pooled, rivals, summary, versus
+from figures.statistics import pooled, ranking, rivals, summary, versus
 
 A, B = {"name": "a"}, {"name": "b"}
 
@@ -25,7 +25,7 @@ def test_performance_profile(run, frame):
 def test_the_standing_charges_an_unsolved_run_two_budgets(run, frame):
     standing = rivals.standing(contest(run, frame), "a")
     assert standing["solved: we / single / each"] == "1 / 2 / 2"
-    assert standing["over it"].startswith("2.67 [")  # The root of 10/40 times 200/7
+    assert standing["over it"][0] == pytest.approx(2.67, abs=0.01)  # The root of 10/40 times 200/7
     assert standing["problems won / lost"] == "0 / 0"  # One seed shows nothing.
 
 
@@ -42,7 +42,7 @@ def test_noisy_runs_are_compared_by_their_true_gaps(run, frame):
         *(run({100: 8 * 2.0**seed}, seed=seed, solver=B, **noisy) for seed in range(3)),
     )
     standing = rivals.standing(runs, "a")
-    assert standing["over it"].startswith("0.125")
+    assert standing["over it"][0] == pytest.approx(0.125)
     assert standing["problems won / lost"] == "1 / 0"
     assert versus.by_group(versus.paired_runs(runs, "b", []))["ratio"].item() == pytest.approx(
         1 / 8
@@ -55,7 +55,7 @@ def test_two_polished_values_of_one_minimum_have_no_clear_winner(run, frame):
             *(run({5: 3.0}, seed=seed, solver=A) for seed in range(10)),
             *(run({5: 3.0 + difference}, seed=seed, solver=B) for seed in range(10)),
         )
-        return summary.verdicts(summary.summary(runs), summary.rank_tests(runs))[
+        return ranking.verdicts(summary.summary(runs), ranking.rank_tests(runs))[
             "best solver"
         ].item()
 
@@ -72,5 +72,24 @@ def test_a_peer_is_not_scored_on_the_seed_that_chose_it(run, frame):
         )
     )
     standing = rivals.standing(runs, "a")
-    assert standing["over the best of each problem"].startswith("0.894")  # b's 10 and 50
-    assert standing["the same, chosen on other seeds"].startswith("0.338")  # c's 70 and b's 50
+    assert round(standing["over the best of each problem"][0], 3) == 0.894  # b's 10 and 50
+    assert round(standing["the same, chosen on other seeds"][0], 3) == 0.338  # c's 70 and b's 50
+
+
+def test_data_profile_needs_no_minimum_and_counts_in_simplex_gradients(run, frame):
+    # From 101 to the lowest, 1: τ = 0.1 asks for 11, and τ = 0.001 for 1.1.
+    runs = frame(
+        run({1: 101.0, 9: 11.0, 60: 1.0}, solver=A, minimum=None),
+        run({1: 101.0, 30: 2.0}, solver=B, minimum=None),
+        run({1: 900.0, 3: 12.0}, solver={"name": "elsewhere"}, minimum=None),  # It skips x₀.
+    )
+    profile = pooled.data_profile(runs)
+    firsts = profile[profile["share"] == 1].groupby(["solver", "tau"])["simplex_gradients"].min()
+    expected = {("a", 0.1): 3, ("b", 0.1): 10} | {("a", tau): 20 for tau in (1e-3, 1e-5, 1e-7)}
+    assert dict(firsts) == pytest.approx(expected, rel=0.04)
+
+
+def test_data_profile_asks_for_no_more_than_the_gap_at_which_runs_stop(run, frame):
+    traces = {"a": {1: 10.0, 5: 0.009}, "b": {1: 10.0, 50: 0.0}}
+    runs = frame(*(run(trace, solver={"name": name}, gap=0.01) for name, trace in traces.items()))
+    assert (pooled.data_profile(runs).groupby(["solver", "tau"])["share"].last() == 1).all()

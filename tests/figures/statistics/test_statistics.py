@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from figures.paper.claims import Claim
 from figures.statistics import measures as stats
-from figures.statistics import rivals, summary
+from figures.statistics import ranking, rivals, summary
 
 
 @pytest.fixture
@@ -39,7 +39,7 @@ def test_fixed_budget_gaps(four):
 def test_bootstrap_interval_is_near_the_normal_one():
     sample = np.random.default_rng(0).standard_normal(400)
     mean, low, high = stats.interval(
-        stats.bootstrap(stats.share, sample, rng=np.random.default_rng(1))
+        stats.bootstrap(lambda drawn: drawn.mean(axis=-1), sample, rng=np.random.default_rng(1))
     )
     assert_allclose([mean - low, high - mean], 1.96 * sample.std() / 20, rtol=0.1)
 
@@ -57,7 +57,7 @@ def test_rank_tests_order_by_time_then_gap_and_correct_for_three_comparisons(run
     runs = [
         run(t(i), seed=i, solver={"name": name}) for name, t in traces.items() for i in range(6)
     ]
-    tests = summary.rank_tests(frame(*runs))
+    tests = ranking.rank_tests(frame(*runs))
     assert list(tests["better"]) == ["fast", "fast", ""]
     assert_allclose(tests["p_holm"][0], 3 * 2 / 924)  # 924 ways to choose 6 of 12.
 
@@ -74,8 +74,8 @@ def test_different_settings_are_never_pooled(run, frame):
     )
     assert list(runs["task"] + ": " + runs["curve"]) == [
         "p, n=2: s k=3 budget=100",
-        "p, n=2: s k=4 budget=100",
         "p, n=2: s k=4 budget=50",
+        "p, n=2: s k=4 budget=100",
         "p (rotated), n=2: s",
         "p (rotated), n=3: s",
         "q, n=2: s rate=0.1",
@@ -121,3 +121,58 @@ def test_comparison_shows_losses(run, frame, ours, verdict):
 )
 def test_verdicts(relation, measured, samples, verdict):
     assert Claim("", "", "", relation, 1, measured, samples).verdict == verdict
+
+
+def test_ecdf_credits_only_the_targets_that_were_reached(run, frame):
+    stopped = frame(run({1: 500.0, 10: 0.009}, gap=1e-2))
+    assert stats.runtime_ecdf(stopped, np.array([100])) * 51 == pytest.approx([21])
+    assert summary.summary(stopped)["solved"].item() == 1
+
+
+def test_ert_at_each_target_that_runs_were_free_to_reach(run, frame, four):
+    erts = summary.ert_by_target(four).set_index("target")["ert"]
+    assert (erts[1], erts[1e-8]) == ((10 + 5 + 20 + 8) / 3, (10 + 30 + 60 + 8) / 2)
+    assert summary.ert_by_target(frame(run({10: 0.009}, gap=0.02)))["target"].min() == 0.02
+
+
+def test_a_success_rate_has_an_interval_when_all_runs_agree():
+    assert stats.share(np.ones(5, bool)) == pytest.approx((1, 0.025 ** (1 / 5), 1))
+
+
+def test_a_verdict_does_not_depend_on_other_problems(run, frame):
+    def verdict(problems):
+        runs = frame(
+            *(
+                run({evals + seed: 0.0}, seed=seed, solver={"name": solver}, name=f"p{problem}")
+                for problem in range(problems)
+                for solver, evals in (("fast", 10), ("slow", 50))
+                for seed in range(5)
+            )
+        )
+        return ranking.verdicts(summary.summary(runs), ranking.rank_tests(runs)).iloc[0]
+
+    assert verdict(1)["best solver"] == "fast"
+    assert verdict(20).equals(verdict(1))
+
+
+def test_the_seeds_needed_give_a_verdict_most_of_the_time(run, frame):
+    rng = np.random.default_rng(0)
+
+    def test(seeds):
+        runs = (
+            run({1: 10 + shift + rng.normal()}, seed=seed, solver={"name": str(shift)})
+            for shift in (0, 1)
+            for seed in range(seeds)
+        )
+        return ranking.rank_tests(frame(*runs)).iloc[0]
+
+    needed = ranking.seeds_needed(0.76, tests=1, seeds=5)  # Normals one deviation apart.
+    assert needed == 20
+    assert np.mean([test(needed)["better"] == "0" for _ in range(40)]) > 0.65
+    assert test(2)["seeds_needed"] > 2
+    assert ranking.seeds_needed(0.76, tests=10, seeds=5) > needed
+
+
+def test_an_unknown_minimum_is_shared_by_starts_on_one_function(run, frame):
+    runs = frame(*(run({1: value}, minimum=None, sigma0=value) for value in (1.0, 5.0)))
+    assert_allclose(summary.summary(runs)["median_gap"], [1e-8, 4])

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from figures.statistics import paired, versus
+from figures.statistics.paired import share_with_interval
 
 OLD, NEW = {"name": "old"}, {"name": "new"}
 
@@ -88,3 +89,51 @@ def test_the_interval_covers_the_truth_19_times_in_20(
         _, low, high = paired.mean_with_interval(0.3 + noise, rng)
         covered.append(low <= 0.3 <= high)
     assert 0.92 <= np.mean(covered) <= 0.98
+
+
+def by_budget(runs):
+    return versus.by_budget(runs, versus.paired_runs(runs, "old", [])).set_index("evals")
+
+
+def test_values_at_fixed_budgets_tell_apart_solvers_that_never_solve(run, frame):
+    traces = {"old": {1: 9.0, 50: 2.0}, "new": {1: 9.0, 15: 5.0}}
+    runs = frame(
+        *(
+            run(trace, seed=seed, solver={"name": name})
+            for name, trace in traces.items()
+            for seed in range(10)
+        )
+    )
+    ratios = versus.by_group(versus.paired_runs(runs, "old", []))
+    assert versus.brief(ratios)["evaluations"].item() == "neither solves"
+    table = by_budget(runs)
+    assert dict(table["wins"]) == {10: 0.5, 20: 1, 60: 0, 100: 0}
+    assert table["high"][60] < table["low"][10] + 0.2 < 0.6 < table["low"][20]
+
+
+def test_a_pair_counts_up_to_its_smaller_budget_and_ties_within_the_gap(run, frame):
+    runs = frame(
+        run({1: 3.0}, solver={"name": "old"}, minimum=None),
+        run({1: 3.0 - 1e-9}, solver={"name": "new"}, minimum=None),
+        run({1: 3.0}, solver={"name": "old"}, name="q", budget=30),
+        run({}, solver={"name": "new"}, name="q", budget=500),
+    )
+    table = by_budget(runs).query("group == 'all'")
+    assert dict(table["runs"]) == {10: 2, 20: 2, 30: 2, 60: 1, 100: 1}
+    assert (table["wins"][30], table["wins"][100]) == (0.25, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("problems", "seeds", "ties", "spread"),
+    [(1, 5, 0, 0), (1, 10, 0.5, 0), (4, 5, 0, 0), (20, 5, 0.95, 0), (20, 5, 0.2, 0.4)],
+)
+def test_the_interval_of_the_wins_covers_a_half_where_nothing_differs(
+    problems, seeds, ties, spread
+):
+    rng, covered = np.random.default_rng(0), []
+    for _ in range(500):
+        chances = 0.5 + spread * rng.uniform(-1, 1, (problems, 1))
+        wins = rng.random((problems, seeds)) < chances
+        _, low, high = share_with_interval(np.where(rng.random(wins.shape) < ties, 0.5, wins))
+        covered.append(low <= 0.5 <= high)
+    assert np.mean(covered) > 0.92

@@ -1,0 +1,90 @@
+"""A run's settings under the keys of the command line, and how they are spelled and sorted."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, TypeGuard
+
+Config = dict[str, Any]
+# What a stored config leaves out when it is not set.
+UNSET = {"problem.noise": 0.0, "problem.gradient_noise": 0.0, "problem.units": 0.0}
+PAPER_SAMPLES = 3  # Algorithm 1's k over n, where solver.k is null.
+SETTING = re.compile(r" ([^\s=]+)=(-?\d+\.?\d*(?:e[-+]?\d+)?)n?(?=[ ,]|$)")
+NUMBER = re.compile(r"(?<==)-?\d+\.?\d*(?:e[-+]?\d+)?|\d+")
+
+
+def flat(config: Config, prefix: str = "") -> Config:
+    """Return nested keys as dotted ones."""
+    found: Config = {}
+    for key, value in config.items():
+        is_nested = isinstance(value, dict)
+        found |= flat(value, f"{prefix}{key}.") if is_nested else {f"{prefix}{key}": value}
+    return found
+
+
+def resolved(config: Config) -> Config:
+    """Return each setting under its Hydra key, with the numbers that a default stands for."""
+    found = flat(config)
+    found |= {key: value for key, value in UNSET.items() if key not in found}
+    found["cost"] = found.pop("problem.cost", "paper")
+    if found["solver.method"] == "paper" and found.get("solver.k") is None:
+        found["solver.k"] = PAPER_SAMPLES * found["problem.dim"]
+    return found
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def per_dimension(configs: Sequence[Config], dims: Iterable[int]) -> list[Config]:
+    """Spell a count as 2n where it follows the dimension, which a stored run does not say.
+
+    One dimension's counts do so if, over n, they are more like another dimension's than as they
+    are. Configs of different names are judged apart.
+    """
+    dims = list(dims)
+    counts: dict[tuple[str, str], dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for config, dim in zip(configs, dims, strict=True):
+        for key, value in config.items():
+            if type(value) is int and value > 0:
+                counts[config["name"], key][dim].add(value)
+    follows = set()
+    for (name, key), by_dim in counts.items():
+        ratios = {dim: {Fraction(value, dim) for value in own} for dim, own in by_dim.items()}
+        for dim in by_dim:
+            if 0 < _likeness(dim, ratios) >= _likeness(dim, by_dim):
+                follows.add((name, key, dim))
+    return [
+        {
+            key: f"{v / dim:.6g}n"
+            if (config["name"], key, dim) in follows and type(v) is int
+            else v
+            for key, v in config.items()
+        }
+        for config, dim in zip(configs, dims, strict=True)
+    ]
+
+
+def _likeness(dim: int, sets: dict[int, set[Any]]) -> float:
+    """Return the largest Jaccard index of this dimension's set with another's."""
+    others = (other for other_dim, other in sets.items() if other_dim != dim)
+    return max((len(sets[dim] & other) / len(sets[dim] | other) for other in others), default=0)
+
+
+def ranks(labels: Iterable[str]) -> dict[str, int]:
+    """Order labels that differ only in numbers by value, and others as they first appear."""
+    firsts: dict[str, int] = {}
+    keys = {
+        label: (
+            firsts.setdefault(NUMBER.sub("0", label), len(firsts)),
+            [float(text) for text in NUMBER.findall(label)],
+        )
+        for label in dict.fromkeys(labels)
+    }
+    return {label: rank for rank, label in enumerate(sorted(keys, key=keys.__getitem__))}
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))

@@ -1,0 +1,133 @@
+"""`nlqn reproduce`, which runs the paper's experiments, and `nlqn publish`, which keeps them."""
+
+import textwrap
+from pathlib import Path
+
+import pandas as pd
+
+from figures.output.section import Section, Table
+from runners.commands.output import drawing, warn, write
+from runners.commands.running import execute, print_summary, record, warn_of_unused
+from runners.config.compose import Composer
+from runners.config.overrides import key_of
+from runners.config.plan import Plan, build_plan
+from runners.config.request import DRAWING_KEYS, request_of
+from runners.errors import UserError
+from runners.store import published
+from runners.store.experiments import load_experiments
+from runners.store.loading import load_all, load_some, missing_runs
+from runners.store.traces import Store
+
+EXPERIMENTS = ("angles", "theorems", "benchmark", "siam", "readings")
+LONGEST_CLAIM = 72
+
+
+def reproduce(argv: list[str]) -> list[str]:
+    composer = Composer(argv)
+    if composer.answer_flags():
+        return []
+    overrides, *more = composer.combinations()
+    if more or any(key_of(text) in ("experiment", "problem", "solver") for text in overrides):
+        raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
+    plan = _plan(composer, overrides)
+    warn_of_unused(plan, overrides, (*DRAWING_KEYS, "out"))
+    store = Store(plan.jobs[0].results)
+    own = [
+        text
+        for text in overrides
+        if not key_of(text).startswith(("problem.", "solver.", "experiment."))
+    ]
+    request = request_of(composer, [*own, f"experiment={EXPERIMENTS[0]}"])
+    out = store.folder if request.out == request.folders[0] else request.out
+    published.refuse_writing(out)
+    with drawing(request.styles):  # Here, so that a bad style stops no long run at its end.
+        from figures.paper.section import paper
+
+        theirs = _published_claims(request.published or published.nearest(store.folder))
+        failures = execute(plan, composer)
+        for job in plan.jobs:
+            record(job)
+        frames = load_experiments(store, load_some(plan.runs()), notes=[])
+        section = paper(frames)
+        agreement = _agreement(section, theirs)
+        write(out, section.files(request.formats))
+    print_summary(pd.concat([frames["benchmark"], frames["siam"]]))
+    print(f"\nClaims: {out / 'claims.md'}\nFigures: {out / 'figures'}\n")
+    print(f"{agreement}\n{section.headline}")
+    return failures
+
+
+def publish(argv: list[str]) -> list[str]:
+    """Write the paper's results as today's code makes them, and the comparison's if it is whole."""
+    composer = Composer(argv)
+    if composer.answer_flags():
+        return []
+    overrides, *more = composer.combinations()
+    if more or any(key_of(text) not in ("results", "out") for text in overrides):
+        raise UserError(f"publish takes only results=DIR and out=DIR, not {' '.join(argv)}")
+    request, plan = request_of(composer, overrides), _plan(composer, overrides)
+    store, notes = Store(plan.jobs[0].results), list[str]()
+    if missing := missing_runs(plan.runs()):
+        raise UserError(f"{store.folder} lacks {len(missing)} of the paper's runs: reproduce first")
+    execute(plan, composer)  # The studies.
+    for job in plan.jobs:
+        record(job)
+    with drawing([]):
+        from figures.paper.section import paper
+        from figures.report import comparison
+
+        frames = load_experiments(store, load_all([store], notes), notes)
+        ours = {name: frames[name] for name in EXPERIMENTS}
+        compared = comparison.complete(frames)
+        files = dict(published.stored_files(store, ours))
+        for section in (paper(ours), comparison.comparison(compared)):
+            files |= {name: data for name, data in section.files() if not name.endswith(".tex")}
+    folder = request.out / published.NAME
+    files[published.VERSIONS] = published.versions(folder, ours | compared)
+    write(folder, files.items(), "traces/*", "studies/*", "experiments/*")
+    if kept := [name for name in comparison.EXPERIMENTS if name not in compared]:
+        notes.append(f"Without all their runs, the tables of {', '.join(kept)} stay as they were.")
+    warn(notes)
+    size = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+    print(f"Wrote {folder}, which holds {size / 1e6:.1f} MB.")
+    return []
+
+
+def _plan(composer: Composer, overrides: list[str]) -> Plan:
+    plan = build_plan(composer, [[f"experiment={name}", *overrides] for name in EXPERIMENTS])
+    if len({job.results for job in plan.jobs} | {run.results for run in plan.runs()}) > 1:
+        raise UserError("reproduce needs one folder for all its runs: results must not vary")
+    return plan
+
+
+def _published_claims(folder: Path | None) -> pd.DataFrame | None:
+    try:
+        columns = ["source", "claim", "verdict", "low", "high"]
+        return None if folder is None else pd.read_csv(folder / "tables/paper_claims.csv")[columns]
+    except (OSError, ValueError, KeyError) as error:
+        raise UserError(f"the published claims in {folder} cannot be read: {error}") from None
+
+
+def _agreement(section: Section, theirs: pd.DataFrame | None) -> str:
+    """Add the table of our verdicts and the published ones to `section`, and return it as text."""
+    from figures.paper.claims import agreement
+
+    if theirs is None or section.verdicts is None:
+        return "published=CLONE/results/published sets these verdicts beside the published ones."
+    table = agreement(section.verdicts.data, theirs)
+    caption = "Each verdict here and as published. Numbers agree where their intervals overlap."
+    section.tables.append(Table("paper_agreement", caption, table))
+    rows = [list(table.columns), *table.to_numpy()]
+    lines = (
+        f"{textwrap.shorten(claim, LONGEST_CLAIM, placeholder='…'):{LONGEST_CLAIM}}  "
+        f"{here:14} {there:14} {agree}"
+        for claim, here, there, agree in rows
+    )
+    same, close = (
+        (table["here"] == table["published"]).sum(),
+        (table["numbers agree"] == "yes").sum(),
+    )
+    total = (
+        f"Of {len(table)} claims, {same} have the published verdict, and {close} agree in number."
+    )
+    return "\n".join([*lines, "", total])
