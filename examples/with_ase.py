@@ -7,7 +7,7 @@ from ase.optimize import BFGS
 
 import nlqn
 
-atoms = Atoms("Cu4Au4", [(2.6 * i, 0.8 * (i % 2), 0.5 * (i % 3)) for i in range(8)])
+atoms = Atoms("Cu2Au3", [(2.6 * i, 0.8 * (i % 2), 0.5 * (i % 3)) for i in range(5)])
 atoms.calc = EMT()
 
 
@@ -28,6 +28,6 @@ BFGS(atoms, logfile=None).run(fmax=1e-3)
 print(f"ASE's BFGS: {atoms.get_potential_energy():.3f} eV")
 
 # sigma0 is about half a bond, in Å.
-result = nlqn.minimize(energy, x0, jac=True, sigma0=1.5, hop=swap, budget=4000, rng=0)
+result = nlqn.minimize(energy, x0, jac=True, sigma0=1.5, hop=swap, budget=2400, rng=0)
 atoms.positions = result.x.reshape(-1, 3)
 print(f"nlqn: {result.fun:.3f} eV; isomers at {np.unique(result.funl.round(3))[:4]}")

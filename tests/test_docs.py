@@ -22,7 +22,7 @@ EXAMPLES = {
     "own_units": "counts 5.2e+04, lifetime 3e-09 s",
     "constrained_fit": "nlqn: 0.000000 at [ 0.6  0.8 23.  61. ]",
     "noisy_circuit": "truly 0.000 above the ground state",
-    "with_ase": "nlqn: 5.906 eV",
+    "with_ase": "nlqn: 4.264 eV",
     "with_pypesto": "nlqn: misfit 0.54 at a period of 23.7 h",
     "with_sklearn": "nlqn: period 3.7, log likelihood -7.4",
     "see_the_run": "minima is -195.831",

@@ -46,12 +46,22 @@ def _descend_feasibly(problem: Rescaled, slsqp: partial[Any], x: Array, width: f
     options = slsqp.keywords["options"] | {"maxiter": PROJECTION_ITERATIONS}
     has_failed = False  # Where no feasible point is in reach, more tries would only take time.
 
+    def projected(z: Array) -> Array:
+        return slsqp(lambda y: ((y - z) @ (y - z) / 2, y - z), z, jac=True, options=options).x
+
     @_remembered
     def feasible(z: Array) -> Array:
         nonlocal has_failed
         if has_failed or violation(problem.constraints, z) <= problem.ctol:
             return z
-        nearest = slsqp(lambda y: ((y - z) @ (y - z) / 2, y - z), z, jac=True, options=options).x
+        nearest = projected(z)
+        # SLSQP often stalls just outside the tolerance, and gets there when it starts afresh.
+        if (
+            problem.ctol
+            < violation(problem.constraints, nearest)
+            < violation(problem.constraints, z)
+        ):
+            nearest = projected(nearest)
         has_failed = not violation(problem.constraints, nearest) <= problem.ctol
         return nearest if np.isfinite(nearest).all() else z
 

@@ -31,7 +31,7 @@ def residuals(user_file):
 
 
 def test_each_solver_fits_a_users_residuals_from_a_start_where_they_fail(main, traces):
-    main("run", "-m", *FIT, "problem.x0=[-1,1]", "problem.box=[-10,10]", f"solver={SOLVERS}")
+    main("run", "-m", *FIT, "problem.x0=[-1,1]", "problem.bounds=[-10,10]", f"solver={SOLVERS}")
     ends = traces(ends=True)
     assert list(ends["stop"]) == ["target"] * 4
     assert [x[0] for x in ends["best_x"]] == pytest.approx([4] * 4, abs=1e-3)

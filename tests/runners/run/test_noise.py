@@ -46,7 +46,11 @@ def test_every_solver_s_score_is_the_true_value_at_its_point(main, traces):
     for end in ends.itertuples():
         truth = build_function(json.loads(end.config)["problem"], end.seed).value(end.best_x)
         assert end.best_f == truth
-    assert ends[ends["solver"] == "nlqn_adaptive"]["best_f"].max() < 1e-3
+
+
+def test_the_adaptive_search_is_told_of_the_noise_and_ends_far_below_it(main, traces):
+    main("run", *NOISY, "problem.bounds=[-0.02,0.03]", "solver=nlqn_adaptive")  # One basin.
+    assert traces(ends=True)["best_f"].max() < 1e-8
 
 
 def test_a_custom_solver_recommends_its_result(main, traces, user_file):
