@@ -42,8 +42,10 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "runner": suite.runner_overhead,
     "sweep": suite.two_workers,
     "report": suite.large_report,
+    "wide_report": suite.wide_report,
     "planning": suite.planning,
     "calibration": calibration.against_itself,
+    "calibration_wins": calibration.at_fixed_budgets,
     "readings": readings.small_readings,
 }
 

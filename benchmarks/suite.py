@@ -77,3 +77,13 @@ def large_report() -> Rows:
             in_new_process(COMMAND, "run", "-m", *sweep)
             spent, peak, _ = in_new_process(COMMAND, "report", f"results={folder}")
             yield {"runs": 10 * seeds, "seconds": spent, "peak MiB": peak}
+
+
+def wide_report() -> Rows:
+    """A report on 100 problems, beside one on the five of them that have the lowest dimension."""
+    grid = ("problem=levy,salomon,rcigar,rastrigin,ackley", "solver=nlqn,dgs", "budget=1000")
+    with TemporaryDirectory() as folder:
+        in_new_process(COMMAND, "run", "-m", *grid, "problem.dim=range(2,22)", f"results={folder}")
+        few, _, _ = in_new_process(COMMAND, "report", "problem.dim=2", f"results={folder}")
+        many, _, _ = in_new_process(COMMAND, "report", f"results={folder}")
+        yield {"5 problems, s": few, "100 problems, s": many, "ratio": many / few}
