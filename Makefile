@@ -7,18 +7,23 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 EXTRAS := test dev public bench
 COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained,fits,fits_held_out,noise
+given = $(foreach key,$1,$(if $(filter command,$(origin $(key))),'$(key)=$($(key))'))
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
+DRAWING := $(call given,style format results out)
 
 # Python compiles the few modules that are used, once; pip would compile all of them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce figures compare bench verify-cutest test test-all test-alone lint
+.PHONY: reproduce figures publish compare bench verify-cutest test test-all test-alone lint
 
 reproduce: $(VENV)/.run
-	$(BIN)/nlqn reproduce $(OVERRIDES)
+	$(BIN)/nlqn reproduce $(OVERRIDES) $(DRAWING)
 
 figures: $(VENV)/.run
-	$(BIN)/nlqn report $(OVERRIDES)
+	$(BIN)/nlqn report published=results/published $(OVERRIDES) $(DRAWING)
+
+publish: $(VENV)/.run
+	$(BIN)/nlqn publish $(ARGS)
 
 compare: $(VENV)/.public
 	$(BIN)/nlqn run -m experiment=$(COMPARISON),reliability,parts $(OVERRIDES)

@@ -42,20 +42,40 @@ def test_readme_examples_find_the_minimum():
     assert names["popt"] == pytest.approx([2, 4.7], abs=0.05)
 
 
-@pytest.mark.renders
-def test_tutorial_leads_to_a_report(command, main):
-    tutorial = (ROOT / "docs/tutorial.md").read_text()
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", tutorial, re.DOTALL):
-        if language != "sh":
-            path = command.folder / block.splitlines()[0].removeprefix("# ")
+def follow(page, main, smaller):
+    """Save the page's files, and run its commands and its snippets."""
+    text = (ROOT / "docs" / page).read_text()
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "sh":
+            for line in block.replace("\\\n", "").splitlines():
+                program, *arguments = shlex.split(line)
+                assert program == "nlqn"
+                main(*arguments, *["jobs=1", *smaller(line)] * (arguments[0] == "run"))
+        elif block.startswith("# "):
+            path = Path(block.splitlines()[0].removeprefix("# "))
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(block)
-            continue
-        for line in block.replace("\\\n", "").splitlines():
-            program, *arguments = shlex.split(line)
-            assert program == "nlqn"
-            size = ["seeds=1", "budget=60"] if "breadth" in line else ["budget=1000"]
-            main(*arguments, *["jobs=1", *size] * (arguments[0] == "run"))
+        else:
+            exec(block, {})
+
+
+def test_the_page_on_sweeps_answers_its_questions(command, main):
+    follow("sweeps.md", main, lambda line: ["seeds=2", *["budget=500"] * ("sampler" in line)])
+    assert blocks(ROOT / "docs/sweeps.md", "sh")[0] in (ROOT / "README.md").read_text()
+    best = pd.read_csv(command.results / "tables/sweep_best.csv")
+    assert list(best["solver"]) == ["nlqn n=5", "nlqn n=10", "nlqn n=20"]
+    assert (command.results / "figures/sweep_levy_k_n.png").exists()
+    versus = pd.read_csv(command.results / "samplers/tables/versus_budget.csv")
+    assert set(versus["solver"]) == {"nlqn sampler=parts.py:halton"}
+    assert len(pd.read_csv(command.results / "coarse/tables/runs.csv")) == 12
+
+
+def test_tutorial_leads_to_a_report(command, main):
+    follow(
+        "tutorial.md",
+        main,
+        lambda line: ["seeds=1", "budget=60"] if "breadth" in line else ["budget=1000"],
+    )
 
     overall = pd.read_csv(command.results / "tables/versus.csv").iloc[0]
     assert (overall["solver"], overall["group"], overall["runs"]) == ("after", "all", 216)
@@ -64,6 +84,7 @@ def test_tutorial_leads_to_a_report(command, main):
     assert {"nlqn_adaptive", "basinhopping", "custom options.step=3"} <= set(summary["solver"])
     assert set(summary[summary["problem"].str.startswith("ripples")]["dim"]) == {2, 5, 10}
     assert "ERT against dimension" in (command.results / "report.html").read_text()
+    assert (command.results / "figures/sweep_ripples_n.png").exists()
     assert list(command.results.glob("ioh/*/*.json"))
 
 
@@ -75,5 +96,7 @@ def test_links_lead_somewhere(page):
 
 def test_readme_shows_the_committed_results():
     readme = (ROOT / "README.md").read_text()
-    assert (ROOT / "results/tables/compare.md").read_text() in readme
-    assert (ROOT / "results/claims.md").read_text().splitlines()[2] in readme
+    assert (ROOT / "results/published/tables/compare_brief.md").read_text() in readme
+    page = (ROOT / "docs/comparison.md").read_text()
+    assert (ROOT / "results/published/tables/compare.md").read_text() in page
+    assert (ROOT / "results/published/claims.md").read_text().splitlines()[2] in readme

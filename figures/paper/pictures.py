@@ -114,7 +114,7 @@ def siam_picture(runs: pd.DataFrame) -> Picture:
         f"Figure 3. SIAM Problem 4; a run is solved within {runs['tolerance'].iloc[0]:g} of the "
         "minimum, which the landscape marks."
     )
-    curves = {f"gap of seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
+    curves = {f"seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
     solved = np.searchsorted(times, budgets, side="right") / len(runs)
     curves = {"median gap": stats.median(gaps.T), "share solved": solved} | curves
     steps = pd.DataFrame(curves).assign(evals=budgets).melt("evals", var_name="curve")

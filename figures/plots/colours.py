@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib.colors import Colormap
+from matplotlib.colors import Colormap, to_rgb
 
 from figures.plots.style import Styles, plain
 from figures.statistics.settings import SETTING
@@ -97,9 +97,10 @@ def _ordered(solver_of: dict[str, str]) -> Styles:
         if len(values(curves)) > 1:
             by_key[key] |= curves
     looks = {}
+    shades = (0.35, 1.0) if min(to_rgb(ink())) > 0.5 else (0.05, 0.85)  # Clear of the background.
     for scale, curves in zip(itertools.cycle(SCALES), by_key.values()):
         levels = sorted(values(curves))
-        colours = colour_map(scale)(np.linspace(0.05, 0.85, len(levels)))
+        colours = colour_map(scale)(np.linspace(*shades, len(levels)))
         rests: dict[str, int] = {}
         for curve, found in curves.items():
             rest = rests.setdefault(curve.replace(found[0], "", 1), len(rests)) % len(DASHES)

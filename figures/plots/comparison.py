@@ -66,7 +66,7 @@ def ecdf_picture(runs: pd.DataFrame, best_peers: dict[str, str]) -> Picture:
         role_of = {OURS: "ours", best: "best"}
         looks = {curve: roles[role_of.get(curve, "other")] for curve in group["curve"].unique()}
         drawn = pooled_plots.draw_pooled_ecdf(axes, pooled.comparable(group), looks, str(name))
-        frames.append(drawn.assign(set=name))
+        frames.append(drawn.drop_duplicates(["solver", "share"]).round(4).assign(set=name))
         look: dict[str, Any] = {"color": roles["best"]["color"], "size": "small", "va": "top"}
         axes.text(0.04, 0.97, style.plain(best, 24), transform=axes.transAxes, **look)
     caption = "Each set's runtime ECDF over 51 targets. Higher is better."

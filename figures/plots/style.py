@@ -12,9 +12,10 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
+LARGEST_FONT = 9.5  # Points. Larger labels need a wider figure.
 CHARACTER_WIDTH, ROW_HEIGHT = 0.58, 1.6  # In font sizes.
 SETTINGS: dict[Any, Any] = {
-    "figure.figsize": (WIDTH, 4),
+    "figure.figsize": [WIDTH, 4.01],  # With a height that no style would give.
     "savefig.dpi": 170,
     "font.size": 8.5,
     "axes.titlesize": "medium",
@@ -53,10 +54,15 @@ def line(style: dict[str, Any]) -> dict[str, Any]:
     return style | {"marker": None}
 
 
+def _points(key: Any) -> float:
+    return FontProperties(size=mpl.rcParams[key]).get_size_in_points()
+
+
 def new_figure(height: float, styles: list[dict[str, Any]], note: str = "") -> Figure:
     """Return a figure of the style's width, with a legend and a note below its `height`."""
-    width = mpl.rcParams["figure.figsize"][0]
-    em = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points() / 72
+    width, em = mpl.rcParams["figure.figsize"][0], _points("legend.fontsize") / 72
+    if list(mpl.rcParams["figure.figsize"]) == SETTINGS["figure.figsize"]:
+        width *= max(1, _points("axes.labelsize") / LARGEST_FONT)
     characters = max(int(width / (CHARACTER_WIDTH * em)), 20)
     labels = [style["label"] for style in styles]
     columns = max(1, min(len(labels), characters // (max(map(len, labels), default=0) + 8)))

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from figures.output.section import Picture
 from figures.output.tables import number, with_interval
 from figures.plots import style
-from figures.plots.colours import curve_styles, ink
+from figures.plots.colours import curve_styles, ink, recoloured
 from figures.plots.problem import EVALUATIONS
 from figures.statistics.versus import OVERALL
 
@@ -81,9 +81,10 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
     solvers, groups = list(table.groupby("solver", sort=False)), sorted(table["group"].unique())
     looks = zip(groups, itertools.cycle(GROUP_COLOURS), itertools.cycle(GROUP_MARKERS))
     styles: style.Styles = {
-        group: {"label": _short(group, 22), "color": colour, "marker": marker, "linestyle": ""}
+        group: {"label": _short(group, 22), "color": colour, "marker": marker}
         for group, colour, marker in looks
     }
+    styles = {group: look | {"linestyle": ""} for group, look in recoloured(styles).items()}
     drawn = solvers[:MOST_SOLVERS]
     height = 5.4 if len(drawn) == 1 else 3.3
     figure, grid = _panels(len(drawn), height, list(styles.values())[:MOST_GROUPS])

@@ -122,7 +122,7 @@ def runtime_ecdf(runs: pd.DataFrame, budgets: Array) -> Array:
 
 
 def budget_grid(largest: int, points: int = 200) -> Array:
-    return np.unique(np.geomspace(1, largest, points).round())
+    return np.unique(np.geomspace(1, largest, points).round()).astype(int)
 
 
 def holm(p_values: Array) -> Array:

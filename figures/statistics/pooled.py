@@ -31,7 +31,7 @@ def ecdf_by_dimension(runs: pd.DataFrame) -> pd.DataFrame:
         for curve, rows in comparable(group).groupby("curve", sort=False):
             budgets = stats.budget_grid(rows["budget"].max(), points=26)
             names = {"dim": dim, "solver": curve, "problems": rows["task"].nunique()}
-            reached = {"evals": budgets.astype(int), "share": runtime_ecdf(rows, budgets)}
+            reached = {"evals": budgets, "share": runtime_ecdf(rows, budgets)}
             frames.append(pd.DataFrame(names | reached))
     return pd.concat(frames, ignore_index=True)
 

@@ -116,7 +116,7 @@ def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
     frames = []
     for names, group in curves(runs):
         budgets = stats.budget_grid(group["budget"].iloc[0], points=26)
-        reached = {"evals": budgets.astype(int), "share": stats.runtime_ecdf(group, budgets)}
+        reached = {"evals": budgets, "share": stats.runtime_ecdf(group, budgets)}
         frames.append(pd.DataFrame(names | reached))
     return pd.concat(frames, ignore_index=True)
 

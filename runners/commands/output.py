@@ -1,5 +1,6 @@
 """What commands print, and how they write and draw."""
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from runners.config import values
-from runners.errors import UserError, one_line
+from runners.errors import UserError
 from runners.store.files import write_atomically
 from runners.text import is_utf16
 
@@ -39,22 +40,28 @@ def write(folder: Path, files: Iterable[tuple[str, bytes]], *stale: str) -> None
 
 @contextmanager
 def drawing(styles: list[str]) -> Iterator[None]:
-    """Make and save pictures in these styles, once one has been tried."""
-    from matplotlib.figure import Figure  # Matplotlib is slow to load, and `run` does without it.
+    """Make and save pictures in these styles."""
+    import matplotlib  # It is slow to load, and `nlqn run` does without it.
 
     from figures.plots.style import styled
 
+    fonts, said = logging.getLogger("matplotlib.font_manager"), set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        """Matplotlib would name a missing font again for each label."""
+        is_said = record.getMessage() in said
+        said.add(record.getMessage())
+        return not is_said
+
     with styled([_style(name) for name in styles]):
-        if styles:
-            try:
-                trial = Figure()
-                trial.suptitle("trial")
-                trial.draw_without_rendering()
-            except (RuntimeError, OSError, ValueError) as error:  # As when LaTeX is missing.
-                raise UserError(
-                    f"style={','.join(styles)} cannot draw: {one_line(error)}"
-                ) from None
-        yield
+        if matplotlib.rcParams["text.usetex"]:
+            warn(["The labels are not LaTeX, so text.usetex gives only its font for formulas."])
+            matplotlib.rcParams.update({"text.usetex": False, "mathtext.fontset": "cm"})
+        fonts.addFilter(is_new)
+        try:
+            yield
+        finally:
+            fonts.removeFilter(is_new)
 
 
 def _style(name: str) -> Any:

@@ -113,7 +113,7 @@ def _agreement(section: Section, theirs: pd.DataFrame | None) -> str:
     from figures.paper.claims import agreement
 
     if theirs is None or section.verdicts is None:
-        return "published=CLONE/results/published sets these verdicts beside the published ones."
+        return "To see the published verdicts beside these, add published=CLONE/results/published."
     table = agreement(section.verdicts.data, theirs)
     caption = "Each verdict here and as published. Numbers agree where their intervals overlap."
     section.tables.append(Table("paper_agreement", caption, table))

@@ -87,11 +87,9 @@ def package_versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
 
 
-def parquet_bytes(table: pa.Table, level: int | None = None) -> bytes:
+def parquet_bytes(table: pa.Table, **options: Any) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(
-        table, sink, compression="zstd", compression_level=level, write_page_checksum=True
-    )
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True, **options)
     return sink.getvalue().to_pybytes()
 
 
@@ -122,7 +120,12 @@ def refuse_newer(path: Path, format_version: int) -> None:
 def packed(tables: Iterable[pa.Table], times: dict[str, dict[str, float]]) -> bytes:
     """Return one file for many runs. `times` has each run's `written` and `seconds`."""
     table = pa.concat_tables(table.replace_schema_metadata() for table in tables)
-    return parquet_bytes(table.replace_schema_metadata({"runs": json.dumps(times)}), level=19)
+    return parquet_bytes(
+        table.replace_schema_metadata({"runs": json.dumps(times)}),
+        compression_level=19,
+        use_dictionary=False,  # Counts rise in small steps, and no value comes twice.
+        column_encoding=dict.fromkeys(("evals", "nfev", "njev"), "DELTA_BINARY_PACKED"),
+    )
 
 
 def _table(run: Run, counter: Progress | None, stop: str, **times: float) -> pa.Table:
