@@ -1,7 +1,7 @@
 """One colour for each solver, and an ordered scale for a swept number. A style's own go first."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Any
 
 import matplotlib as mpl
@@ -63,16 +63,15 @@ def curve_styles(runs: pd.DataFrame) -> Styles:
     solver_of = dict(zip(runs["curve"], runs["solver"], strict=True))
     ordered = _ordered(solver_of)
     spare = itertools.cycle(itertools.product(DASHES, SPARE_COLOURS))
-    seen: Counter[str] = Counter()
+    seen: set[str] = set()
     looks: Styles = {}
     for curve, solver in solver_of.items():
         title, colour, marker = SOLVERS.get(solver, (solver, None, "o"))
-        # Further curves of one solver keep its colour while there are dashes to tell them apart.
-        if colour is None or seen[solver] >= len(DASHES):
+        dash: Any = "-"
+        # A solver's further curves need other colours, or their bands could not be told apart.
+        if curve not in ordered and (colour is None or solver in seen):
             dash, colour = next(spare)
-        else:
-            dash = DASHES[seen[solver]]
-        seen[solver] += curve not in ordered
+        seen |= set() if curve in ordered else {solver}
         looks[curve] = {"color": colour or ink(), "linestyle": dash, "marker": marker}
         looks[curve]["label"] = plain(title + curve.removeprefix(solver))
         if solver == OURS:

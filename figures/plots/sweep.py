@@ -63,7 +63,8 @@ def _draw_line(
 
 def _value_axis(axes: Axes, values: Any) -> None:
     positive = values[values > 0]
-    if len(positive) > 1 and values[0] >= 0 and positive[-1] >= 4 * positive[0]:
+    is_even = len(values) > 2 and np.allclose(np.diff(values), values[1] - values[0], atol=0)
+    if not is_even and len(positive) > 1 and values[0] >= 0 and positive[-1] >= 4 * positive[0]:
         is_log = values[0] > 0
         axes.set_xscale("log") if is_log else axes.set_xscale("symlog", linthresh=positive[0])
     scale = axes.xaxis.get_transform()
@@ -102,6 +103,7 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[str, pd.DataFrame]
     cells = pd.concat([part.assign(solver=title) for title, part in planes])
     note = f"Each cell: {style.span(cells['runs'])} runs. Brighter is better."
     note += " A frame marks each row's best value." * sweep.has_best
+    note += f" The CSV has {len(planes) - len(drawn)} more maps." * (len(drawn) < len(planes))
     heights = [0.85 + min(0.32 * part["row"].nunique(), 3) for _, part in drawn]
     figure = style.new_figure(sum(heights) + 0.55, [], note)
     grid = figure.subplots(len(drawn), 3, squeeze=False, sharey="row", height_ratios=heights)
@@ -113,7 +115,6 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[str, pd.DataFrame]
         row[0].set_ylabel(_title(other))
     figure.suptitle(style.plain(_problem(sweep) + f": {planes[0][0]}" * (len(planes) == 1)))
     caption = f"{sweep.problem}: ERT, share solved and final gap against {sweep.key} and {other}."
-    caption += " The CSV has more." * (len(drawn) < len(planes))
     data = cells.assign(**{sweep.key: cells["value"], other: cells["row"]})
     data = data[["solver", sweep.key, other, "runs", "solved", *COLUMNS]]
     return Picture(figure, _name(sweep.problem, sweep.key, other), caption, data)
@@ -171,5 +172,7 @@ def _title(key: str) -> str:
 
 def _name(problem: str, *keys: str) -> str:
     """A plain name stays as it is, so that it can be typed."""
-    name = "_".join([problem, *map(short, keys)])
+    name = "_".join(
+        [problem, *(k.replace(".", "_") if "." in short(k) else short(k) for k in keys)]
+    )
     return f"sweep_{name if re.fullmatch('[a-z0-9_]{1,60}', name) else file_name(name)}"

@@ -182,6 +182,4 @@ def _is_swept(value: object) -> bool:
 
 
 def _text(value: object) -> str:
-    """Short, where that loses nothing."""
-    is_exact = isinstance(value, float) and float(f"{value:g}") == value
-    return f"{value:g}" if is_exact else str(value)
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -117,8 +117,9 @@ def _selected(
     selection = dict(request.selection)
     if names := [str(name) for name in selection.pop("experiment", ())]:
         if unknown := [name for name in names if name not in experiments]:
+            recorded = ", ".join(experiments) or "there are none"
             raise UserError(
-                f"experiment={unknown[0]} is none of those recorded here ({', '.join(experiments)})"
+                f"experiment={unknown[0]} is none of those recorded here ({recorded})"
                 ". One that was run with further keys is selected by its problems and solvers"
             )
         experiments = {name: experiments[name] for name in names}
