@@ -26,7 +26,8 @@ def swept(runs: pd.DataFrame) -> Section:
         return Section()
     by_key = defaultdict(list)
     for sweep in found:
-        by_key[sweep.key].append(sweep)
+        # A set of many problems must not draw a user's own into its pool.
+        by_key[sweep.key, sweep.runs["is_grouped"].all()].append(sweep)
     drawn = [
         sweep
         for same in by_key.values()

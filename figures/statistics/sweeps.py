@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from figures.statistics import ranking, summary
@@ -55,7 +56,7 @@ def find(runs: pd.DataFrame) -> list[Sweep]:
 
 
 def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
-    """Join sweeps of one key over the problems that have run the same values."""
+    """Join sweeps of one key over the problems that have run the same values and seeds."""
     key = sweeps[0].key
     cells = pd.concat([sweep.cells.assign(name=sweep.problem) for sweep in sweeps])
     values = cells.groupby(["name", "line"])["text"].transform(" ".join)
@@ -68,7 +69,16 @@ def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
     cells = cells[["task", "curve", "name_of_solver", "text", "name"]].assign(
         line=lines, value=cells["text"].map(number_of), context=[{}] * len(cells)
     )
-    return _measured(f"{cells.pop('name').nunique()} problems", key, cells, runs)
+    shared = pd.concat([_on_shared_seeds(sweep.runs) for sweep in sweeps])["run_id"]
+    title = f"{cells.pop('name').nunique()} problems"
+    return _measured(title, key, cells, runs[runs["run_id"].isin(shared)])
+
+
+def _on_shared_seeds(runs: pd.DataFrame) -> pd.DataFrame:
+    """Keep the seeds that all cells of a line have, or all seeds if they share none."""
+    cells = runs.groupby("task")["curve"].transform("nunique")
+    is_shared = runs.groupby(["task", "seed"])["curve"].transform("nunique") == cells
+    return runs[is_shared | ~is_shared.groupby(runs["task"]).transform("any")]
 
 
 def number_of(text: str) -> float:
@@ -98,7 +108,10 @@ def planes(sweep: Sweep, other: str) -> Iterator[tuple[str, pd.DataFrame]]:
 def best_values(sweep: Sweep) -> pd.DataFrame:
     """Each line's best cell, and the values that the rank tests cannot tell from it."""
     table = sweep.cells.assign(problem=sweep.cells["line"], solver=sweep.cells["text"])
-    return ranking.leaders(table, ranking.rank_tests(sweep.runs))
+    best = ranking.leaders(table, ranking.rank_tests(sweep.runs))
+    # In a pooled sweep, a seed gives a run on each problem.
+    runs_a_seed = sweep.runs.groupby(["task", "curve", "seed"]).size().groupby("task").max()
+    return best.assign(seeds_needed=np.ceil(best["seeds_needed"] / best["line"].map(runs_a_seed)))
 
 
 def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -82,6 +82,7 @@ class _Planner:
     def job(self, overrides: list[str], number: int) -> Job:
         config = self._composer.activated(self._cells.root(overrides), overrides, number)
         hydra_settings.refuse_unsupported(config.hydra)
+        self._references |= references(config)
         name = config.hydra.runtime.choices.get("experiment")
         # Without an experiment, the one grid is the config's own problem and solver.
         grids: list[dict[str, Any]] = [{"problems": [None], "solvers": [None]}]
@@ -136,6 +137,7 @@ class _Planner:
         self, config: DictConfig, grid: int, overrides: list[str]
     ) -> tuple[Setting, Sequence[int], Path]:
         self._composer.set_running(config)
+        self._references |= references(config.problem) | references(config.solver)
         problem = complete_problem(config.problem, self._composer.user_folders, self._warnings)
         folder = self._enter(config, overrides)
         levels = [config, {"seeds": config.default_seeds, "budget": config.problem.budget}]
@@ -164,7 +166,6 @@ class _Planner:
         folder, *more = hydra_settings.results_folders(config, overrides)
         if more:
             raise UserError("runs go into one folder: only report and export take results=[a,b]")
-        self._references |= references(config)
         if self._plan is None:
             size = values.count("evals_per_job", config.evals_per_job)
             logs = Path(os.path.abspath(os.path.expanduser(config.hydra.sweep.dir)))

@@ -69,3 +69,9 @@ def test_a_sweep_over_many_problems_is_drawn_once(frame, grid):
 def test_no_noise_is_a_value_of_the_noise(run, frame):
     noisy = [run({100: 1.0}, noise=size, gradient_noise=size) for size in (0.1, 1.0)]
     assert lines(frame(run({9: 0.0}), *noisy)) == {"problem.noise": {"s": "0 0.1 1"}}
+
+
+def test_a_pooled_sweep_keeps_to_the_seeds_that_each_value_has(run, frame):
+    runs = [run({9: 0.0}, name=f"p{i}", solver={"k": k}) for i in range(7) for k in (1, 2)]
+    extra = [run({}, name="p0", solver={"k": 2}, seed=seed) for seed in (1, 2)]
+    assert list(swept(frame(*runs, *extra)).pictures[0].data["runs"]) == [7, 7]
