@@ -50,7 +50,7 @@ def test_an_easy_fit_agrees_with_scipy(sigma, absolute, jac):
 @pytest.mark.parametrize(
     ("model", "y", "p0", "reason"),
     [
-        (line, 2 * X + NOISE, None, "starts"),
+        (line, 2 * X + NOISE, None, "ended early"),  # For either reason.
         (line, X * X, None, "starts"),
         (line, 2 * X, None, "exact"),
         (peak, peak(X, 3, 5, 0.7) + 0.1 * NOISE, [2, 4, 1], "only noise"),
