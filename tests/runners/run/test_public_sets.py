@@ -13,7 +13,8 @@ def test_a_bbob_sweep_leads_to_pooled_pictures(main, traces, tmp_path):
     assert list(ends["stop"]) == ["target"] * 8
     assert len({tuple(x.round(1)) for x in ends["best_x"]}) == 2  # The seed picks the instance.
     pooled = pd.read_csv(tmp_path / "results/tables/pooled_ecdf.csv")
-    assert (set(pooled["problems"]), pooled["share"].max()) == ({2}, 1)
+    assert set(pooled["problems"]) == {2}
+    assert pooled["share"].max() >= 41 / 51 - 1e-6  # The targets down to the problem's gap.
     for name in ("pooled_ecdf", "performance_profile"):
         assert (tmp_path / f"results/figures/{name}.png").exists()
 
