@@ -37,7 +37,7 @@ def line_picture(sweep: Sweep) -> Picture:
         offsets = np.linspace(-1, 1, len(looks) + 2)[1:-1] * DODGE / 2
         for offset, (line, rows) in zip(offsets, cells.groupby("line", sort=False), strict=True):
             _draw_line(axes, rows, measure, looks[str(line)], offset)
-    figure.suptitle(style.plain(_problem(sweep)))
+    figure.suptitle(style.plain(_problem(sweep, sweep.runs)))
     caption = (
         f"{sweep.problem}: ERT against {'dimension' if sweep.key == DIM else sweep.key}, with the "
         "share solved and the median final gap, and their 95% intervals. Where no run solved, ERT "
@@ -113,7 +113,8 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[str, pd.DataFrame]
             heading = f"{style.plain(title, 30)}\n" * (len(planes) > 1) + _label(label, cells)
             axes.set(title=heading, xlabel=_title(sweep.key))
         row[0].set_ylabel(_title(other))
-    figure.suptitle(style.plain(_problem(sweep) + f": {planes[0][0]}" * (len(planes) == 1)))
+    shown = sweep.runs[sweep.runs["task"].isin(cells["line"])]
+    figure.suptitle(style.plain(_problem(sweep, shown) + f": {planes[0][0]}" * (len(planes) == 1)))
     caption = f"{sweep.problem}: ERT, share solved and final gap against {sweep.key} and {other}."
     data = cells.assign(**{sweep.key: cells["value"], other: cells["row"]})
     data = data[["solver", sweep.key, other, "runs", "solved", *COLUMNS]]
@@ -161,8 +162,8 @@ def _label(label: str, cells: pd.DataFrame) -> str:
     return label if is_known else f"{label},\nto the best value found"
 
 
-def _problem(sweep: Sweep) -> str:
-    dims = sweep.runs["dim"].unique()
+def _problem(sweep: Sweep, runs: pd.DataFrame) -> str:
+    dims = runs["dim"].unique()
     return sweep.problem + f", n={dims[0]}" * (len(dims) == 1)
 
 

@@ -145,9 +145,12 @@ def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         cells = cells.sort_values("runs", ascending=False, kind="stable")
         cells = cells.drop_duplicates(["line", "value"]).sort_index()
         cells = cells[cells.duplicated("line", keep=False)]
-        if key != DIM:
-            cells["line"] = _line_labels(list(cells["context"]))
         if len(cells):
+            cells["line"] = (
+                _without_shared(cells["line"])
+                if key == DIM
+                else _line_labels(list(cells["context"]))
+            )
             yield (
                 key,
                 cells[["task", "curve", "name_of_solver", "line", "value", "text", "context"]],
@@ -184,6 +187,13 @@ def _line_labels(contexts: list[Config]) -> list[str]:
     names |= {key: key for key in shared if f"solver.{names[key]}" in names}
     always = [names[key] for key, seen in spellings.items() if len(seen) > 1]
     return labels([{names[k]: v for k, v in context.items()} for context in contexts], always)
+
+
+def _without_shared(lines: pd.Series) -> list[str]:
+    """Drop the settings that only tell these lines from other runs in the folder."""
+    words = [line.split(" ") for line in lines]
+    shared = {word for word in set(words[0]).intersection(*words) if "=" in word}
+    return [" ".join(own[:1] + [word for word in own[1:] if word not in shared]) for own in words]
 
 
 def _identity(context: Config) -> str:

@@ -40,9 +40,9 @@ def test_counts_that_follow_the_dimension_are_no_sweeps_of_their_own(frame, grid
 
 def test_other_runs_in_the_folder_do_not_change_a_sweep(run, frame, grid):
     earlier = [run({9: 0.0}, dim=50, budget=7000, solver={"k": k}) for k in (10, 20, 40, 80)]
-    found = lines(frame(*grid(), *earlier, run({9: 0.0}, dim=7, solver={"k": 3})))
+    found = lines(frame(*grid(), *earlier, run({9: 0.0}, dim=50, solver={"k": 3})))
     assert sorted(found["solver.k"].values()) == ["10 20 40 80", *["1n 2n 4n"] * 3]
-    assert list(found["problem.dim"].values()) == ["5 10 20"] * 3
+    assert found["problem.dim"] == {f"s k={factor}n": "5 10 20" for factor in (1, 2, 4)}
 
 
 def test_runs_that_differ_in_two_keys_are_not_drawn_against_one(run, frame):
