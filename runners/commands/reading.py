@@ -25,7 +25,8 @@ NOT_IN_EVERY_REPORT = (
     *("figures/versus_forest.*", "figures/versus_scatter.*", "figures/versus_budget.*"),
     *("tables/versus.*", "tables/versus_problems.*", "tables/versus_budget.*"),
     *("tables/sweep.*", "tables/sweep_best.*"),
-    *("*/pooled_ecdf.*", "*/performance_profile.*", "*/data_profile.*"),
+    *("figures/pooled_ecdf.*", "figures/performance_profile.*", "figures/data_profile.*"),
+    *("tables/pooled_ecdf.*", "tables/performance_profile.*", "tables/data_profile.*"),
 )
 
 

@@ -183,3 +183,11 @@ def test_figures_take_a_style_and_formats_and_leave_none_stale(main, tmp_path):
     assert {path.suffix for path in svg.parent.iterdir()} == {".svg", ".pdf", ".csv"}
     main("report", "format=png", "seeds=1")
     assert {path.suffix for path in svg.parent.iterdir()} == {".png", ".csv"}
+
+
+def test_a_report_leaves_a_users_copies_of_its_files_alone(main, tmp_path):
+    main("run", *TINY)
+    (copy := tmp_path / "results/for_the_paper/data_profile.pdf").parent.mkdir()
+    copy.touch()
+    main("report")
+    assert copy.exists()
