@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from figures.output.section import Picture
 from figures.output.tables import number, with_interval
 from figures.plots import style
-from figures.plots.colours import curve_styles, ink, recoloured
+from figures.plots.colours import MARKERS, curve_styles, ink, recoloured
 from figures.plots.problem import EVALUATIONS
 from figures.statistics.versus import OVERALL
 
@@ -27,7 +27,6 @@ VERDICTS = {
     "More evaluations": "#D55E00",
 }
 GROUP_COLOURS = ("#332288", "#44AA99", "#DDAA33", "#CC6677", "#88CCEE", "#117733", "#AA4499")
-GROUP_MARKERS = "osD^vP"
 
 
 def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
@@ -79,7 +78,7 @@ def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) ->
 
 def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
     solvers, groups = list(table.groupby("solver", sort=False)), sorted(table["group"].unique())
-    looks = zip(groups, itertools.cycle(GROUP_COLOURS), itertools.cycle(GROUP_MARKERS))
+    looks = zip(groups, itertools.cycle(GROUP_COLOURS), itertools.cycle(MARKERS))
     styles: style.Styles = {
         group: {"label": _short(group, 22), "color": colour, "marker": marker}
         for group, colour, marker in looks
@@ -115,7 +114,7 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
 def budget_picture(table: pd.DataFrame, solvers: pd.DataFrame, baseline: str) -> Picture:
     """`solvers` has each curve's solver."""
     overall = table[table["group"] == OVERALL]
-    styles = curve_styles(solvers[solvers["curve"].isin(overall["solver"])])
+    styles = curve_styles(solvers)
     note = "Bands: 95% intervals. A tie counts half, and above ½ is better than the baseline."
     figure = style.new_figure(2.9, list(styles.values()), note)
     axes = figure.subplots()

@@ -5,9 +5,7 @@ import pandas as pd
 from figures.output.section import Section, Table
 from figures.plots import versus as plots
 from figures.statistics import versus
-from figures.statistics.labels import solver_labels
 from figures.statistics.measures import UNSOLVED_COST
-from figures.statistics.settings import ranks
 
 RULE = (
     "The ratio is the solver's evaluations over the baseline's, so below 1 is better. It is a "
@@ -26,8 +24,7 @@ def against_baseline(runs: pd.DataFrame, baseline: str, notes: list[str]) -> Sec
     pairs = versus.paired_runs(runs, baseline, notes)
     groups, problems = versus.by_group(pairs), versus.by_problem(pairs)
     budgets = versus.by_budget(runs, pairs)
-    solvers = runs[["solver"]].assign(curve=solver_labels(runs)).drop_duplicates()
-    solvers = solvers.sort_values("curve", key=lambda labels: labels.map(ranks(labels)))
+    solvers = runs.iloc[pairs["row"]].assign(curve=pairs["solver"].to_numpy())
     return Section(
         f"Each solver against {baseline}.",
         Table("versus", RULE, groups, versus.brief(groups)),

@@ -62,11 +62,11 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     return runs.iloc[np.lexsort(order)].reset_index(drop=True)
 
 
-def solver_labels(runs: pd.DataFrame) -> pd.Series:
+def solver_labels(runs: pd.DataFrame, in_numbers: bool = False) -> pd.Series:
     """Return labels that hold across problems, for labelled runs.
 
     They show the keys in which solvers of one name differ on some task, and so not those that
-    merely follow the problem.
+    merely follow the problem. `in_numbers` shows k=20 where they would show k=2n.
     """
     settings = runs.drop_duplicates("setting_id")
     solvers = [flat(config["solver"]) for config in settings["config"]]
@@ -78,7 +78,7 @@ def solver_labels(runs: pd.DataFrame) -> pd.Series:
             k for k in first | solver if first.get(k, ...) != solver.get(k, ...)
         }
     solvers = [{k: v for k, v in s.items() if k in shown[s["name"]]} for s in solvers]
-    names = labels(per_dimension(solvers, settings["dim"]))
+    names = labels(solvers if in_numbers else per_dimension(solvers, settings["dim"]))
     return runs["setting_id"].map(dict(zip(settings["setting_id"], names, strict=True)))
 
 

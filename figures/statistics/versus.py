@@ -28,7 +28,12 @@ def paired_runs(runs: pd.DataFrame, baseline: str, notes: list[str]) -> pd.DataF
     Of a solver's runs on one problem and seed, that with the largest budget counts. A pair is
     judged at the smaller of its two budgets.
     """
-    runs = runs.assign(solver=solver_labels(runs), time=stats.solution_times(runs))
+    names = solver_labels(runs)
+    if baseline not in set(names) and baseline in set(
+        plain := solver_labels(runs, in_numbers=True)
+    ):
+        names = plain
+    runs = runs.assign(solver=names, time=stats.solution_times(runs))
     runs["row"], runs["rank"] = np.arange(len(runs)), runs["solver"].map(ranks(runs["solver"]))
     runs["log_gap"] = np.log(np.minimum(stats.final_gaps(runs), LARGEST_GAP))
     labels = list(runs["solver"].unique())

@@ -137,3 +137,13 @@ def test_the_interval_of_the_wins_covers_a_half_where_nothing_differs(
         _, low, high = share_with_interval(np.where(rng.random(wins.shape) < ties, 0.5, wins))
         covered.append(low <= 0.5 <= high)
     assert np.mean(covered) > 0.92
+
+
+@pytest.mark.parametrize(
+    ("baseline", "others"), [("s k=2n", ["s k=4n"]), ("s k=20", ["s k=10", "s k=40"])]
+)
+def test_a_baseline_may_name_a_count_by_the_dimension_or_by_its_number(
+    run, frame, baseline, others
+):
+    runs = frame(*(run({}, dim=n, solver={"k": factor * n}) for n in (5, 10) for factor in (2, 4)))
+    assert list(versus.paired_runs(runs, baseline, [])["solver"].unique()) == others
