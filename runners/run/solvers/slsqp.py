@@ -52,17 +52,13 @@ def _descend_feasibly(problem: Rescaled, slsqp: partial[Any], x: Array, width: f
     @_remembered
     def feasible(z: Array) -> Array:
         nonlocal has_failed
-        if has_failed or violation(problem.constraints, z) <= problem.ctol:
+        if has_failed or (before := violation(problem.constraints, z)) <= problem.ctol:
             return z
-        nearest = projected(z)
+        after = violation(problem.constraints, nearest := projected(z))
         # SLSQP often stalls just outside the tolerance, and gets there when it starts afresh.
-        if (
-            problem.ctol
-            < violation(problem.constraints, nearest)
-            < violation(problem.constraints, z)
-        ):
-            nearest = projected(nearest)
-        has_failed = not violation(problem.constraints, nearest) <= problem.ctol
+        if problem.ctol < after < before:
+            after = violation(problem.constraints, nearest := projected(nearest))
+        has_failed = not after <= problem.ctol
         return nearest if np.isfinite(nearest).all() else z
 
     value = _remembered(lambda z: problem.value(feasible(z)))
