@@ -9,6 +9,11 @@ def is_utf16(data: bytes) -> bool:
     return data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
 
 
+def decoded(data: bytes, errors: str = "strict") -> str:
+    """Read UTF-8, with or without a byte-order mark, or UTF-16."""
+    return data.decode("utf-16" if is_utf16(data) else "utf-8-sig", errors)
+
+
 def python_source(data: bytes) -> str | bytes:
     """Decode UTF-16, the one marked encoding that Python's compiler does not read itself."""
     return data.decode("utf-16") if is_utf16(data) else data

@@ -84,6 +84,7 @@ def median(values: Array) -> Array:
 
 def share(solved: Array) -> tuple[float, float, float]:
     """With Clopper and Pearson's 95% interval, which has a width even if all runs agree."""
+    # SciPy's binomtest gives the same, but `nlqn run` does without the slow scipy.stats.
     hits, misses = int(solved.sum()), int(len(solved) - solved.sum())
     low = special.betaincinv(hits, misses + 1, 0.025) if hits else 0.0
     high = special.betaincinv(hits + 1, misses, 0.975) if misses else 1.0

@@ -11,12 +11,13 @@ from typing import Any
 import pandas as pd
 
 from runners.config import values
+from runners.config.request import FORMATS
 from runners.errors import UserError
 from runners.store.files import write_atomically
-from runners.text import is_utf16
+from runners.text import decoded
 
 LONGEST_TABLE = 40
-IMAGES = (".png", ".pdf", ".svg")
+IMAGES = [f".{name}" for name in FORMATS]
 
 
 def write(folder: Path, files: Iterable[tuple[str, bytes]], *stale: str) -> None:
@@ -73,9 +74,8 @@ def _style(name: str) -> Any:
     if not (path := values.path(name)).is_file():
         known = ", ".join(each for each in matplotlib.style.available if each[0] != "_")
         raise UserError(f"style={name} is no file, and none of Matplotlib's styles: {known}")
-    data = path.read_bytes()
+    text = decoded(path.read_bytes(), errors="replace")
     with TemporaryDirectory() as folder:  # Matplotlib reads only UTF-8 without a mark.
-        text = data.decode("utf-16" if is_utf16(data) else "utf-8-sig", errors="replace")
         (copy := Path(folder, path.name)).write_text(text, encoding="utf-8")
         settings = matplotlib.rc_params_from_file(copy, use_default_template=False)
     if not settings:

@@ -10,7 +10,6 @@ from omegaconf import DictConfig, OmegaConf
 
 from runners.config import values
 from runners.config.overrides import key_of
-from runners.config.values import plain
 from runners.errors import UserError
 from runners.store.files import write_atomically
 from runners.text import as_file_name
@@ -47,7 +46,7 @@ def refuse_unsupported(node: DictConfig) -> None:
 
 
 def launcher(node: DictConfig, overrides: list[str]) -> Launcher:
-    options = plain(node.launcher)
+    options = values.plain(node.launcher)
     found = Launcher(options["_target_"].rpartition(".")[2], options)
     if found.kind == "JoblibLauncher":
         for key, value in options.items():
@@ -73,7 +72,7 @@ def _give_way(options: dict[str, Any], overrides: list[str]) -> None:
 
 def apply(node: DictConfig) -> None:
     """Worker processes and cluster jobs inherit the environment."""
-    os.environ.update(plain(node.job.env_set))
+    os.environ.update(values.plain(node.job.env_set))
     if node.verbose or node.hydra_logging.get("handlers"):
         has_handlers = node.hydra_logging.get("handlers")
         configure_log(node.hydra_logging if has_handlers else None, node.verbose)  # type: ignore[arg-type]

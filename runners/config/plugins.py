@@ -16,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 import conf
 from runners.config.schema import Root
 from runners.errors import UserError
-from runners.text import as_file_name, is_utf16
+from runners.text import as_file_name, decoded
 
 RESERVED = (
     *(f"problem/{name}" for name in ("levy", "salomon", "rcigar", "siam")),
@@ -35,8 +35,7 @@ class DecodingSource(ConfigSource):
     def load_config(self, config_path: str) -> ConfigResult:
         path = self._file(config_path)
         try:
-            data = path.read_bytes()
-            text = data.decode("utf-16" if is_utf16(data) else "utf-8-sig")
+            text = decoded(path.read_bytes())
             config = OmegaConf.create(text)
         except UnicodeDecodeError as error:
             raise UserError(

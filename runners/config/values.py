@@ -15,7 +15,7 @@ from runners.errors import UserError
 from runners.text import as_file_name
 
 MAX_RUNS = 1_000_000
-MAX_BUDGET = 10**12  # Weeks, even at a microsecond for each evaluation.
+MAX_BUDGET = 10**12  # Over ten days, even at a microsecond for each evaluation.
 PER_DIMENSION = re.compile(r"(\d*\.?\d+(?:e-?\d\d?)?)?\s*\*?\s*n\s*([-+]\s*\d+)?")
 MAY_BE_ZERO = ("restarts", "temperature", "rho", "ftol", "gtol", "stall", "seed")
 

@@ -155,9 +155,13 @@ def _imports(tree: ast.AST) -> Iterator[str]:
         elif isinstance(node, ast.ImportFrom) and node.module:
             yield node.module
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(IMPORTERS):
+        elif isinstance(node, ast.Call) and _called(node).endswith(IMPORTERS):
             names = (getattr(argument, "value", None) for argument in node.args[:1])
             yield from (name for name in names if isinstance(name, str) and name[:1].isalpha())
+
+
+def _called(call: ast.Call) -> str:
+    return getattr(call.func, "attr", None) or getattr(call.func, "id", "")
 
 
 def behaviour(node: Any) -> Any:

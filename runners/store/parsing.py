@@ -35,7 +35,8 @@ def read_runs(path: Path, faults: list[str]) -> list[Record]:
         return []
     times = _times(table)
     ids = table["run_id"].combine_chunks().dictionary_encode()
-    owners, evals, values = ids.indices.to_numpy(), *_arrays(table, "evals", "best_f")
+    owners = ids.indices.to_numpy()
+    evals, values = table["evals"].to_numpy(), table["best_f"].to_numpy()
     is_end = table["config"].is_valid().to_numpy()
     ends = {end["run_id"]: end for end in table.filter(is_end).to_pylist()}
     order = np.lexsort((-values, evals, owners))
@@ -71,10 +72,6 @@ def _in_schema(table: pa.Table, path: Path) -> pa.Table:
     if empty := [name for name in NEVER_NULL if table[name].null_count]:
         raise Damaged(f"{path} is damaged (the column {empty[0]} has empty cells)")
     return table
-
-
-def _arrays(table: pa.Table, *names: str) -> list[Any]:
-    return [table[name].to_numpy() for name in names]
 
 
 def _times(table: pa.Table) -> dict[str, dict[str, float]]:
