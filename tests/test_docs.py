@@ -70,6 +70,7 @@ def test_the_page_on_sweeps_answers_its_questions(command, main):
     assert len(pd.read_csv(command.results / "coarse/tables/runs.csv")) == 12
 
 
+@pytest.mark.renders
 def test_tutorial_leads_to_a_report(command, main):
     follow(
         "tutorial.md",

@@ -37,11 +37,8 @@ def test_quick_reproduction_end_to_end(command, main):
 def test_other_sweeps_of_the_papers_own_settings_leave_its_figures_alone(command, main):
     command("reproduce", "profile=quick")
     quick = command.results / "quick"
-    published = [
-        quick / "claims.md",
-        *quick.glob("figures/figure*"),
-        *quick.glob("tables/paper_[!a]*"),
-    ]
+    published = [quick / "claims.md", *quick.glob("figures/figure*"), *quick.glob("tables/paper*")]
+    published = [path for path in published if path.stem != "paper_agreement"]  # Not a report's.
     before = [path.read_bytes() for path in published]
     main("run", "experiment=siam", "profile=quick", "seeds=5", "jobs=1")
     for path in published:

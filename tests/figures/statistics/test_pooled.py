@@ -25,7 +25,7 @@ def test_performance_profile(run, frame):
 def test_the_standing_charges_an_unsolved_run_two_budgets(run, frame):
     standing = rivals.standing(contest(run, frame), "a")
     assert standing["solved: we / single / each"] == "1 / 2 / 2"
-    assert standing["over it"][0] == pytest.approx(2.67, abs=0.01)  # The root of 10/40 times 200/7
+    assert round(standing["over it"][0], 2) == 2.67  # The root of 10/40 times 200/7
     assert standing["problems won / lost"] == "0 / 0"  # One seed shows nothing.
 
 

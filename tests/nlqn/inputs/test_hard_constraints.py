@@ -161,7 +161,7 @@ def test_tiny_variables_from_a_start_of_zero():
         value, gradient = bowl(1e9 * x)
         return value, 1e9 * gradient
 
-    assert_allclose(solve(fun, at_least(lambda x: 1e-18 - x @ x)).x, CENTRE / 5e9, rtol=1e-3)
+    assert_allclose(solve(fun, at_least(lambda x: 1e-18 - x @ x)).x, CENTRE / 5e9, rtol=1e-4)
 
 
 def test_a_tiny_constraint_that_cannot_hold_is_infeasible():

@@ -65,4 +65,5 @@ def shuffled_sum(x, dtype):
 def test_rounding_and_failures_are_no_noise(fun):
     options = {"jac": lambda x: 2 * (x - 1), "budget": 1500}
     errors = [nlqn.minimize(fun, X0, rng=seed, **options).fun_error for seed in range(12)]
-    assert errors.count(0) >= 9  # Single precision near 0 passes for noise in one run of 30.
+    # Single precision near 0 passes for noise in one run of 30.
+    assert errors.count(0) >= (9 if isinstance(fun(np.ones(3)), np.float32) else 12)

@@ -70,7 +70,7 @@ def in_single_precision(x):
             lambda x: slope(x) + 100 * np.sign(x @ NORMAL - 20) * NORMAL,
             LOWEST_AT_WALL,
         ),
-        (in_single_precision, lambda x: np.sinh(np.clip(x - 3, -20, 20)), 6),
+        (in_single_precision, lambda x: np.sinh(np.clip(x - 3, -20, 20)) * (abs(x - 3) < 20), 6),
         (in_single_precision, None, 6),
     ],
     ids=["near a wall", "kinks", "a slanted kink", "single", "single by differences"],
@@ -82,7 +82,8 @@ def test_a_true_minimum_is_listed_once(fun, jac, lowest):
         for r in results
         if "not a local" not in r.message
     ]
-    assert sum(once) >= 4  # Differences in single precision list it twice in one run of seven.
+    # Differences in single precision list it twice in one run of six.
+    assert sum(once) >= (9 if jac else 4)
 
 
 @pytest.mark.parametrize("n", [2, 30])
