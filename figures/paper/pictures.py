@@ -95,8 +95,9 @@ def siam_picture(runs: pd.DataFrame) -> Picture:
     budget = runs["budget"].max()
     budgets = stats.budget_grid(budget, points=400)
     gaps = stats.gaps_at(runs, budgets)
+    medians = stats.median(gaps.T)
     left.plot(budgets, gaps.T, drawstyle="steps-post", **one_run)
-    left.plot(budgets, stats.median(gaps.T), drawstyle="steps-post", **middle)
+    left.plot(budgets, medians, drawstyle="steps-post", **middle)
     left.set(yscale="log", ylabel="Gap to the minimum", title=f"{len(runs)} runs of NLQN (paper)")
     evaluations_axis(left, budget, first=10)
     left.set_xlabel("Evaluations")
@@ -116,7 +117,7 @@ def siam_picture(runs: pd.DataFrame) -> Picture:
     )
     curves = {f"seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
     solved = np.searchsorted(times, budgets, side="right") / len(runs)
-    curves = {"median gap": stats.median(gaps.T), "share solved": solved} | curves
+    curves = {"median gap": medians, "share solved": solved} | curves
     steps = pd.DataFrame(curves).assign(evals=budgets).melt("evals", var_name="curve")
     return Picture(figure, "figure3_siam", caption, steps.drop_duplicates(["curve", "value"]))
 

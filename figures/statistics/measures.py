@@ -91,6 +91,11 @@ def share(solved: Array) -> tuple[float, float, float]:
     return hits / len(solved), float(low), float(high)
 
 
+def evaluations_spent(runs: pd.DataFrame, times: Array) -> Array:
+    """What each run adds to ERT: its hitting time, or else all that it spent."""
+    return np.where(np.isfinite(times), times, runs["spent"])
+
+
 def expected_runtime(spent: Array, solved: Array) -> Array:
     """ERT: all evaluations spent, over the runs that solved. It is the mean cost with restarts."""
     count = solved.sum(axis=-1)

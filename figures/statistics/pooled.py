@@ -39,8 +39,7 @@ def ecdf_by_dimension(runs: pd.DataFrame) -> pd.DataFrame:
 def ert_ratios(runs: pd.DataFrame) -> pd.DataFrame:
     """Return each curve's ERT over the lowest, a row for each task, and inf if it did not solve."""
     times = stats.solution_times(runs)
-    solved = np.isfinite(times)
-    costs = runs.assign(cost=np.where(solved, times, runs["spent"]), solved=solved)
+    costs = runs.assign(cost=stats.evaluations_spent(runs, times), solved=np.isfinite(times))
     sums = costs.groupby(["task", "curve"], sort=False)[["cost", "solved"]].sum()
     erts = (sums["cost"] / sums["solved"]).unstack()[runs["curve"].unique()]
     return erts.div(erts.min(axis=1), axis=0).fillna(np.inf)

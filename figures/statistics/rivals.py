@@ -123,6 +123,6 @@ def _outcome(runs: pd.DataFrame) -> str:
     free = "" if np.isnan(calls) else f", {number(calls)} constraint calls a run"
     if _goes_by_gap(runs):
         return f"gap {number(np.median(np.exp(runs['gap'])))}{free}"
-    spent = np.minimum(runs["time"], runs["spent"]).to_numpy()
+    spent = stats.evaluations_spent(runs, runs["time"].to_numpy())
     ert = float(stats.expected_runtime(spent, runs["solved"].to_numpy()))
     return f"ERT {number(ert)} ({_solved(runs)}){free}"

@@ -26,7 +26,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         rng = np.random.default_rng(0)  # Afresh, so that no row depends on the others.
         times = stats.solution_times(group)
         solved = np.isfinite(times)
-        spent = np.where(solved, times, group["spent"])
+        spent = stats.evaluations_spent(group, times)
         row = names | {
             "dim": group["dim"].iloc[0],
             "budget": group["budget"].iloc[0],
@@ -129,7 +129,7 @@ def ert_by_target(runs: pd.DataFrame) -> pd.DataFrame:
         gaps = sorted({group["tolerance"].iloc[0], *(g for g in ERT_TARGETS if g >= finest)})[::-1]
         times = np.where(group["finished"], stats.hitting_times(group, gaps).T, np.inf)
         reached = np.isfinite(times)
-        spent = np.where(reached, times, group["spent"])
+        spent = stats.evaluations_spent(group, times)
         erts = stats.bootstrap(stats.expected_runtime, spent, reached, rng=np.random.default_rng(0))
         for gap, count, ert in zip(gaps, reached.sum(axis=1), erts, strict=True):
             rows.append((*names.values(), gap, len(group), count, *stats.interval(ert)))
