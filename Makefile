@@ -42,8 +42,8 @@ test-alone: | $(BIN)/python
 		$$(grep -Eo '(numpy|scipy)>=[0-9.]+' nlqn/pyproject.toml | tr '>' '=')
 	rm -rf nlqn/build nlqn/*.egg-info
 	OPENBLAS_NUM_THREADS=1 $(VENV)/alone/bin/pytest --numprocesses auto --confcutdir tests/nlqn \
-		tests/nlqn/local tests/nlqn/search tests/nlqn/inputs/test_hard_constraints.py \
-		tests/nlqn/api/test_plain_calls.py tests/nlqn/fits/test_curve_fit.py $(ARGS)
+		tests/nlqn/smooth tests/nlqn/search tests/nlqn/constrained \
+		tests/nlqn/api/test_plain_calls.py tests/nlqn/fitting/test_curve_fit.py $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)

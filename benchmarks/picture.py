@@ -8,8 +8,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import nlqn
-from nlqn.search.descents import Descents
-from nlqn.search.shares import Shares
+from nlqn.search.schedule import Shares
+from nlqn.smooth.solver import Descents
 from problems.base import Array
 
 COLOURS = {

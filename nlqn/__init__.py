@@ -1,7 +1,7 @@
 """Global optimization with gradients. The names here are the whole public interface."""
 
-from nlqn.api.fits.curve_fit import curve_fit
-from nlqn.api.fits.least_squares import least_squares
+from nlqn.api.curve_fit import curve_fit
+from nlqn.api.least_squares import least_squares
 from nlqn.api.minimize import minimize
 from nlqn.api.optimizer import Optimizer
 

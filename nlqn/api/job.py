@@ -14,25 +14,25 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.api.result import build_result
-from nlqn.driver import identity
-from nlqn.driver.checkpoint import Checkpoint, format_for
-from nlqn.driver.driver import Driver
-from nlqn.driver.evaluator import Evaluator
-from nlqn.driver.ledger import Ledger
-from nlqn.driver.logfile import LogFile
-from nlqn.driver.progress import ProgressLine
-from nlqn.driver.steps import Status, Stop
-from nlqn.driver.workers import Pool
-from nlqn.inputs import arguments
-from nlqn.inputs.constraints.forms import read_constraints
-from nlqn.inputs.constraints.precision import beside
-from nlqn.inputs.constraints.system import Constraints
-from nlqn.inputs.hints import Hints
-from nlqn.inputs.space import Array
-from nlqn.inputs.warning import warn
-from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
+from nlqn.constrained.forms import read_constraints
+from nlqn.constrained.precision import beside
+from nlqn.constrained.system import Constraints
+from nlqn.core import arguments
+from nlqn.core.best import Ledger
+from nlqn.core.checkpoint import identity
+from nlqn.core.checkpoint.logfile import LogFile
+from nlqn.core.checkpoint.replay import Checkpoint, format_for
+from nlqn.core.driver import Driver
+from nlqn.core.evaluator import Evaluator
+from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
+from nlqn.core.progress import ProgressLine
+from nlqn.core.requests import Status, Stop
+from nlqn.core.space import Array
+from nlqn.core.warning import warn
+from nlqn.core.workers import Pool
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
+from nlqn.search.hints import Hints
 from nlqn.search.loop import Search
 from nlqn.search.options import Adaptive
 

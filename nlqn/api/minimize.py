@@ -9,10 +9,10 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.api.noisy import new_job
 from nlqn.api.run import run
-from nlqn.driver.calls import UserFunctions
-from nlqn.inputs import arguments
-from nlqn.inputs.autodiff import differentiated
-from nlqn.local.oracle import FUNCTION, JOINT, PAIRED
+from nlqn.core import arguments
+from nlqn.core.autodiff import differentiated
+from nlqn.core.functions import UserFunctions
+from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
 
 
 def minimize(

@@ -8,15 +8,15 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.api.job import Job
 from nlqn.api.result import add_minima, build_result
-from nlqn.driver import identity
-from nlqn.driver.checkpoint import Checkpoint
-from nlqn.driver.logfile import LogFile
-from nlqn.driver.noise import NoisyLedger
-from nlqn.driver.steps import Status
-from nlqn.inputs import arguments
-from nlqn.inputs.space import Array
-from nlqn.search.noise.closing import FRESH_DRAWS
-from nlqn.search.noise.loop import NoisySearch
+from nlqn.core import arguments
+from nlqn.core.checkpoint import identity
+from nlqn.core.checkpoint.logfile import LogFile
+from nlqn.core.checkpoint.replay import Checkpoint
+from nlqn.core.requests import Status
+from nlqn.core.space import Array
+from nlqn.noisy.finish import FRESH_DRAWS
+from nlqn.noisy.ledger import NoisyLedger
+from nlqn.noisy.solver import NoisySearch
 
 CUT_OFF = (Status.BUDGET, Status.TIME_LIMIT, Status.CALLBACK)
 

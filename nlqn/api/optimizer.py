@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from nlqn.api.noisy import new_job
-from nlqn.driver.checkpoint import Diverged
-from nlqn.driver.steps import VALUE, Answer, Status, Steps, Stop
-from nlqn.inputs.arguments import real_array
-from nlqn.inputs.space import Array
-from nlqn.local.oracle import JOINT
+from nlqn.core.arguments import real_array
+from nlqn.core.checkpoint.replay import Diverged
+from nlqn.core.oracle import JOINT
+from nlqn.core.requests import VALUE, Answer, Status, Steps, Stop
+from nlqn.core.space import Array
 
 OF_MINIMIZE_ONLY = ("fun", "args", "jac", "fun_and_jac", "vectorized", "workers", "hess", "hessp")
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.driver.ledger import Ledger
-from nlqn.driver.steps import Status
-from nlqn.inputs.space import Array, Space
+from nlqn.core.best import Ledger
+from nlqn.core.requests import Status
+from nlqn.core.space import Array, Space
 from nlqn.search.archive import Minimum
 from nlqn.search.loop import Search
 

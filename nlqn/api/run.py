@@ -9,10 +9,10 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.api.job import Job
-from nlqn.driver.checkpoint import Diverged
-from nlqn.driver.steps import VALUE, Status, Stop, answer_all
-from nlqn.driver.workers import Pool, open_pool
-from nlqn.inputs.space import Array
+from nlqn.core.checkpoint.replay import Diverged
+from nlqn.core.requests import VALUE, Status, Stop, answer_all
+from nlqn.core.space import Array
+from nlqn.core.workers import Pool, open_pool
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import Objective
 

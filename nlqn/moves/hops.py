@@ -5,9 +5,9 @@ import math
 from scipy.linalg.blas import dnrm2
 
 from nlqn import tuning
-from nlqn.driver.steps import Steps
-from nlqn.local.descent import NEXT_TO, Descent, Start
+from nlqn.core.requests import Steps
 from nlqn.moves.move import Move, View, lowest_of, sample_count
+from nlqn.search.descent import NEXT_TO, Descent, Start
 
 
 class Hops(Move):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nlqn.driver.steps import VALUE, Steps
-from nlqn.inputs.constraints.feasible import Region
-from nlqn.inputs.space import Array, Mask, Space
-from nlqn.local.descent import Descent, Start
-from nlqn.local.oracle import Oracle
+from nlqn.constrained.region import Region
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import Array, Mask, Space
+from nlqn.search.descent import Descent, Start
 
 
 class View(NamedTuple):

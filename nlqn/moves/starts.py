@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from nlqn import tuning
-from nlqn.driver.steps import Steps
-from nlqn.inputs.space import Array
-from nlqn.local.descent import Start
+from nlqn.core.requests import Steps
+from nlqn.core.space import Array
 from nlqn.moves.move import Move, View, lowest_of, sample_count
+from nlqn.search.descent import Start
 
 
 class Starts(Move):

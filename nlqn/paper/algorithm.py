@@ -7,12 +7,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from nlqn.fit import fit_in_basis
-from nlqn.inputs.arguments import number_between, real_array
-from nlqn.inputs.space import Array, Space
+from nlqn.core.arguments import number_between, real_array
+from nlqn.core.space import Array, Space
 from nlqn.paper.direction import newton_direction
 from nlqn.paper.objective import Objective
 from nlqn.paper.parts import gaussian_sampler, line_search, next_sigma
+from nlqn.paper.quadratic_model import fit_in_basis
 
 MAX_DIMENSION = 5000
 MAX_SAMPLE_NUMBERS = 3 * MAX_DIMENSION**2  # The limit of k·n; one such array takes 0.6 GB.

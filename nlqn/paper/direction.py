@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lapack
 
-from nlqn.fit import eigh
-from nlqn.inputs.space import Array
+from nlqn.core.linalg import eigh
+from nlqn.core.space import Array
 
 SECULAR_TOLERANCE = 1e-12
 SECULAR_STEPS = 100

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from nlqn.driver.evaluator import Evaluator
-from nlqn.driver.ledger import Ledger
-from nlqn.driver.steps import VALUE, answer_all
-from nlqn.inputs.space import Array, Space, half_widths
-from nlqn.local.differences import Differences
-from nlqn.local.oracle import Oracle
+from nlqn.core.best import Ledger
+from nlqn.core.difference_steps import Differences
+from nlqn.core.evaluator import Evaluator
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, answer_all
+from nlqn.core.space import Array, Space, half_widths
 
 PAPER_SIGMA0 = 10.0  # Half the width of the paper's box, which its constants assume.
 

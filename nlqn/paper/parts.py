@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nlqn.inputs.space import Array
+from nlqn.core.space import Array
 from nlqn.paper.objective import Objective
 
 STEP_LENGTHS = (6 / 5) ** np.arange(-10.0, 11.0)[:, None]

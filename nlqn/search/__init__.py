@@ -1,1 +1,1 @@
-"""The adaptive variant's loop, and what it keeps. docs/method.md describes it."""
+"""The one search loop, what it keeps, and the protocols that each kind of run fills."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.inputs.space import Array, Space
-from nlqn.local.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
+from nlqn.core.space import Array, Space
+from nlqn.search.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
 from nlqn.search.scales import Scales
 
 MOST_MINIMA = 100

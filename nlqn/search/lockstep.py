@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.driver.steps import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
 
 
 @dataclass

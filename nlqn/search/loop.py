@@ -6,29 +6,29 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from nlqn import tuning
-from nlqn.driver.ledger import Ledger
-from nlqn.driver.steps import Status, Steps, Stop
-from nlqn.inputs.hints import Hints
-from nlqn.inputs.space import Array
-from nlqn.local.descent import Descent, Start, State
-from nlqn.local.differences import Differences
-from nlqn.local.oracle import Oracle
+from nlqn.core.best import Ledger
+from nlqn.core.difference_steps import Differences
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import Status, Steps, Stop
+from nlqn.core.space import Array
+from nlqn.moves.coordinate_search import Redraws
 from nlqn.moves.hops import Hops
 from nlqn.moves.move import Move, View
-from nlqn.moves.redraws import Redraws
 from nlqn.moves.starts import Starts, scattered
 from nlqn.moves.trend.move import Trend
 from nlqn.moves.user_hops import UserHops
 from nlqn.search.archive import Archive, Minimum
-from nlqn.search.closing import Closing
-from nlqn.search.consensus import Consensus
-from nlqn.search.descents import Descents
+from nlqn.search.descent import Descent, Start, State
+from nlqn.search.effort import Pace
+from nlqn.search.hints import Hints
 from nlqn.search.lockstep import in_lockstep
 from nlqn.search.options import Adaptive
-from nlqn.search.pace import Pace
-from nlqn.search.polish import Polish
 from nlqn.search.scales import Scales
-from nlqn.search.shares import Account, Shares, first_accounts, metered
+from nlqn.search.schedule import Account, Shares, first_accounts, metered
+from nlqn.smooth.finish import Closing
+from nlqn.smooth.refinement import Polish
+from nlqn.smooth.solver import Descents
+from nlqn.smooth.stopping import Consensus
 
 RECHECK = 10  # Turns, after which noise is looked for again. A huge first fall can hide it.
 

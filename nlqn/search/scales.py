@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from nlqn.driver.steps import VALUE, Steps
-from nlqn.inputs.hints import GUARD, Hints
-from nlqn.inputs.space import EPS, Array, Mask
-from nlqn.inputs.stencils import two_sides
-from nlqn.local.descent import SHORTEST_STEP, Descent
-from nlqn.local.differences import Differences
-from nlqn.local.oracle import Oracle
-from nlqn.local.probes import BELIEVED, Profile, measure_noise, profile, values_along_axes
+from nlqn.core.difference_steps import Differences
+from nlqn.core.differences import two_sides
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import EPS, Array, Mask
+from nlqn.search.descent import SHORTEST_STEP, Descent
+from nlqn.search.hints import GUARD, Hints
+from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile, values_along_axes
 
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.
 ALWAYS_PROBED = 200  # Variables. Above, a gradient must show that the hints are uneven.

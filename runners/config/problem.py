@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from omegaconf import DictConfig
 
-from nlqn.inputs import arguments
+from nlqn.core import arguments
 from problems.catalog import FUNCTIONS
 from runners.config import values
 from runners.errors import UserError

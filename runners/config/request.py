@@ -7,7 +7,7 @@ from typing import Any
 
 from hydra.core.override_parser.types import Glob, Override
 
-from nlqn.inputs.arguments import number_between
+from nlqn.core.arguments import number_between
 from runners.config import added_keys, hydra_settings, values
 from runners.config import overrides as override_texts
 from runners.config.compose import Composer

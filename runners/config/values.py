@@ -10,7 +10,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from nlqn.inputs import arguments
+from nlqn.core import arguments
 from runners.errors import UserError
 from runners.text import as_file_name
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from nlqn.fit import fit_quadratic
 from nlqn.paper.direction import newton_direction
+from nlqn.paper.quadratic_model import fit_quadratic
 from problems.base import Array
 from problems.synthetic.paper import rcigar
 

@@ -26,7 +26,7 @@ OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.search", "runners.run.user_c
 VARIANTS = {
     "paper": "nlqn.paper.algorithm",
     "adaptive": "nlqn.search.loop",
-    "fit": "nlqn.search.fits.loop",
+    "fit": "nlqn.fitting.kind",
 }
 REPLACEABLE = ("sampler", "linesearch", "scaling")  # In Algorithm 1, each by FILE:NAME.
 # The packages behind a method or a public test set.

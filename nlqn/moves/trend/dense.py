@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from nlqn.fit import Design, eigh
-from nlqn.inputs.space import Array
+from nlqn.core.linalg import Design, eigh
+from nlqn.core.space import Array
 from nlqn.moves.trend.model import TINY, Model, Pairs, curvatures_of, mean_square
 
 

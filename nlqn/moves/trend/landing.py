@@ -6,11 +6,11 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn import tuning
-from nlqn.driver.steps import VALUE, Steps
-from nlqn.inputs.space import Array
-from nlqn.local.descent import Start
+from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import Array
 from nlqn.moves.move import View, start_at
 from nlqn.moves.trend.model import Model
+from nlqn.search.descent import Start
 
 
 def step_along(view: View, model: Model) -> Steps[Array]:

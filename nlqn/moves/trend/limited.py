@@ -7,9 +7,9 @@ from scipy.fft import idct
 from scipy.linalg.blas import dnrm2
 
 from nlqn import tuning
-from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Steps
-from nlqn.fit import eigh
-from nlqn.inputs.space import Array
+from nlqn.core.linalg import eigh
+from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.core.space import Array
 from nlqn.moves.trend.model import TINY, Model, Pairs, curvatures_of, mean_square
 
 

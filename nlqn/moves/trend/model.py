@@ -13,9 +13,9 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn import tuning
-from nlqn.driver.steps import VALUE, Steps
-from nlqn.inputs.space import EPS, Array
-from nlqn.local.oracle import Oracle
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import EPS, Array
 
 TINY = EPS**2  # The floor of a variance, in units where the data are about 1.
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from nlqn import tuning
-from nlqn.driver.steps import CHUNK_NUMBERS, VALUE, Request, Steps
-from nlqn.local.descent import Descent, Start
+from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Request, Steps
 from nlqn.moves.move import Move, View
 from nlqn.moves.trend.dense import fit_dense, orthogonal_directions
 from nlqn.moves.trend.landing import scan, step_along
 from nlqn.moves.trend.limited import fit_limited
 from nlqn.moves.trend.model import Frame, Model, Pairs
 from nlqn.moves.trend.pooled import fit_pooled
+from nlqn.search.descent import Descent, Start
 
 DENSE_LIMIT, POOLED_LIMIT = 500, 100  # Variables.
 EXACT = 1e-5  # With a smaller misfit, wider samples have nothing to add.

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from nlqn.fit import Design, eigh
-from nlqn.inputs.space import Array
+from nlqn.core.linalg import Design, eigh
+from nlqn.core.space import Array
 from nlqn.moves.trend.dense import fit_hessian
 from nlqn.moves.trend.model import TINY, Model, Pairs, mean_square
 

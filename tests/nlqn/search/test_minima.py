@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import nlqn
-from nlqn.inputs.hints import Hints
 from nlqn.search.archive import Archive, Minimum
+from nlqn.search.hints import Hints
 from nlqn.search.scales import Scales
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -19,12 +19,12 @@ def codes():
 @pytest.mark.parametrize(
     ("file", "addition", "affected"),
     [
-        ("nlqn/fit.py", "# A comment\n'A docstring'", set()),
+        ("nlqn/paper/quadratic_model.py", "# A comment\n'A docstring'", set()),
         ("problems/synthetic/classic.py", "x = 1", set()),
         ("runners/store/traces.py", "x = 1", set()),
         ("nlqn/moves/hops.py", "x = 1", {"adaptive"}),
         ("nlqn/paper/parts.py", "x = 1", {"paper"}),
-        ("nlqn/fit.py", "x = 1", {"paper", "adaptive"}),
+        ("nlqn/core/linalg.py", "x = 1", {"paper", "adaptive"}),
         ("problems/synthetic/paper.py", "x = 1", {"paper", "adaptive", "cma"}),
         ("runners/run/counter.py", "x = 1", {"paper", "adaptive", "cma"}),
     ],

@@ -1,0 +1,182 @@
+"""`curve_fit`: SciPy's function of that name, made global."""
+
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import qr
+from scipy.optimize import OptimizeResult, OptimizeWarning
+
+from nlqn.api.fit_job import FitJob
+from nlqn.api.least_squares import least_squares
+from nlqn.core import arguments
+from nlqn.core.space import Array
+from nlqn.core.warning import warn
+from nlqn.fitting import fit_arguments
+from nlqn.fitting.data import Data
+from nlqn.fitting.guesses import Guesses
+from nlqn.fitting.model import residuals_of
+from nlqn.fitting.uncertainty import rival, unit_covariance
+
+# After `jac` and `bounds`. A model takes no further arguments.
+OPTIONS = set(list(inspect.signature(least_squares).parameters)[4:]) - {"args", "kwargs"}
+MINPACK_ONLY = ("factor", "diag")  # Of SciPy's `leastsq`: its first step's bound and scales.
+
+
+def curve_fit(
+    f: Callable[..., Any],
+    xdata: Any,
+    ydata: ArrayLike,
+    p0: ArrayLike | None = None,
+    sigma: ArrayLike | None = None,
+    absolute_sigma: bool = False,
+    check_finite: bool | None = None,
+    bounds: Any = (-np.inf, np.inf),
+    method: str | None = None,
+    jac: Any = None,
+    *,
+    full_output: bool = False,
+    nan_policy: str | None = None,
+    **kwargs: Any,
+) -> tuple[Any, ...]:
+    """Search for the parameters with which ``f(xdata, *parameters)`` fits `ydata` best.
+
+    It takes the place of `scipy.optimize.curve_fit`. docs/fitting.md has the differences.
+
+    Parameters
+    ----------
+    f, xdata, ydata, sigma, absolute_sigma, check_finite, nan_policy
+        As in SciPy.
+    p0 : array_like, optional
+        The start. Among equally good fits, the one that its own descent reaches is returned.
+    bounds : (lower, upper) or Bounds
+        Finite ones are the region to search. Without them, the search is on the scale of `p0`.
+    method : {"lm", "trf", "dogbox"}, optional
+        It changes nothing, but "lm" is refused with bounds, as in SciPy.
+    jac : callable or str, optional
+        ``jac(xdata, *parameters)``, a scheme of differences, "jax" or "torch".
+    full_output : bool
+        Also return `infodict`, `mesg` and `ier`.
+    **kwargs
+        Those of `nlqn.least_squares`, such as `rng`, `budget` and `loss`, and of `leastsq`.
+
+    Returns
+    -------
+    popt, pcov : ndarray
+        The parameters and their covariance.
+
+    Warns
+    -----
+    OptimizeWarning
+        If the covariance cannot be estimated, if a clearly different prediction fits about as
+        well, or if the search ended before the best fit had converged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nlqn import curve_fit
+    >>> t = np.linspace(0, 10, 200)
+    >>> def wave(t, height, rate):
+    ...     return height * np.sin(rate * t)
+    >>> curve_fit(wave, t, wave(t, 2, 7), bounds=(0, 10), rng=0)[0].round(6)
+    array([2., 7.])
+    """
+    if not callable(f):
+        raise ValueError(f"f must be callable, not {f!r}")
+    is_transposed = bool(kwargs.pop("col_deriv", False))
+    options = _in_our_names(kwargs)
+    start = None if p0 is None else arguments.start_point(np.ravel(p0), "p0")
+    box = fit_arguments.sides(bounds, n := _parameter_count(f) if start is None else len(start))
+    is_bounded = np.isfinite(box).any()
+    if method == "lm" and is_bounded:
+        raise ValueError("method='lm' takes no bounds, as in SciPy: omit method")
+    data, jac = Data(xdata, ydata, sigma, check_finite, nan_policy), fit_arguments.jacobian(jac)
+    if method in (None, "lm") and not is_bounded and 1 < data.y.size < n:
+        raise TypeError(
+            f"The number of func parameters={n} is more than the {data.y.size} points of data"
+        )
+    if jac in arguments.FRAMEWORKS:
+        arguments.refuse_workers(options.get("workers"), jac)
+    functions = residuals_of(f, jac, is_transposed, data, box)
+    guesses = None
+    if start is None:
+        start = _inside(*box)
+        if len(inputs := data.finite_inputs()) and data.y.size > 1:
+            guesses = Guesses(inputs, data.y)
+    job = FitJob(functions, start, box, guesses, method=method, **options)
+    result = job.run()
+    if not result.success and (result.cost == math.inf or (job.is_capped and not len(result.xl))):
+        error = RuntimeError(f"Optimal parameters not found: {result.message}")
+        vars(error)["nlqn_result"] = result
+        raise error
+    if not result.success:
+        warn(result.message, OptimizeWarning)
+    with np.errstate(all="ignore"):
+        covariance = _covariance_with_warnings(job, result, absolute_sigma)
+    if full_output:
+        return result.x, covariance, _information(result), result.message, result.status
+    return result.x, covariance
+
+
+def _in_our_names(kwargs: dict[str, Any]) -> dict[str, Any]:
+    options = {key: value for key, value in kwargs.items() if key not in MINPACK_ONLY}
+    if maxfev := options.pop("maxfev", None):  # 0 is MINPACK's default.
+        options.setdefault("max_nfev", arguments.whole_number("maxfev", maxfev))
+    if noise := fit_arguments.tolerance("epsfcn", options.pop("epsfcn", None)):
+        options.setdefault("diff_step", math.sqrt(max(noise, np.finfo(float).eps)))
+    for name in options.keys() & {"args", "kwargs"}:
+        raise ValueError(f"{name!r} is not a supported keyword argument: bind it into f")
+    arguments.refuse_unknown(options, OPTIONS, "curve_fit")
+    return options
+
+
+def _parameter_count(f: Callable[..., Any]) -> int:
+    try:
+        kinds = [parameter.kind for parameter in inspect.signature(f).parameters.values()]
+    except ValueError:
+        kinds = []
+    if (count := sum(kind < inspect.Parameter.VAR_POSITIONAL for kind in kinds)) < 2:
+        raise ValueError("f's signature does not show the number of fit parameters: give p0")
+    return count - 1
+
+
+def _inside(lower: Array, upper: Array) -> Array:
+    """Return SciPy's start: the middle of a box, 1 away from a single bound, or 1."""
+    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+    with np.errstate(all="ignore"):
+        choices = [lower / 2 + upper / 2, lower + 1, upper - 1]
+    return np.select([has_lower & has_upper, has_lower, has_upper], choices, 1.0)
+
+
+def _covariance_with_warnings(job: FitJob, result: OptimizeResult, is_absolute: bool) -> Array:
+    freedom = len(result.fun) - job.space.n
+    scatter = 2 * result.cost / freedom if freedom > 0 else 0.0
+    if other := rival(job, result, max(scatter, 1.0) if is_absolute else scatter):
+        warn(
+            f"A clearly different prediction fits about as well: the parameters {other[0]} have "
+            f"a sum of squares of {2 * other[1]:.6g}, against {2 * result.cost:.6g} for "
+            f"{result.x}. The covariance does not cover that. More data or bounds can decide.",
+            OptimizeWarning,
+        )
+    covariance = unit_covariance(job, result.jac)
+    if covariance is not None and (is_absolute or freedom > 0):
+        return covariance if is_absolute else covariance * scatter
+    reason = "the data do not determine some parameter, or some combination of them"
+    if freedom <= 0:
+        reason = "there are no more points than parameters"
+    elif job.linear is None:
+        reason = "the search ended before it had the Jacobian there"
+    warn(f"Covariance of the parameters could not be estimated: {reason}", OptimizeWarning)
+    return np.full((len(result.x),) * 2, np.inf)
+
+
+def _information(result: OptimizeResult) -> dict[str, Any]:
+    """Return MINPACK's entries, which hold the pivoted QR decomposition, and our own."""
+    q, r, order = qr(np.nan_to_num(result.jac), mode="economic", pivoting=True)
+    factor = np.zeros(result.jac.shape)
+    factor[: len(r)] = r
+    own = {key: result[key] for key in ("nfev", "njev", "xl", "funl", "hits", "history")}
+    return own | {"fvec": result.fun, "fjac": factor.T, "ipvt": order, "qtf": result.fun @ q}

@@ -1,1 +1,0 @@
-"""The two calls that fit models to data, and their results."""

@@ -1,0 +1,128 @@
+"""`least_squares`: SciPy's function of that name, made global."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from nlqn.api.fit_job import FitJob
+from nlqn.core import arguments
+from nlqn.fitting import fit_arguments
+from nlqn.fitting.autodiff import with_jacobian
+from nlqn.fitting.residuals import UserResiduals
+
+
+def least_squares(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    jac: Any = "2-point",
+    bounds: Any = (-np.inf, np.inf),
+    method: str = "trf",
+    ftol: float | None = 1e-8,
+    xtol: float | None = 1e-8,
+    gtol: float | None = 1e-8,
+    x_scale: Any = None,
+    loss: Any = "linear",
+    f_scale: float = 1.0,
+    diff_step: ArrayLike | None = None,
+    tr_solver: str | None = None,
+    tr_options: Any = None,
+    jac_sparsity: Any = None,
+    max_nfev: int | None = None,
+    verbose: int = 0,
+    args: Any = (),
+    kwargs: Mapping[str, Any] | None = None,
+    callback: Callable[..., Any] | None = None,
+    workers: int | Callable[..., Any] | None = None,
+    *,
+    budget: float | None = None,
+    rng: Any = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    disp: bool = False,
+) -> OptimizeResult:
+    """Search for the global minimum of ``0.5 * sum(rho(fun(x) ** 2))`` within bounds.
+
+    It takes the place of `scipy.optimize.least_squares`. docs/fitting.md has the differences.
+
+    Parameters
+    ----------
+    fun : callable
+        ``fun(x, *args, **kwargs)`` returns the m residuals. They must be finite at `x0`.
+    x0 : array_like, shape (n,)
+        The start, within `bounds`.
+    jac : callable or str
+        A function that returns the Jacobian, shape (m, n); "2-point", "3-point" or "cs" for
+        differences, counted in ``nfev``; or "jax" or "torch", which differentiate `fun`.
+    bounds : (lower, upper) or Bounds
+        Finite ones are the region to search. Equal limits fix a parameter.
+    x_scale : array_like, optional
+        About how far each parameter without bounds may be from the best fit.
+    loss, f_scale, args, kwargs, callback
+        As in SciPy.
+    diff_step : array_like, optional
+        Relative steps for differences, in place of measured ones.
+    max_nfev : int, optional
+        A cap on the calls of `fun` in the whole search, without those for differences.
+    ftol : float
+        A descent that is cut off with less than this relative gain left counts as converged.
+    verbose : int
+        Above 0, as `disp`.
+    method, xtol, gtol, tr_solver, tr_options, jac_sparsity
+        They steer SciPy's local solvers, and change nothing here.
+    workers, budget, rng, time_limit, checkpoint, disp
+        As in `nlqn.minimize`. A call of `fun` and a call of `jac` count 1 each.
+
+    Returns
+    -------
+    OptimizeResult
+        SciPy's fields. Also ``xl``, ``funl`` and ``hits``, the local minima with their costs,
+        and ``history``, the lowest cost against evaluations.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import nlqn
+    >>> t = np.linspace(0, 10, 200)
+    >>> def residuals(x):
+    ...     return x[0] * np.sin(x[1] * t) - 2 * np.sin(7 * t)
+    >>> nlqn.least_squares(residuals, [1, 1], bounds=(0, 10), rng=0).x.round(6)
+    array([2., 7.])
+    """
+    if not callable(fun):
+        raise ValueError(f"fun must be callable, not {fun!r}")
+    if not (kwargs is None or isinstance(kwargs, Mapping)):
+        raise ValueError(f"kwargs must be a dict, not {kwargs!r}")
+    args, keywords = tuple(args) if np.iterable(args) else (args,), dict(kwargs or {})
+    functions = UserResiduals(fun, jac := fit_arguments.jacobian(jac), args, keywords)
+    if jac in arguments.FRAMEWORKS:
+        arguments.refuse_workers(workers, jac)
+        box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
+        traced = with_jacobian(jac, lambda x: fun(x, *args, **keywords), box)
+        functions = UserResiduals(*traced, (), {})
+    return FitJob(
+        functions,
+        x0,
+        bounds,
+        method=method,
+        ftol=ftol,
+        xtol=xtol,
+        gtol=gtol,
+        x_scale=x_scale,
+        loss=loss,
+        f_scale=f_scale,
+        diff_step=diff_step,
+        tr_solver=tr_solver,
+        max_nfev=max_nfev,
+        verbose=verbose,
+        callback=callback,
+        workers=workers,
+        budget=budget,
+        rng=rng,
+        time_limit=time_limit,
+        checkpoint=checkpoint,
+        disp=disp,
+    ).run()

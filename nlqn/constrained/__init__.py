@@ -1,0 +1,1 @@
+"""A kind of run: the user's constraints, quadratic programs, and SQP."""

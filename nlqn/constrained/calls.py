@@ -1,0 +1,73 @@
+"""Calls of one constraint: counted, timed and checked."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from nlqn.constrained.forms import Constraint, dense
+from nlqn.core.arguments import OVERFLOWS, real_array
+from nlqn.core.space import Array, Space
+
+
+class Caller:
+    """Points are in search coordinates. The first call, at the start, shows the number of rows."""
+
+    def __init__(self, part: Constraint, space: Space, as_caller: Callable[..., Any]) -> None:
+        self.part, self._space, self._as_caller = part, space, as_caller
+        self.check_time: Callable[[], None] = lambda: None
+        self.nfev, self.njev = 1, 0
+        start = space.to_user(space.start).copy()
+        self.at_start = real_array(f"the value of {part.name}", as_caller(part.fun, start)).ravel()
+        self.size = size = len(self.at_start)
+        try:
+            self.lower, self.upper = np.broadcast_arrays(part.lower, part.upper, np.empty(size))[:2]
+        except ValueError:
+            self.lower = np.empty(0)
+        if self.lower.shape != (size,) or not (self.lower <= self.upper).all():
+            raise ValueError(f"{part.name} needs lb <= ub, as one number or {size} each")
+
+    def values(self, point: Array) -> Array:
+        self.check_time()
+        return self.untimed_values(point)
+
+    def untimed_values(self, point: Array) -> Array:
+        """For a complex point, they are the imaginary parts."""
+        self.nfev += 1
+        name = self.part.name
+        try:
+            returned = self._as_caller(self.part.fun, self._space.to_user(point).copy())
+        except OVERFLOWS:
+            return np.full(self.size, math.nan)
+        if np.iscomplexobj(point):
+            if not np.iscomplexobj(returned) and np.isfinite(returned).any():
+                raise ValueError(
+                    f"jac='cs' needs {name} to keep complex numbers, but it returned a real one: "
+                    "remove float() and abs(), or use jac='3-point'"
+                )
+            returned = np.imag(returned)
+        values = real_array(f"the value of {name}", returned)
+        if values.size != self.size:
+            raise ValueError(f"{name} returned {values.size} values after {self.size}")
+        return values.ravel()
+
+    def given_jacobian(self, point: Array) -> Array:
+        self.check_time()
+        self.njev += 1
+        name, x = f"the jac of {self.part.name}", self._space.to_user(point).copy()
+        shape = self.size, len(x)
+        try:
+            jacobian = dense(name, self._as_caller(self.part.jac, x))
+        except OVERFLOWS:
+            jacobian = np.zeros(shape)
+        if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):
+            raise ValueError(f"{name} must have shape {shape}, not {jacobian.shape}")
+        return self._space.gradient_from_user(jacobian.reshape(shape))
+
+
+def excess(values: Array, lower: Array, upper: Array) -> Array:
+    """Return each row's violation. It is inf for NaN, and 0 for infinite slack."""
+    beyond = np.fmax(np.fmax(lower - values, values - upper), 0)  # fmax drops inf − inf.
+    beyond[np.isnan(values)] = np.inf
+    return beyond

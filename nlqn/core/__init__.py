@@ -1,0 +1,1 @@
+"""What every run needs: the space, requests, counting, differences, checkpoints and workers."""

@@ -1,0 +1,117 @@
+"""What ties a checkpoint to its problem."""
+
+import copy
+import hashlib
+import json
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from nlqn.constrained.system import Constraints
+from nlqn.core.checkpoint.logfile import LogFile
+from nlqn.core.space import Array
+
+# Another processor may round differently, so values are compared with some slack.
+SAME_VALUE = 1e-6  # Of a value or, if that is less, of the fall from x₀ to the best point.
+ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
+NOISE_RANGES = 2.0  # How far a draw may lie beyond the stored ones, in units of their range.
+
+
+def digest(*parts: Any) -> str:
+    data = (
+        part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in parts
+    )
+    return hashlib.sha256(b"|".join(data)).hexdigest()[:16]
+
+
+def constraints_at_start(constraints: Constraints | None) -> str:
+    if constraints is None:
+        return digest()
+    return digest(constraints.lower, constraints.upper, *_marks(constraints.at_start))
+
+
+def constraints_at(constraints: Constraints, point: Array) -> str:
+    """At x₀ alone, constraints on other data often agree. The copies keep these calls uncounted."""
+    values = [copy.copy(caller).values(point) for caller in constraints.callers]
+    return digest(*_marks(np.concatenate(values)))
+
+
+def _marks(values: Array) -> list[str]:
+    return [f"{value:.5e}" for value in values]
+
+
+def header(problem: dict[str, str], seed: Any, rng: np.random.Generator) -> Any:
+    state = json.dumps(rng.bit_generator.state, default=lambda array: array.tolist())
+    # Format 1 has the key "function", for a hash that could not see all of a function's data.
+    return {"problem": problem, "function": "", "seed": seed, "rng": json.loads(state)}
+
+
+def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
+    """A call without a seed of its own goes on with the stored generator."""
+    stored: Any = file.header
+    if not ours.keys() <= stored.keys():
+        raise file.refusal("has a damaged header")
+    problem = {"noisy": "no"} | stored["problem"]  # Older files lack that key.
+    differing = [key for key, v in problem.items() if ours["problem"].get(key, v) != v]
+    if ours["seed"] is not None and ours["seed"] != stored["seed"]:
+        differing.append("rng")
+    if differing:
+        raise file.refusal(
+            f"belongs to another problem, with a different {' and '.join(differing)}: repeat the "
+            "original call, or choose another path"
+        )
+
+
+def check_function(
+    file: LogFile, value: Callable[[Array], float], known: list[tuple[Array, float]]
+) -> None:
+    """Call the function at the `known` points, x₀ and the best, and compare."""
+    fall = abs(known[0][1] - known[-1][1])
+    for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
+        if not _is_same(found := value(x), stored, fall if math.isfinite(fall) else abs(stored)):
+            raise file.refusal(
+                f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
+                "Restore fun and args, or choose another path"
+            )
+
+
+def check_draws(
+    file: LogFile, value: Callable[[Array], float], x0: Array, stored: list[float]
+) -> None:
+    """Call a noisy function at x₀ until a draw lies near the stored ones, as the first will."""
+    if not np.isfinite(stored).all():
+        return
+    low, high = min(stored), max(stored)
+    slack = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
+    for _ in stored:
+        if low - slack <= (found := value(x0)) <= high + slack:
+            return
+    raise file.refusal(
+        f"belongs to another problem: fun at x0 is about {found!r} and was {low!r} to {high!r}. "
+        "Restore fun and args, or choose another path"
+    )
+
+
+def _is_same(found: float, stored: float, fall: float) -> bool:
+    if not (math.isfinite(found) and math.isfinite(stored)):
+        return math.isfinite(found) == math.isfinite(stored)
+    size = abs(stored)
+    with np.errstate(over="ignore", under="ignore"):
+        is_single = all(float(np.float32(value)) == value for value in (found, stored))
+    is_single &= not (found.is_integer() and stored.is_integer())
+    slack = SAME_VALUE * min(size, fall) + ROUNDING * max(size, fall)
+    if is_single:
+        slack = SAME_VALUE * size + SINGLE_ROUNDING * max(size, fall)
+    return abs(found - stored) <= slack
+
+
+def stored_generator(file: LogFile, restarts: int) -> np.random.Generator:
+    state: Any = (file.header or {})["rng"]
+    if state.get("bit_generator") not in np.random.__all__:
+        raise file.refusal("needs a generator that is not one of NumPy's")
+    bits = getattr(np.random, state["bit_generator"])()
+    bits.state = state
+    rng = np.random.Generator(bits)
+    return np.random.default_rng(rng.integers(2**63, size=restarts)) if restarts else rng

@@ -1,0 +1,213 @@
+"""A log of a run's answers. Since the search is deterministic, replaying them restores it."""
+
+import struct
+import zlib
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nlqn.core.best import Ledger
+from nlqn.core.checkpoint.logfile import LogFile, Record, packed
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, JACOBIAN, VALUE, Answer
+from nlqn.core.space import Array
+from nlqn.fitting.linear import count_of_numbers
+
+TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
+KINDS = {tag: kind for kind, tag in TAGS.items()}
+BEST, MINIMUM, BUDGET, CLOSING, OPENING, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
+NUMBER = struct.Struct("<q")
+KEPT_MINIMA, FIRST_FEW = 1000, 8
+
+
+class Diverged(BaseException):
+    """The search has asked for another point than the one that the log answers next."""
+
+
+def format_for(ledger: Ledger) -> int:
+    """Only a fit needs format 2, so older releases can still read the others."""
+    return 2 if JACOBIAN in ledger.costs else 1
+
+
+@dataclass
+class Past:
+    """What the log holds before its last restart. It is taken over, and not replayed."""
+
+    restarts: int = 0
+    minima: deque[tuple[Array, float]] = field(default_factory=lambda: deque(maxlen=KEPT_MINIMA))
+
+
+class Checkpoint:
+    def __init__(self, file: LogFile, ledger: Ledger) -> None:
+        """The ledger is fresh. It is given the counts and the best point of the `past`."""
+        self._file, self._ledger, self.past = file, ledger, Past()
+        vector = 8 * len(ledger.best_x)
+        self._sizes = {
+            TAGS[VALUE]: 12 + vector * ledger.joint,
+            TAGS[GRADIENT]: 4 + vector,
+            TAGS[IMAGINARY]: 12,
+            BEST: 8 + vector,
+            MINIMUM: 8 + vector,
+            BUDGET: NUMBER.size,
+            **dict.fromkeys((CLOSING, OPENING, RESTART), 0),
+        }
+        if JACOBIAN in ledger.costs:
+            self._sizes[TAGS[JACOBIAN]] = 20 + 8 * count_of_numbers(ledger.space.n)
+        self._offset = self._end = file.first
+        self.stored = 0  # Evaluated points in the whole log.
+        self.first_values: list[float] = []  # Of the first few records, while they are values.
+        self.best: tuple[Array, float] | None = None
+        self._logged_budget, self._is_closing = 0, False
+        self._next: Record | None = None
+        self._ends_closed = False
+        self._lacks_gradient = False  # Whether the log ends between the two records of one call.
+
+    def scan(self) -> None:
+        """Check the whole file, without changing it."""
+        for record in self._file.scan(self._sizes):
+            self._end = record.end
+            if record.tag in KINDS:
+                if record.tag == TAGS[VALUE] and len(self.first_values) == self.stored < FIRST_FEW:
+                    self.first_values.append(self._answer(record)[0].item())
+                self.stored += 1
+            elif record.tag == BEST:
+                self.best = _point(record)
+            elif record.tag == RESTART:
+                self._offset, self.past.restarts = record.end, self.past.restarts + 1
+            if record.tag in (CLOSING, OPENING, RESTART):
+                self._ends_closed = record.tag == CLOSING
+
+    def start(self) -> None:
+        offset, ledger = self._file.first, self._ledger
+        while offset < self._offset and (record := self._file.read(offset, self._sizes)):
+            offset = record.end
+            if record.tag in KINDS:
+                gradients = self._count(record)[1]
+                if gradients is not None and record.body[:4] == _hashed(ledger.best_x):
+                    ledger.best_gradient = gradients[0]
+            elif record.tag in (BEST, MINIMUM):
+                x, value = _point(record)
+                ledger.offer(x, value, None, ledger.spent)
+                if record.tag == MINIMUM:
+                    self.past.minima.append((x, value))
+        self._advance()
+
+    def replay(self, kind: str, x: Array) -> Answer | None:
+        """Return the stored answer, as rows, or None once the log has run out."""
+        if kind == BOTH:  # It is logged as a value and a gradient.
+            value = self.replay(VALUE, x)
+            gradient = value and self.replay(GRADIENT, x)
+            self._lacks_gradient = bool(value and not gradient)
+            return value and gradient and (value[0], gradient[1])
+        while self._next and self._next.tag == CLOSING and not self._is_closing:
+            self._skip_closing()
+        if self._next and self._next.tag == CLOSING:
+            self._advance()
+        if (record := self._next) is None:
+            return None
+        if record.tag != TAGS[kind] or record.body[:4] != _hashed(x):
+            if self._is_closing:  # A longer run has gone on from here.
+                return None
+            raise Diverged
+        self._advance()
+        return self._answer(record)
+
+    def replay_jacobian(self, x: Array) -> Array | None:
+        """Return a `Linear`'s numbers, and count the calls that it took."""
+        if (answer := self.replay(JACOBIAN, x)) is None:
+            return None
+        self._count_calls(numbers := answer[1][0])
+        return numbers[2:]
+
+    def append_jacobian(self, x: Array, calls: tuple[int, int], numbers: Array) -> None:
+        """`calls` are those of the residuals and of the Jacobian."""
+        self.append(JACOBIAN, x[None], None, [np.append(calls, numbers)], None)
+
+    def begin_closing(self) -> None:
+        """What follows is outside the search, which a later call may continue without it."""
+        self._is_closing = True
+
+    @property
+    def is_replaying(self) -> bool:
+        return self._next is not None
+
+    def append(self, kind: str, xs: Array, values: Any, gradients: Any, best: int | None) -> None:
+        records = []
+        if self._is_closing != self._ends_closed:
+            self._ends_closed = self._is_closing
+            records.append(packed(CLOSING if self._is_closing else OPENING, b""))
+        if best is not None:
+            records.append(packed(BEST, _numbers(values[best], xs[best])))
+        for row, x in enumerate(xs):
+            parts = [part[row] for part in (values, gradients) if part is not None]
+            bodies = {VALUE: parts[:1], GRADIENT: parts[1:]} if kind == BOTH else {kind: parts}
+            if kind == BOTH and self._lacks_gradient:
+                del bodies[VALUE]
+                self._lacks_gradient = False
+            records += [packed(TAGS[k], _hashed(x) + _numbers(*body)) for k, body in bodies.items()]
+        self._file.append(b"".join(records))
+
+    def note_minimum(self, x: Array, value: float) -> None:
+        if not self.is_replaying:
+            self._file.append(packed(MINIMUM, _numbers(value, x)))
+
+    def restart(self) -> None:
+        """Make all that the log holds the past of the next `Checkpoint` on this file."""
+        self._file.append(packed(RESTART, b""))
+
+    def _advance(self) -> None:
+        """Find the next answer. A change of budget takes effect at the moment that it first did."""
+        while self._offset < self._end and (record := self._file.read(self._offset, self._sizes)):
+            self._offset = record.end
+            if record.tag == BUDGET:
+                self._logged_budget = self._ledger.planned = NUMBER.unpack(record.body)[0]
+            elif record.tag in KINDS or record.tag == CLOSING:
+                self._next = record
+                return
+        self._next, self._ledger.planned = None, self._ledger.budget
+        if self._logged_budget != self._ledger.budget:
+            self._logged_budget = self._ledger.budget
+            self._file.append(packed(BUDGET, NUMBER.pack(min(self._logged_budget, 2**63 - 1))))
+
+    def _skip_closing(self) -> None:
+        """Count the evaluations with which an earlier call closed, as they were paid for."""
+        while self._offset < self._end and (record := self._file.read(self._offset, self._sizes)):
+            if record.tag in (BUDGET, OPENING):
+                break
+            self._offset = record.end
+            if record.tag in KINDS:
+                self._count(record)
+        self._advance()
+
+    def _count(self, record: Record) -> Answer:
+        answer = self._answer(record)
+        if record.tag == TAGS[JACOBIAN]:
+            self._count_calls(answer[1][0])
+            return None, None
+        self._ledger.count(KINDS[record.tag], 1)
+        self._ledger.failures.note_rows(*answer)
+        return answer
+
+    def _count_calls(self, numbers: Array) -> None:
+        self._ledger.count(VALUE, int(numbers[0]))
+        self._ledger.count(GRADIENT, int(numbers[1]))
+
+    def _answer(self, record: Record) -> Answer:
+        numbers = np.frombuffer(record.body, "<f8", offset=4).astype(float)
+        if record.tag in (TAGS[GRADIENT], TAGS[JACOBIAN]):
+            return None, numbers[None]
+        return numbers[:1], numbers[None, 1:] if len(numbers) > 1 else None
+
+
+def _point(record: Record) -> tuple[Array, float]:
+    numbers = np.frombuffer(record.body, "<f8").astype(float)
+    return numbers[1:], float(numbers[0])
+
+
+def _hashed(x: Array) -> bytes:
+    return zlib.crc32(x.tobytes()).to_bytes(4, "little")
+
+
+def _numbers(*parts: Any) -> bytes:
+    return b"".join(np.asarray(part, dtype="<f8").tobytes() for part in parts)

@@ -1,0 +1,108 @@
+"""Parallel calls of the user's functions."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nlqn.core.arguments import whole_number
+from nlqn.core.functions import UserFunctions
+from nlqn.core.remote_error import Parcel
+from nlqn.core.space import Array
+
+TASKS_PER_PROCESS = 4  # Enough to even out uneven calls, few enough to keep messages cheap.
+SIZE_ATTRIBUTES = ("_processes", "_max_workers", "num_workers")  # Pool, Executor, mpi4py
+
+_installed: UserFunctions  # In a process of our own pool.
+
+
+@dataclass(frozen=True)
+class Pool:
+    """`apply(method, deadline, blocks)` gives, in order, each block's result, or its Parcel.
+
+    A block whose turn comes after the deadline is not evaluated, and gives None.
+    """
+
+    apply: Callable[[str, float, list[Array]], Iterable[Any]]
+    size: Callable[[], float]
+
+
+def usable_cores() -> int:
+    """Return the cores that this process may use, which a scheduler or taskset may limit."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def open_pool(
+    workers: Any, functions: UserFunctions, singly: bool, stack: ExitStack
+) -> Pool | None:
+    """Return the pool that `workers` describes, or None for calls in this process.
+
+    With `singly`, no finished result waits for the others of its task. `stack` ends the pool.
+    """
+    if callable(workers):
+        return Pool(partial(_through_map, workers, functions), partial(_size_behind, workers))
+    size = usable_cores() if workers == -1 else whole_number("workers", workers)
+    if size == 1:
+        return None
+
+    executor = ProcessPoolExecutor(size, initializer=_install, initargs=(functions,))
+
+    def apply(method: str, deadline: float, blocks: list[Array]) -> Iterable[Any]:
+        chunk = 1 if singly else max(1, len(blocks) // (TASKS_PER_PROCESS * size))
+        return executor.map(partial(_attempt_installed, method, deadline), blocks, chunksize=chunk)
+
+    stack.callback(executor.shutdown, cancel_futures=True)
+    return Pool(apply, lambda: size)
+
+
+def _size_behind(mapper: Callable[..., Any]) -> float:
+    """Return how many workers a map has. If it does not tell, each point is a task of its own."""
+    if mapper is map:
+        return 1
+    owner = getattr(getattr(mapper, "func", mapper), "__self__", mapper)
+    if callable(threads := getattr(owner, "nthreads", None)):  # Dask
+        return sum(threads().values()) or math.inf
+    sizes = (getattr(owner, name, None) for name in SIZE_ATTRIBUTES)
+    return next((size for size in sizes if isinstance(size, int) and size > 0), math.inf)
+
+
+def _through_map(
+    mapper: Callable[..., Any],
+    functions: UserFunctions,
+    method: str,
+    deadline: float,
+    blocks: list[Array],
+) -> Iterator[Any]:
+    # Dask's map gives futures.
+    results = mapper(partial(_attempt, functions, method, deadline), blocks)
+    return (item.result() if callable(getattr(item, "result", 0)) else item for item in results)
+
+
+def _install(functions: UserFunctions) -> None:
+    global _installed
+    _installed = functions
+    np.random.seed()  # noqa: NPY002  # Or forked processes would all draw the same noise.
+
+
+def _attempt_installed(method: str, deadline: float, block: Array) -> Any:
+    return _attempt(_installed, method, deadline, block)
+
+
+def _attempt(functions: UserFunctions, method: str, deadline: float, block: Array) -> Any:
+    if time.time() > deadline:
+        return None
+    try:
+        return getattr(functions, method)(block)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        return Parcel(error)  # Returned, since raising would discard the batch's other results.

@@ -1,1 +1,0 @@
-"""Answers a method's requests: counts, calls the user's functions, logs and stops."""

@@ -1,0 +1,115 @@
+"""The data of `curve_fit`: checked, cleared of NaN, and weighted by their errors."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError, cholesky, solve_triangular
+
+from nlqn.core.arguments import real_array
+from nlqn.core.space import Array, Mask
+
+
+class Data:
+    """`x` is an array if it came as a list or an array. Anything else is passed on as it is."""
+
+    def __init__(
+        self, xdata: Any, ydata: Any, sigma: Any, check_finite: bool | None, nan_policy: Any
+    ) -> None:
+        if nan_policy == "propagate":
+            raise ValueError("`nan_policy='propagate'` is not supported by this function.")
+        if nan_policy not in (None, "raise", "omit"):
+            raise ValueError(f"nan_policy must be one of {{None, 'raise', 'omit'}}: {nan_policy!r}")
+        is_array = isinstance(xdata, list | tuple | np.ndarray)
+        self.x = _numbers("xdata", xdata) if is_array else xdata
+        self.y = _numbers("ydata", ydata)
+        if not self.y.size:
+            raise ValueError("ydata must not be empty")
+        if self.y.ndim > 1:
+            raise ValueError(f"ydata must be a vector, not shape {self.y.shape}: ravel() it")
+        errors = None if sigma is None else self._shaped(_numbers("sigma", sigma))
+        inputs = self.x if is_array else _columns(xdata)
+        if nan_policy == "omit" and not check_finite:
+            errors = self._omit(inputs, errors)
+        elif check_finite or check_finite is None or nan_policy:
+            _require_finite("ydata", self.y)
+            # A table may have gaps in columns that the model does not read.
+            if inputs is not None and (is_array or len(inputs) == 1 or nan_policy):
+                _require_finite("xdata", inputs if is_array else inputs.squeeze())
+        self._root = None if errors is None else _root(errors)
+
+    def finite_inputs(self) -> Array:
+        """Return the numbers in `x`, as far as they can be read."""
+        found = self.x if isinstance(self.x, np.ndarray) else _columns(self.x)
+        return np.empty(0) if found is None else found[np.isfinite(found)]
+
+    def weighted(self, rows: Array) -> Array:
+        """Return L⁻¹ · rows, where LLᵀ is the data's covariance."""
+        if (root := self._root) is None:
+            return rows
+        if root.ndim == 2:
+            return solve_triangular(root, rows, lower=True, check_finite=False)
+        return (rows.T / root).T
+
+    def _shaped(self, sigma: Array) -> Array:
+        m = self.y.size
+        if sigma.size != 1 and sigma.shape not in ((m,), (m, m)):
+            raise ValueError(
+                f"sigma must be one number or have shape {(m,)} or {(m, m)}, not {sigma.shape}"
+            )
+        return sigma.reshape(()) if sigma.size == 1 else sigma
+
+    def _omit(self, inputs: Array | None, errors: Array | None) -> Array | None:
+        keep: Mask = ~np.isnan(np.atleast_1d(self.y))
+        # The points lie along the last axis, as in SciPy, or else along the first.
+        axes = [] if inputs is None else [a for a in (-1, 0) if inputs.shape[a:][:1] == keep.shape]
+        if inputs is not None and axes:
+            keep &= ~np.isnan(np.moveaxis(inputs, axes[0], 0)).reshape(len(keep), -1).any(axis=1)
+        if keep.all():
+            return errors
+        if not axes:
+            raise ValueError(
+                f"nan_policy='omit' needs an xdata with an axis of ydata's {len(keep)} points"
+            )
+        if not keep.any():
+            raise ValueError("nan_policy='omit' leaves no data: every point has a NaN")
+        self.x = self.x[keep] if hasattr(self.x, "iloc") else np.compress(keep, self.x, axes[0])
+        self.y = self.y[keep]
+        return (
+            errors if errors is None or not errors.ndim else errors[np.ix_(*[keep] * errors.ndim)]
+        )
+
+
+def _numbers(name: str, values: Any) -> Array:
+    if hasattr(values, "to_numpy") and hasattr(values, "isna") and not np.iscomplexobj(values):
+        values = values.to_numpy(na_value=np.nan, dtype=object)  # pandas has its own NA.
+    return real_array(name, values)
+
+
+def _columns(table: Any) -> Array | None:
+    """Return a pandas column, or a table's numeric ones, as rows."""
+    if not hasattr(table, "iloc"):
+        return None
+    try:
+        numeric = table.select_dtypes("number") if table.ndim == 2 else table
+        return np.atleast_2d(_numbers("xdata", numeric).T)
+    except ValueError:  # Dates or labels, which the model may understand.
+        return None
+
+
+def _require_finite(name: str, values: Array) -> None:
+    if len(bad := np.argwhere(~np.isfinite(np.atleast_1d(values)))):
+        raise ValueError(
+            f"The input contains nan or inf: {name}{bad[0].tolist()} and {len(bad) - 1} more. "
+            "nan_policy='omit' leaves out the points with NaN"
+        )
+
+
+def _root(sigma: Array) -> Array:
+    if sigma.ndim < 2:
+        if (is_bad := np.isnan(sigma) | (sigma == 0)).any():
+            raise ValueError(f"sigma must not be 0 or NaN, as at index {np.argmax(is_bad)}")
+        return sigma
+    try:
+        return cholesky(sigma, lower=True)
+    except (LinAlgError, ValueError):
+        raise ValueError("sigma must be finite and positive definite, as a covariance") from None

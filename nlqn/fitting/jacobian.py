@@ -1,0 +1,163 @@
+"""Jacobians by differences.
+
+Quick ones take steps in proportion to x. A careful one tries several steps for each variable,
+which also finds limits for the quick ones: x may be a date or 0, and the model single precision.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn.core.differences import COMPLEX_STEP, two_sides
+from nlqn.core.space import EPS, Array, Space
+
+FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps, for a model in double precision.
+LEAST_SIZE = 0.01  # A variable near 0 counts as this share of its scale.
+LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
+RUNG, MOST_RUNGS = 20.0, 10
+UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
+FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
+
+Residuals = Callable[[Array], Iterator[Array]]  # At rows.
+
+
+class Estimate(NamedTuple):
+    jacobian: Array
+    errors: Array  # Of its columns, relative.
+    rounding: float = EPS  # Of the residuals, relative to the largest effect of a variable.
+
+
+class Probe(NamedTuple):
+    step: float
+    slope: Array
+    misfit: float  # Between the two sides' slopes, relative: step · bend + noise / step.
+    change: float
+
+
+@dataclass
+class Differences:
+    space: Space
+    scales: Array
+    scheme: str
+    relative_steps: Array | None  # The user's, which are then the only ones tried.
+
+    def __post_init__(self) -> None:
+        self.limits = np.repeat([[0.0], [np.inf]], self.space.n, axis=1)
+
+    def quick(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
+        n, columns = len(x), np.empty((len(x), len(residuals)))
+        if self.scheme == "cs":
+            steps = COMPLEX_STEP * self._sizes(x)
+            for axis, imaginary in enumerate(at(x + 1j * np.diag(steps))):
+                columns[axis] = imaginary / steps[axis]
+            return Estimate(columns.T, np.full(n, EPS))
+        is_central = self.scheme == "3-point"
+        steps = np.clip((CENTRAL if is_central else FORWARD) * self._sizes(x), *self.limits)
+        if self.relative_steps is not None:
+            steps = self.relative_steps * np.where(x, np.abs(x), 1)
+        sides = np.array(two_sides(self.space, x, steps, 1.0))
+        offsets = sides - x
+        for axis, moved in enumerate(at(_along_axes(x, sides[0]))):
+            columns[axis] = (moved - residuals) / offsets[0, axis]
+        is_lost = ~np.isfinite(columns.sum(axis=1))  # Past the edge of the model's domain.
+        axes = np.flatnonzero(is_lost | is_central).tolist()
+        for moved, axis in zip(at(_along_axes(x, sides[1])[axes]), axes, strict=True):
+            slope = (moved - residuals) / offsets[1, axis]
+            if is_lost[axis]:
+                columns[axis] = slope
+            elif np.isfinite(slope).all():
+                columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
+        return Estimate(columns.T, np.full(n, CENTRAL**2 if is_central else FORWARD))
+
+    def careful(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
+        columns, (errors, noises) = np.empty((len(x), len(residuals))), np.empty((2, len(x)))
+        self.limits = self.limits.copy()
+        for axis in range(len(x)):
+            columns[axis], errors[axis], noises[axis] = self._column(at, x, residuals, axis)
+        norms = np.hypot.reduce(columns, axis=1)
+        # One column's noise may be a kink, or may miss where the rounding happens.
+        seen = [noise for noise in noises * norms if noise < math.inf] or [0.0]
+        rounding = np.median(seen) / np.abs(norms * x).max()
+        return Estimate(columns.T, errors, float(rounding) if rounding < FAIR else EPS)
+
+    def _column(
+        self, at: Residuals, x: Array, residuals: Array, axis: int
+    ) -> tuple[Array, float, float]:
+        """Climb a ladder of steps, until one's error is known to be small or can fall no more.
+
+        Return its slope and error, and the step that changes the residuals as much as noise does.
+        """
+
+        def probe(step: float) -> Probe:
+            return self._probe(at, x, residuals, axis, step)
+
+        size = abs(x[axis])
+        if self.relative_steps is not None:
+            only = probe(self.relative_steps[axis] * (size or 1))
+            return only.slope, FINE, 0.0
+        longest = LONGEST_STEP * max(size, self.scales[axis], 1)
+        longest = min(longest, (self.space.upper[axis] - self.space.lower[axis]) / 2)
+        step = min(CENTRAL * self._sizes(x)[axis], longest)
+        probes = [probe(step / RUNG**2), probe(step)]
+        for rungs_left in reversed(range(MOST_RUNGS)):
+            bend = min(p.misfit / p.step for p in probes)
+            noise = min(p.misfit * p.step for p in probes)
+            errors = [np.square(p.step * bend) + noise / p.step for p in probes]
+            best, straightest = int(np.argmin(errors)), min(probes, key=lambda p: p.misfit)
+            if straightest.misfit == math.inf:  # All are lost in rounding, or all are too long.
+                is_short = probes[0].change <= FAIR * dnrm2(residuals)
+                is_long, best = not is_short, len(probes) - 1
+            else:
+                is_long = straightest is probes[0] and probes[0].misfit > FAIR**1.5
+                is_short = best == len(probes) - 1
+            if errors[best] <= FINE or not rungs_left:
+                break
+            if is_long and probes[0].step > RUNG * np.spacing(size):
+                probes.insert(0, probe(probes[0].step / RUNG))
+            elif is_short and probes[-1].step < longest:
+                leap = RUNG if probes[-1].change else RUNG**3
+                probes.append(probe(min(probes[-1].step * leap, longest)))
+            else:
+                break
+        if straightest.misfit < math.inf:
+            balanced = math.sqrt(noise / bend) if bend else straightest.step
+            shortest = min(10 * noise / FAIR, balanced)
+            self.limits[:, axis] = shortest, max(FAIR / max(bend, FAIR / longest), balanced)
+        return probes[best].slope, min(errors[best], USELESS), noise
+
+    def _probe(self, at: Residuals, x: Array, residuals: Array, axis: int, step: float) -> Probe:
+        points = np.array([x, x])
+        points[:, axis] = np.array(two_sides(self.space, x, np.full(len(x), step), UNEVEN))[:, axis]
+        offsets = points[:, axis] - x[axis]
+        slopes = [(moved - residuals) / h for moved, h in zip(at(points), offsets, strict=True)]
+        if len(finite := [slope for slope in slopes if np.isfinite(slope).all()]) < 2:
+            # At the edge of the model's domain, so take a second step on the side that is left.
+            if not finite:
+                return Probe(step, slopes[0], math.inf, math.inf)
+            offsets = offsets[int(finite[0] is slopes[1])] * np.array([1, UNEVEN])
+            points[1, axis] = x[axis] + offsets[1]
+            (moved,) = at(points[1:])
+            slopes = [finite[0], (moved - residuals) / (points[1, axis] - x[axis])]
+        slope = _at_zero(slopes[0], slopes[1], offsets)
+        size, gap = dnrm2(slope), dnrm2(slopes[0] - slopes[1])
+        misfit = gap / size if gap < USELESS * size else math.inf
+        return Probe(step, slope, misfit, size * step)
+
+    def _sizes(self, x: Array) -> Array:
+        widths = self.space.upper - self.space.lower
+        return np.maximum(np.minimum(np.abs(x), widths), LEAST_SIZE * self.scales)
+
+
+def _along_axes(x: Array, coordinates: Array) -> Array:
+    points = np.tile(x, (len(x), 1))
+    np.fill_diagonal(points, coordinates)
+    return points
+
+
+def _at_zero(first: Array, second: Array, offsets: Array) -> Array:
+    """Return the slope of the parabola that has these mean slopes over the two offsets."""
+    return first - (first - second) * (offsets[0] / (offsets[0] - offsets[1]))

@@ -1,0 +1,62 @@
+"""The residuals' linear model at a point, in a form whose size does not grow with the data."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dgeqrf
+
+from nlqn.core.space import Array
+from nlqn.fitting.pattern import SKETCH_SIZE
+
+BLOCK_NUMBERS = 2**16  # Rows are factored in blocks that fit the cache, and need no second J.
+
+
+@dataclass(eq=False)
+class Linear:
+    """All but `residuals` and `jacobian` is in the search's coordinates, and in a checkpoint."""
+
+    x: Array
+    rounding: float  # The residuals' relative precision.
+    is_noise: bool  # Whether they show no pattern.
+    sketch: Array
+    gradient: Array
+    errors: Array  # Of J's columns, relative.
+    limits: Array  # The shortest and longest steps for differences, as rows.
+    factor: Array  # The triangular R with RᵀR = Jᵀ diag(ρ′) J.
+    is_careful: bool = False
+    cost: float = math.nan
+    residuals: Array | None = None
+    jacobian: Array | None = None  # With the user's columns.
+
+    def __post_init__(self) -> None:
+        self.norms = np.hypot.reduce(self.factor, initial=0.0)  # Of the columns.
+
+    def numbers(self) -> Array:
+        upper = self.factor[np.triu_indices(len(self.x))]
+        head = [self.rounding, self.is_noise]
+        return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
+
+    @classmethod
+    def from_numbers(cls, x: Array, numbers: Array) -> "Linear":
+        n = len(x)
+        head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
+        rows, factor = vectors.reshape(4, n), np.zeros((n, n))
+        factor[np.triu_indices(n)] = upper
+        return cls(x, float(head[0]), bool(head[1]), sketch, rows[0], rows[1], rows[2:], factor)
+
+
+def count_of_numbers(n: int) -> int:
+    return 2 + SKETCH_SIZE + 4 * n + n * (n + 1) // 2
+
+
+def triangular_factor(matrix: Array, weights: Array | None = None) -> Array:
+    """Return the square R of a QR decomposition, with each row weighted by its weight's root."""
+    n = matrix.shape[1]
+    factor, rows = np.zeros((n, n)), max(BLOCK_NUMBERS // max(n, 1), 4 * n)
+    for first in range(0, len(matrix) if n else 0, rows):
+        block = matrix[first : first + rows]
+        if weights is not None:
+            block = block * np.sqrt(np.maximum(weights[first : first + rows, None], 0))
+        factor = np.triu(dgeqrf(np.concatenate((factor, block)), lwork=64 * n)[0][:n])
+    return factor

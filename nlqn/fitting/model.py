@@ -1,0 +1,72 @@
+"""From the model and data of `curve_fit` to weighted residuals and their Jacobian."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nlqn.core.arguments import FRAMEWORKS
+from nlqn.core.autodiff import imported
+from nlqn.core.space import Array
+from nlqn.fitting.autodiff import with_jacobian
+from nlqn.fitting.data import Data
+from nlqn.fitting.residuals import UserResiduals, dense, real_numbers
+
+
+def residuals_of(
+    f: Callable[..., Any], jac: Any, is_transposed: bool, data: Data, box: tuple[Array, Array]
+) -> UserResiduals:
+    """`is_transposed` says that `jac` gives a row for each parameter."""
+    predict: Callable[..., Any] = partial(_at, f, data.x)
+    slopes: Any = partial(_at, jac, data.x)
+    if jac in FRAMEWORKS:
+        predict, slopes = with_jacobian(jac, partial(_traced, jac, f, data.x), box)
+    model = _Model(predict, slopes, is_transposed and callable(jac), data)
+    has_jacobian = callable(jac) or jac in FRAMEWORKS
+    return UserResiduals(model.residuals, model.jacobian if has_jacobian else jac, (), {})
+
+
+def _at(function: Callable[..., Any], x: Any, parameters: Array) -> Any:
+    return function(x, *parameters)
+
+
+def _traced(framework: str, f: Callable[..., Any], x: Any, parameters: Any) -> Any:
+    """The framework's functions may refuse other arrays than its own."""
+    module = imported(framework)
+    if isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
+        convert = module.numpy.asarray if framework == "jax" else module.tensor
+        x = convert(np.asarray(x, dtype=float), dtype=parameters.dtype)
+    return f(x, *parameters)
+
+
+@dataclass(frozen=True)
+class _Model:
+    """A class, so that it can travel to workers. It keeps single precision where it finds it."""
+
+    predict: Callable[[Array], Any]
+    slopes: Callable[[Array], Any]
+    is_transposed: bool
+    data: Data
+
+    def residuals(self, parameters: Array) -> Any:
+        returned, y = self.predict(parameters), self.data.y
+        is_complex = parameters.dtype.kind == "c"
+        found = np.asarray(returned) if is_complex else real_numbers("f's values", returned)
+        if found.ndim > 1 or (1 not in (found.size, y.size) and found.shape != y.shape):
+            raise ValueError(f"f returns shape {found.shape}, but ydata has shape {y.shape}")
+        return self.data.weighted(np.atleast_1d(found - y)).astype(found.dtype, copy=False)
+
+    def jacobian(self, parameters: Array) -> Array:
+        found = real_numbers("the Jacobian", dense(self.slopes(parameters)))
+        found, shape = found.T if self.is_transposed else found, (self.data.y.size, len(parameters))
+        if found.ndim < 2 and found.size == shape[1]:  # Of a model that returns one number.
+            found = np.broadcast_to(found, shape)
+        elif found.ndim == 1 and shape[1] == 1:
+            found = found[:, None]
+        if shape[0] > 1 and found.shape != shape:
+            raise ValueError(
+                f"jac must return shape {shape}, with a row for each point, not {found.shape}"
+            )
+        return self.data.weighted(found).astype(found.dtype, copy=False)

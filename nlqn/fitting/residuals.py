@@ -1,0 +1,74 @@
+"""Calls of the user's residuals and Jacobian: private copies in, checked arrays out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+from scipy.sparse.linalg import LinearOperator
+
+from nlqn.core.arguments import real_array
+from nlqn.core.space import Array
+
+MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Of a Jacobian, which is held dense.
+
+
+@dataclass(frozen=True)
+class UserResiduals:
+    """It returns copies, and keeps single precision, since that tells how far to trust them."""
+
+    fun: Callable[..., Any]
+    jac: Any  # A function, or the name of a scheme of differences.
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+
+    def residuals(self, x: Array) -> Array:
+        """At a complex point, return their imaginary part."""
+        returned = self._call(self.fun, x)
+        if x.dtype.kind == "c":
+            if not np.iscomplexobj(returned):
+                raise ValueError(
+                    "jac='cs' needs a function that keeps complex numbers, but it returned real "
+                    "ones: remove float() and abs(), or use jac='3-point'"
+                )
+            returned = np.imag(returned)
+        residuals = np.array(real_numbers("the residuals", returned), ndmin=1)
+        if residuals.ndim > 1 or not residuals.size:
+            raise ValueError(
+                f"fun must return a non-empty vector of residuals, not shape {residuals.shape}"
+            )
+        if len(x) > MOST_PARAMETERS or residuals.size * len(x) > MOST_ENTRIES:
+            raise ValueError(
+                f"a dense Jacobian of {residuals.size:,} × {len(x):,} is too large, and "
+                "jac_sparsity is not used: give the sum of squares to nlqn.minimize"
+            )
+        return residuals
+
+    def jacobian(self, x: Array) -> Array:
+        return np.array(real_numbers("the Jacobian", dense(self._call(self.jac, x))))
+
+    def _call(self, function: Callable[..., Any], x: Array) -> Any:
+        try:
+            with np.errstate(all="ignore"):  # A model overflows at many points that we choose.
+                return function(x.copy(), *self.args, **self.kwargs)
+        except ValueError as error:
+            if str(error).startswith(("math domain error", "expected a positive input")):
+                raise FloatingPointError(error) from error  # It is how `math` says NaN.
+            raise
+
+
+def dense(matrix: Any) -> Any:
+    if isinstance(matrix, LinearOperator):
+        return matrix @ np.eye(matrix.shape[1])
+    return matrix.toarray() if issparse(matrix) else matrix
+
+
+def real_numbers(name: str, returned: Any) -> Array:
+    """Return single or double precision, which may still be the user's own buffer."""
+    dtype = getattr(returned, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype in (np.float64, np.float32):
+        return np.asarray(returned)
+    if np.iscomplexobj(returned):
+        raise ValueError(f"{name} must be real: put real and imaginary parts one after the other")
+    return real_array(name, returned)

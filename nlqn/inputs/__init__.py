@@ -1,1 +1,0 @@
-"""What the user gives: arguments, the space, constraints, and functions to differentiate."""

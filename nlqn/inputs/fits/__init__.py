@@ -1,1 +1,0 @@
-"""The arguments and the data of a fit."""

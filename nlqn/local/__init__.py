@@ -1,1 +1,0 @@
-"""Local descent, and the measurements at one point that it needs."""

@@ -1,0 +1,40 @@
+"""The move that changes one of the user's own variables, which often mean something."""
+
+import math
+
+import numpy as np
+
+from nlqn.core.requests import VALUE, Steps
+from nlqn.moves.move import Move, View, sample_count, start_at
+from nlqn.search.descent import Start
+
+
+class Redraws(Move):
+    """Scans each variable in turn across its range, and takes the lowest other dip."""
+
+    def __init__(self) -> None:
+        self._waiting: list[int] = []
+        self._level, self._scans = math.inf, 0
+
+    def propose(self, view: View) -> Steps[Start | None]:
+        space, count = view.space, sample_count(view)
+        self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
+        axis = self._waiting.pop()
+        # A line has few dips, so each further pass through the same record is worth less.
+        self._scans = 0 if view.is_lower(view.value, self._level) else self._scans + 1
+        self._level, self.staleness = view.value, 1 + self._scans // space.n
+        home, scale = view.x[axis], view.scales[axis]
+        reach = math.inf if view.boxed[axis] else 2 * scale
+        low, high = max(space.lower[axis], home - reach), min(space.upper[axis], home + reach)
+        points, spacing = np.tile(view.x, (count, 1)), (high - low) / count
+        points[:, axis] = np.minimum(low + spacing * (np.arange(count) + view.rng.random()), high)
+        if count == 1:
+            return Start(points[0], spacing / scale)
+        values, gradients = yield points, VALUE
+
+        middle = int(np.searchsorted(points[:, axis], home))
+        line = np.concatenate(([np.inf], values[:middle], [view.value], values[middle:], [np.inf]))
+        is_dip = np.delete((line[1:-1] <= line[:-2]) & (line[1:-1] <= line[2:]), middle)
+        if not is_dip.any():
+            return None
+        return start_at(points, np.where(is_dip, values, np.inf), gradients, spacing / scale)

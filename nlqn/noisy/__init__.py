@@ -1,0 +1,1 @@
+"""A kind of run: repeated draws, stochastic descent, and comparisons of noisy values."""

@@ -1,0 +1,199 @@
+"""What every kind of descent shares: its loop, and how it tells why it has ended.
+
+SciPy's methods cannot run in steps, step round NaN or give up on a hopeless start.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn import tuning
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import Array
+
+ARMIJO = 1e-4  # As in Nocedal and Wright, Section 3.1.
+VALUE_RESOLUTION = 1e-14
+ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
+SHORTEST_STEP, NEGLIGIBLE_STEP, NEXT_TO = 1e-13, 1e-7, 1e-6  # In units of the scales.
+
+Enough = Callable[["Descent"], bool]
+
+
+@dataclass
+class Start:
+    """Where a descent begins, with what is known there."""
+
+    x: Array
+    length: float = 1.0  # Of the move that led there, in units of the scales.
+    value: float = math.nan
+    gradient: Array | None = None
+    is_thorough: bool = False  # Whether to go on once it is clear that no record will come.
+    scales: Array | None = None  # If the move knows better ones than the search.
+
+
+class State(Enum):
+    OPEN = auto()  # It can go on.
+    CONVERGED = auto()
+    STALLED = auto()  # No step was lower, though the gradient promised one.
+    BLOCKED = auto()  # Its way down leads into NaN, or up a jump.
+
+
+class Descent(ABC):
+    """A point on its way down. `run` can be called again for as long as the state is OPEN.
+
+    A kind of descent supplies the abstract methods. The search needs no more of it.
+    """
+
+    def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
+        self.x, self.value, self.gradient = start.x, start.value, start.gradient
+        self.first_value = start.value
+        self.state, self.iterations = State.OPEN, 0
+        self.is_reviewed = False  # Whether probes along every axis have found nothing lower.
+        self.step = np.zeros(len(scales))  # To the minimum of its model.
+        self.gain = math.inf  # What the slope promises for that step.
+        self.oracle, self.differences = oracle, oracle.differences
+        self._space, self._scales, self._tol = oracle.space, scales, tol
+        self._trust = 1.0
+        self._note_step(tuning.FIRST_STEP * start.length)
+        self._updates, self._value_at_reset, self._has_failed = 0, math.inf, False
+
+    @abstractmethod
+    def _plan(self, gradient: Array) -> bool:
+        """Set `step` and `gain`, or return False if there is no model."""
+
+    @abstractmethod
+    def _advance(self, length: float) -> Steps[bool]:
+        """Try the step, count what it teaches in `_updates`, and say whether it was of use."""
+
+    @abstractmethod
+    def _reset(self) -> None:
+        """Forget the curvature."""
+
+    @abstractmethod
+    def reopen(self, x: Array, value: float, lengths: Array) -> None:
+        """Go on from a point nearby, where the inverse Hessian is about diag(lengths)²."""
+
+    @property
+    def standing(self) -> float:
+        """The value by which it ranks among minima: inf where it is infeasible."""
+        return self.value
+
+    @property
+    def hope(self) -> float:
+        """The most that it may still gain, as a guess."""
+        return tuning.OPTIMISM * self.gain
+
+    @property
+    def blur(self) -> float:
+        """How far noise may leave its value from the minimum's."""
+        return 100 * self.differences.noise * abs(self.value)
+
+    @property
+    def is_off_by_rounding(self) -> bool:
+        """Whether only the constraints' noise makes it infeasible."""
+        return False
+
+    def unheld(self, gradient: Array) -> Array:
+        """Return the part of a gradient that nothing holds at x."""
+        return gradient * ~self._space.blocked(self.x, gradient)
+
+    def floor(self) -> float:
+        """Return the gain that rounding may hide from a line search."""
+        return max(ROUNDING_FLOOR * abs(self.value), self.blur)
+
+    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
+        if math.isnan(self.value):
+            self.value, self.gradient = yield self.x, self.oracle.eagerly
+            self.first_value = self.value
+        last = self.iterations + iterations
+        while self.iterations < last:
+            if self.gradient is None and self.value < math.inf:
+                self.gradient = yield from self._measure()
+            if self.gradient is None or self.value == math.inf or not self._plan(self.gradient):
+                self.state = State.STALLED
+                return
+            length = dnrm2(self.step / self._scales)
+            is_short = length < SHORTEST_STEP if self._tol is None else dnrm2(self.step) < self._tol
+            if not is_short and self._is_worth_a_step():
+                if enough and enough(self):
+                    return
+                if (yield from self._advance(length)):
+                    self.iterations += 1
+                    continue
+                self._has_failed = True
+            if not self._recover(is_short or length < NEGLIGIBLE_STEP):
+                return (yield from self._look_downhill())
+
+    def _measure(self) -> Steps[Array]:
+        return self.oracle.gradient(self.x, self.value, self.differences)
+
+    def _note_step(self, length: float) -> None:
+        """A step is never tried at more than ten times the longest so far, or one scale."""
+        self._length, self._trust = length, max(self._trust, 10 * length)
+
+    def _is_worth_a_step(self) -> bool:
+        return VALUE_RESOLUTION * abs(self.value) < self.gain < math.inf
+
+    def _recover(self, is_negligible: bool) -> bool:
+        """After a step that gave nothing, mend what may have misled it, or else end the descent."""
+        if not (self.oracle.is_exact or self.differences.central):
+            # Their usual, longer steps would span a narrow valley. A review tries those.
+            self.differences = replace(self.differences, central=True, is_short=True)
+            self.gradient = None
+            return True
+        # Without curvature, a step is as short as the failures before it have made it.
+        is_negligible &= self._updates > 0 or not self._has_failed
+        if 0 <= self.gain <= self.floor() or (is_negligible and self.gain >= 0):
+            self.state = State.CONVERGED if self.standing < math.inf else State.STALLED
+            return False
+        return self._reset_or_stall(self._updates > 0)
+
+    def _reset_or_stall(self, may_reset: bool) -> bool:
+        """Go on afresh if it has gained since it last did, and say whether it goes on."""
+        if may_reset and self.value < self._value_at_reset - self.floor():
+            self._value_at_reset = self.value
+            self._reset()
+            return True
+        self.state = State.STALLED
+        return False
+
+    def _look_downhill(self) -> Steps[None]:
+        """Steps also shrink to nothing against NaN or a jump, which a few values downhill show."""
+        assert self.gradient is not None
+        if self.standing == math.inf or (self.oracle.is_exact and not self._has_failed):
+            return
+        slope = self.unheld(self.gradient) * self._scales
+        if not 0 < (length := dnrm2(slope)) < math.inf:
+            return
+        step, sizes = slope / -length * self._scales, [NEXT_TO]
+        if not self.oracle.is_exact:  # A jump within their steps turns differences round.
+            reach = 1 / np.abs(step / self.differences.steps(self.x)).max()
+            sizes += [-NEXT_TO, *[reach, -reach] * bool(reach > NEXT_TO)]
+        points = self._space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
+        verdict, self.state = self.state, State.OPEN  # The run may end before the answer comes.
+        near, far = ((yield from self._probe(points)) - self.value).reshape(-1, 2).T
+        self.state = verdict
+        is_jump = (near > 1e-5 * abs(self.value)) & (np.abs(far - near) < near / 10)
+        if near[0] == math.inf or (near[0] < 0 and far[0] == math.inf) or is_jump.any():
+            self.state = State.BLOCKED
+        elif near[0] < -self.floor() and far[0] < 5 * near[0]:
+            self.state = State.STALLED  # It does go down, but the model has been misled.
+
+    def _probe(self, points: Array) -> Steps[Array]:
+        return (yield points, VALUE)[0]
+
+
+def parabola_share(change: float, promised: float) -> float:
+    """Return where along a step f is least, if it is a parabola that starts to fall as promised."""
+    return promised / (2 * (change + promised)) if change + promised > 0 else math.inf
+
+
+def shortened(share: float) -> float:
+    """Return the factor for a step that was too long, with the usual safeguards."""
+    return min(max(share, 0.1), 0.5)

@@ -1,1 +1,0 @@
-"""What a fit changes in the search."""
