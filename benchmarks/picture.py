@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import nlqn
-from nlqn.search.schedule import Shares
+from nlqn.search.schedule import Schedule
 from nlqn.smooth.solver import Descents
 from problems.base import Array
 
@@ -16,7 +16,7 @@ COLOURS = {
     "from x₀": "#000000",
     "starts": "#0072b2",
     "hops": "#e69f00",
-    "redraws": "#009e73",
+    "coordinate search": "#009e73",
     "trend": "#cc3399",
 }
 BEST, TURN = np.array([1.5, -1.0]), np.array([[0.8, 0.6], [-0.6, 0.8]])
@@ -33,12 +33,12 @@ def recorded_run() -> list[tuple[str, int, Array, int]]:
     """Return each value's move, its descent's number or 0 for a sample, point and evaluations."""
     calls: list[tuple[str, int, Array, int]] = []
     move, descent, descents, spent = "from x₀", 0, 1, 0
-    next_move, descend = Shares.next, Descents.descend
+    next_move, descend = Schedule.next, Descents.descend
 
     def noted_move(*arguments: Any) -> Any:
         nonlocal move, descent
         chosen = next_move(*arguments)
-        move, descent = type(chosen).__name__.lower(), 0
+        move, descent = type(chosen).__name__.lower().replace("search", " search"), 0
         return chosen
 
     def noted_descent(self: Descents, start: Any) -> Any:
@@ -61,7 +61,10 @@ def recorded_run() -> list[tuple[str, int, Array, int]]:
             calls.append((move, descent, x, spent))
         return rippled_bowl(x)[1]
 
-    with patch.object(Shares, "next", noted_move), patch.object(Descents, "descend", noted_descent):
+    with (
+        patch.object(Schedule, "next", noted_move),
+        patch.object(Descents, "descend", noted_descent),
+    ):
         nlqn.minimize(fun, [-3.6, 3.9], jac=jac, bounds=[(-5, 5)] * 2, target=1e-6, rng=SEED)
     return calls
 

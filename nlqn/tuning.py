@@ -7,20 +7,26 @@ Tolerances, safeguards and limits of size are not tuned, and stand beside their 
 # The descent
 FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
 EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
-CONJUGACY = 0.1  # Two steps saw one quadratic if their curvatures disagree by this share at most.
+CONJUGACY = (
+    0.1  # Two steps saw one quadratic if their curvatures disagree by this fraction at most.
+)
 STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
 MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
 OPTIMISM = 100.0  # A descent is given up if this many times its next gain would set no record.
-LEASH = 5.0  # Even a thorough descent is given up then, if it has gone this far from the record.
+MOST_DISTANCE = (
+    5.0  # Even a thorough descent is given up then, if it has gone this far from the record.
+)
 TURN = 100  # Iterations for each variable, before a crawling descent must let others have a turn.
 SLOW = 20  # Iterations for each variable, after which a descent casts doubt on the gradient.
-RIPE = 20  # Effort for each variable without a new record, before the record is reviewed.
+VERIFY_AFTER = 20  # Effort for each variable without a new record, before the record is reviewed.
 
 # The shares
-FADING = 0.75  # The factor by which each new record lessens the credit for all before it.
+FORGETTING = 0.75  # The factor by which each new record lessens the credit for all before it.
 FEW = 5  # Variables. Below, starts and redraws begin ahead of hops, and the trend behind.
 RIPPLE = 0.2  # The length in one variable below which the first basin suggests a trend.
-DOUBT = 4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.
+TREND_PENALTY = (
+    4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.
+)
 PATIENCE = 300  # Effort for each variable without a record, before a search counts as dry.
 
 # Starts, hops and redraws
@@ -30,7 +36,7 @@ MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or
 HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.
 HOP_SPREAD = 0.5  # The standard deviation of a length's logarithm, since basins differ in size.
 HOP_FACTOR = 1.1  # By which the length falls after a hop that led higher. More would be jumpy.
-USER_PRIOR = 1.5  # The share of the user's hop, where ours has 1. More starves the other moves.
+USER_PRIOR = 1.5  # The fraction of the user's hop, where ours has 1. More starves the other moves.
 
 # The trend
 GROWTH = 10.0  # The factor of σ on the way up. The ripple's error in the slope falls with it.
@@ -42,7 +48,7 @@ KRYLOV_VECTORS = 60  # Lanczos steps in place of a full Hessian. Each takes two 
 SCAN_FROM = 10  # Variables. Up to here, a scan would cost more than the model before it.
 SCAN_POINTS = 6  # On each level of a scan.
 SCAN_LEVELS = 9  # Each halves the line.
-CLEAN_VALUES = 0.03  # Pooling needs values whose ripple is below this share of the bowl's rise,
+CLEAN_VALUES = 0.03  # Pooling needs values whose ripple is below this fraction of the bowl's rise,
 ROUGH_GRADIENTS = 0.1  # and gradients of which the bowl leaves this share, or f is just smooth.
 
 # Fits
@@ -50,24 +56,29 @@ FIT_SAMPLES = 8  # In place of SAMPLES, since a fit's descent is cheaper.
 FIT_OPTIMISM = 5.0  # In place of OPTIMISM, since its model sees further.
 RADIUS = 0.5  # Of a descent's first step.
 REACH = 4.0  # Radii, within which the model's gain is believed.
-HEATS = (2.0, 30.0)  # The range of how far `Slack` may move the residuals, in their own lengths.
-SLACK_PRIOR = 2.0  # Its share, where hops have 1.
+TEMPERATURES = (
+    2.0,
+    30.0,
+)  # The range of how far `CovarianceHops` may move the residuals, in their own lengths.
+COVARIANCE_PRIOR = 2.0  # Its share, where hops have 1.
 GUESSES_PRIOR = 2.0  # The same for `Guesses`.
 FIT_PATIENCE = 200  # Evaluations for each variable without a record, before a clear fit ends.
-CRAWL = 8  # Iterations, after which a poor step is bent back into its valley,
-BEND = 0.1  # by this share of its length at most.
+CORRECTION_AFTER = 8  # Iterations, after which a poor step is bent back into its valley,
+CORRECTION_LENGTH = 0.1  # by this fraction of its length at most.
 
 # Noise
-EXPLORING = 0.5  # The share of the budget after which only the record is worked on.
-SETTLED_SHARE = 0.1  # Of the evaluations until then, for a record without a visible slope.
-LAST_DRAWS = 0.02  # The share of the budget that measures the result.
-COMPARISON = 0.005  # The share of the budget for each side, after which two minima count as tied.
+EXPLORING = 0.5  # The fraction of the budget after which only the record is worked on.
+PLATEAU_FRACTION = 0.1  # Of the evaluations until then, for a record without a visible slope.
+LAST_DRAWS = 0.02  # The fraction of the budget that measures the result.
+COMPARISON = (
+    0.005  # The fraction of the budget for each side, after which two minima count as tied.
+)
 LOSES, TAKES_OVER, WINS = 1.0, 1.5, 3.0  # Standard errors between an end and the record.
 HIDDEN_GAIN = 10.0  # Standard deviations of a value, which may be left when BFGS ends.
 STAGE_OPTIMISM = 2.0  # In place of OPTIMISM, for a stage's fall and its error.
-RESTING = 1.0  # Standard deviations of a value. A stage that gains less changes no comparison.
+PLATEAU = 1.0  # Standard deviations of a value. A stage that gains less changes no comparison.
 STAGE, MOST_STAGES = 20, 8  # Gradients in a first stage, and stages before an end is compared.
-CHECK_SHARE = 0.15  # Draws at a stage's end, for each gradient on its way.
+CHECK_FRACTION = 0.15  # Draws at a stage's end, for each gradient on its way.
 STRETCH = 3.0  # A stage is the last, and takes all, if fewer than this many are left.
 MOST_TURNED = 100  # Variables. Beyond, the steps stay in the basis of the axes, which costs less.
 MOMENTUM, SECOND_MOMENTUM = 0.9, 0.97  # As in Adam, but the second forgets a steep start sooner.

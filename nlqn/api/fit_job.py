@@ -19,7 +19,7 @@ from nlqn.core.workers import Pool
 from nlqn.fitting import fit_arguments
 from nlqn.fitting.jacobian import Differences
 from nlqn.fitting.kind import FitSearch
-from nlqn.fitting.linear import Linear
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.reduction import FitEvaluator
 from nlqn.fitting.residuals import UserResiduals
@@ -89,7 +89,7 @@ class FitJob(Job):
             self._steps = fit_arguments.positive_numbers("diff_step", diff_step, n)[self.space.free]
         self._problem["jac"] += " of residuals"
         self._problem["loss"] = f"{self._loss.name} {float(f_scale)}"
-        self.linear: Linear | None = None  # At the result's x, if the run got that far.
+        self.linear: LinearModel | None = None  # At the result's x, if the run got that far.
 
     def run(self) -> OptimizeResult:
         def cost(x: Array) -> float:
@@ -152,13 +152,15 @@ class FitJob(Job):
         result.update(slopes_at(x, residuals, jacobian, self._loss, self.box))
         return result
 
-    def _best(self, lowest: OptimizeResult) -> tuple[Array, float, Array | None, Linear | None]:
+    def _best(
+        self, lowest: OptimizeResult
+    ) -> tuple[Array, float, Array | None, LinearModel | None]:
         """Return the point to report, with its cost, and its residuals and model if at hand."""
         if (linear := self._chosen()) and linear.jacobian is not None:
             return self.space.to_user(linear.x).copy(), linear.cost, linear.residuals, linear
         return lowest.x, lowest.fun, self._evaluator.best, None
 
-    def _chosen(self) -> Linear | None:
+    def _chosen(self) -> LinearModel | None:
         """Return the model at the best point, or at one that ties with it and is preferred."""
         if self.search is None:
             return None

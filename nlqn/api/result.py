@@ -24,7 +24,7 @@ MESSAGES = {
     Status.RUNNING: "The search is still running.",
 }
 ORDERLY = (Status.TARGET, Status.BUDGET, Status.ALL_FIXED, Status.TIME_LIMIT, Status.REPEATS)
-STEEP = 1e-3  # Over a variable's scale, as a share of all that the run has gained.
+STEEP = 1e-3  # Over a variable's scale, as a fraction of all that the run has gained.
 
 
 def build_result(
@@ -54,12 +54,12 @@ def build_result(
         result.message = "The budget allows no evaluation: with its gradient, one call costs 2."
 
     result.jac = _gradient(ledger, search)
-    slope = _unheld_slope(ledger, search, result.jac)
+    slope = _projected_gradient(ledger, search, result.jac)
     result.optimality = float(np.abs(slope).max(initial=0))
     if search is not None and status in (*ORDERLY, Status.CALLBACK):
         result.message += _doubt(ledger, search, status, slope)
 
-    if search is not None and search.descents.notice.is_noisy:
+    if search is not None and search.descents.noise_check.is_noisy:
         result.fun_error = math.nan
         result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
 
@@ -85,7 +85,7 @@ def _gradient(ledger: Ledger, search: Search | None) -> Array:
     return np.full(len(ledger.best_x), np.nan)
 
 
-def _unheld_slope(ledger: Ledger, search: Search | None, gradient: Array) -> Array:
+def _projected_gradient(ledger: Ledger, search: Search | None, gradient: Array) -> Array:
     """Return the gradient of the free variables, less what bounds and constraints hold."""
     space = ledger.space
     x, slope = space.from_user(ledger.best_x), gradient[space.free]
@@ -100,8 +100,8 @@ def _unheld_slope(ledger: Ledger, search: Search | None, gradient: Array) -> Arr
 
 
 def _doubt(ledger: Ledger, search: Search, status: Status, slope: Array) -> str:
-    if (culprit := search.descents.suspicion.culprit) is not None:
-        return f" The best point may not be a local minimum: jac is wrong for x[{culprit}]."
+    if (wrong_variable := search.descents.gradient_check.wrong_variable) is not None:
+        return f" The best point may not be a local minimum: jac is wrong for x[{wrong_variable}]."
     if search.archive.is_at_horizon(ledger.space.from_user(ledger.best_x)):
         return " The best point is not a local minimum: fun seems to fall without end."
     if search.closing.is_at_minimum():

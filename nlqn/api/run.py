@@ -51,7 +51,7 @@ def _search(job: Job, functions: Any, pool: Pool | None) -> Status:
             if stop.status == Status.TARGET and job.search is not None:
                 job.driver.target = -math.inf
                 if job.driver.checkpoint:
-                    job.driver.checkpoint.begin_closing()
+                    job.driver.checkpoint.begin_finish()
                 with contextlib.suppress(Stop):
                     answer_all(job.search.closing.measure_gradient(), evaluator.answer)
             return stop.status

@@ -27,7 +27,7 @@ class Differentiator:
         return is_rough or self.caller.part.jac == "3-point"
 
     def error(self, jacobian: Array) -> float:
-        """Return a bound on the error of the Jacobian's rows, as a share of their length."""
+        """Return a bound on the error of the Jacobian's rows, as a fraction of their length."""
         part, noise = self.caller.part, self.precision.noise
         if not (callable(part.jac) or part.jac == "cs"):
             return max(ERROR_MARGIN * noise ** (2 / 3 if self.is_central else 1 / 2), ROUGH_ERROR)
@@ -51,16 +51,16 @@ class Differentiator:
         # These balance truncation against noise (Gill, Murray and Wright, 1981, Section 8.6).
         lengths = np.maximum(self.precision.stretch * scales, 0.1 * np.abs(x - self.space.start))
         noise = np.maximum(self.precision.noise, EPS * np.abs(x) / lengths)
-        shares = noise ** (1 / 3 if self.is_central else 1 / 2)
-        jacobian, bends = self._differences(x, values, steps := shares * lengths)
+        fractions = noise ** (1 / 3 if self.is_central else 1 / 2)
+        jacobian, bends = self._differences(x, values, steps := fractions * lengths)
         # A wide box overstates the length over which a row bends, which central probes show.
         for _ in range(SHORTENINGS):
-            if not (worst := bends.max(initial=0)) > TOO_BENT * shares.max():
+            if not (worst := bends.max(initial=0)) > TOO_BENT * fractions.max():
                 break
-            steps = steps * max(shares.max() / worst, MOST_SHORTENING)
+            steps = steps * max(fractions.max() / worst, MOST_SHORTENING)
             finer, finer_bends = self._differences(x, values, steps)
-            gains = finer_bends < bends / 2
-            jacobian[gains], bends = finer[gains], np.where(gains, finer_bends, 0)
+            is_better = finer_bends < bends / 2
+            jacobian[is_better], bends = finer[is_better], np.where(is_better, finer_bends, 0)
         return jacobian
 
     def _differences(self, x: Array, values: Array, steps: Array) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class Precision:
-    noise: float = EPS  # As a share of what the rows change over `stretch` scales.
+    noise: float = EPS  # As a fraction of what the rows change over `stretch` scales.
     stretch: float = 1.0  # Above 1 where the scales are too short to rise clear of the noise.
     floors: Array | float = 0.0  # Each row's values mean nothing below this.
     is_void: Mask | bool = True  # Marks the rows that have never shown a slope.
@@ -59,10 +59,10 @@ def measure_precision(
     # The line may run along a row's level, so an earlier slope counts too.
     is_void = before.is_void & ~is_sloped & (np.ptp(seen, axis=0) <= VOID) & (off <= VOID)
     slopes, noise = np.nan_to_num(slopes, posinf=0), np.nan_to_num(noise, posinf=0)
-    share = float((noise / slopes)[~is_void & (slopes > 0)].max(initial=EPS))
+    fraction = float((noise / slopes)[~is_void & (slopes > 0)].max(initial=EPS))
     return Precision(
-        min(share, MOST_NOISE),
-        min(max(share / MOST_NOISE, 1), MOST_STRETCH),
+        min(fraction, MOST_NOISE),
+        min(max(fraction / MOST_NOISE, 1), MOST_STRETCH),
         CLEAR * np.where(is_void, CLEAR * np.maximum(np.maximum(off, noise), EPS), EPS * slopes),
         is_void,
     )

@@ -19,7 +19,7 @@ from nlqn.search.descent import (
     Descent,
     Start,
     State,
-    parabola_share,
+    parabola_minimum,
     shortened,
 )
 
@@ -42,12 +42,12 @@ class Sqp(Descent):
         self._last: tuple[Array, Array] | None = None  # x, and the Lagrangian's gradient there.
 
     @property
-    def standing(self) -> float:
+    def feasible_value(self) -> float:
         return self.value if self._is_feasible() else math.inf
 
     @property
-    def blur(self) -> float:
-        return super().blur + 2 * NOISE_WIDTH * self._noise()
+    def noise_level(self) -> float:
+        return super().noise_level + 2 * NOISE_WIDTH * self._noise()
 
     @property
     def is_off_by_rounding(self) -> bool:
@@ -55,7 +55,7 @@ class Sqp(Descent):
             return False
         return self._model.slopes.is_rounding(self._excess())
 
-    def unheld(self, gradient: Array) -> Array:
+    def projected_gradient(self, gradient: Array) -> Array:
         assert self._model is not None
         return self._region.projected_slope(self.x, self._values, self._model.slopes, gradient)
 
@@ -69,7 +69,7 @@ class Sqp(Descent):
         # The first Hessian is a guess, which may promise less than the noise for no reason.
         hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
         resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
-        return not (self.gain <= resolution and self._is_feasible())
+        return not (self.predicted_decrease <= resolution and self._is_feasible())
 
     def _reset(self) -> None:
         self._hessian, self._last, self._updates = None, None, 0
@@ -113,7 +113,10 @@ class Sqp(Descent):
         least = PENALTY_MARGIN * np.abs(self._multipliers)
         self._penalties = np.maximum(least, (self._penalties + least) / 2)
         mended = self._penalty(self._values) - self._penalty(self._values + jacobian @ step)
-        self.step, self.gain = step * self._scales, max(mended - float(slope @ step), 0.0)
+        self.step, self.predicted_decrease = (
+            step * self._scales,
+            max(mended - float(slope @ step), 0.0),
+        )
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
@@ -153,13 +156,13 @@ class Sqp(Descent):
             # Near the solution, rounding hides the merit's fall, and feasibility alone decides.
             is_nearer = distance(self._constraints.excess(values), model) < away / 2
             mends = is_nearer and not self._is_feasible()
-            if (change < 0 and change <= -ARMIJO * size * self.gain) or (
+            if (change < 0 and change <= -ARMIJO * size * self.predicted_decrease) or (
                 mends and value < math.inf
             ):
                 self.x, self.value, self.gradient, self._values = x, value, gradient, values
                 self._note_step(size * length)
                 return True
-            size *= shortened(parabola_share(change, size * self.gain))
-            if size * self.gain < VALUE_RESOLUTION * abs(self.value):
+            size *= shortened(parabola_minimum(change, size * self.predicted_decrease))
+            if size * self.predicted_decrease < VALUE_RESOLUTION * abs(self.value):
                 break
         return False

@@ -25,7 +25,7 @@ class Slopes:
 
     point: Array
     jacobian: Array
-    error: float  # Of the Jacobian's rows, as a share of their length.
+    error: float  # Of the Jacobian's rows, as a fraction of their length.
     noise: Array
     tolerances: Array
 

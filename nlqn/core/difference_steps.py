@@ -32,12 +32,12 @@ class Differences:
 
     def steps(self, x: Array) -> Array:
         """These balance truncation against noise (Gill, Murray and Wright, 1981, Section 8.6)."""
-        share = (
+        fraction = (
             self.noise ** (1 / 3) if self.central and not self.is_short else math.sqrt(self.noise)
         )
         # A variable that has gone far has shown a longer scale than the measured one.
         lengths = np.maximum(self.lengths, 0.1 * np.abs(x - self.anchor))
-        return np.maximum(share * lengths, 8 * np.spacing(np.abs(x)))
+        return np.maximum(fraction * lengths, 8 * np.spacing(np.abs(x)))
 
     def gradient(self, space: Space, x: Array, value: float) -> Steps[Array]:
         axes = np.arange(space.n)

@@ -9,7 +9,7 @@ import numpy as np
 from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.driver import Driver
 from nlqn.core.functions import UserFunctions
-from nlqn.core.remote_error import Parcel
+from nlqn.core.remote_error import RemoteError
 from nlqn.core.requests import GRADIENT, Answer, Status, Stop, size_of
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
@@ -86,7 +86,7 @@ class Evaluator:
         driver.check_time()
         blocks = np.array_split(xs, int(min(len(xs), pool.size()))) if vectorized else list(xs)
         arrivals = self._as_caller(pool.apply, kind, driver.deadline, blocks)
-        results: Any = (item.error if isinstance(item, Parcel) else item for item in arrivals)
+        results: Any = (item.error if isinstance(item, RemoteError) else item for item in arrivals)
         if vectorized:
             results = list(results)
             # As for one call with the whole batch, so that `workers` changes nothing.

@@ -8,7 +8,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Parcel:
+class RemoteError:
     error: BaseException
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -27,7 +27,7 @@ class Parcel:
         return _arrived, ([_pickled(way) for way in ways], kind.__qualname__, text, trace)
 
 
-def _arrived(ways: list[bytes], name: str, text: str, trace: str) -> Parcel:
+def _arrived(ways: list[bytes], name: str, text: str, trace: str) -> RemoteError:
     """Take the first way that gives the same text."""
     error: BaseException = RuntimeError(f"{name}: {text}")
     for way in ways:
@@ -37,7 +37,7 @@ def _arrived(ways: list[bytes], name: str, text: str, trace: str) -> Parcel:
                 break
     # Past add_note, which an exception that is a frozen dataclass would refuse.
     vars(error).setdefault("__notes__", []).append(f"In the worker:\n{trace}")
-    return Parcel(error)
+    return RemoteError(error)
 
 
 def _rebuilt(loaded: Any) -> BaseException:

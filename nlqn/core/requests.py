@@ -15,7 +15,7 @@ VALUE = "value"  # With jac=True, the gradient comes too.
 BOTH = "both"  # Of `fun_and_jac`.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
-# Of a fit, at one point. In the gradient's place comes a `Linear`.
+# Of a fit, at one point. In the gradient's place comes a `LinearModel`.
 JACOBIAN = "jacobian"
 CAREFUL = "careful"  # By differences whose steps are checked.
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from nlqn.core.arguments import whole_number
 from nlqn.core.functions import UserFunctions
-from nlqn.core.remote_error import Parcel
+from nlqn.core.remote_error import RemoteError
 from nlqn.core.space import Array
 
 TASKS_PER_PROCESS = 4  # Enough to even out uneven calls, few enough to keep messages cheap.
@@ -25,7 +25,7 @@ _installed: UserFunctions  # In a process of our own pool.
 
 @dataclass(frozen=True)
 class Pool:
-    """`apply(method, deadline, blocks)` gives, in order, each block's result, or its Parcel.
+    """`apply(method, deadline, blocks)` gives, in order, each block's result, or its RemoteError.
 
     A block whose turn comes after the deadline is not evaluated, and gives None.
     """
@@ -105,4 +105,6 @@ def _attempt(functions: UserFunctions, method: str, deadline: float, block: Arra
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        return Parcel(error)  # Returned, since raising would discard the batch's other results.
+        return RemoteError(
+            error
+        )  # Returned, since raising would discard the batch's other results.

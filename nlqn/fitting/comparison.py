@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import Array, Space
-from nlqn.fitting.levenberg import MOST_BLUR, Levenberg
-from nlqn.fitting.linear import Linear
+from nlqn.fitting.levenberg import MOST_NOISE_LEVEL, Levenberg
+from nlqn.fitting.linear import LinearModel
 from nlqn.search.archive import Archive
 from nlqn.search.descent import NEXT_TO, Descent, State
 from nlqn.search.scales import Scales
@@ -21,8 +21,8 @@ class FitArchive(Archive):
 
     def __init__(self, space: Space, scales: Scales) -> None:
         super().__init__(space, scales)
-        self.others: list[Linear] = []  # The lowest ends whose residuals differ, lowest first.
-        self.blur = 0.0  # Of the record's cost, and of those that tie with it.
+        self.others: list[LinearModel] = []  # The lowest ends whose residuals differ, lowest first.
+        self.noise_level = 0.0  # Of the record's cost, and of those that tie with it.
         self._first: Levenberg | None = None
         self._nearest: Levenberg | None = None
 
@@ -34,24 +34,24 @@ class FitArchive(Archive):
 
     def add(self, end: Descent, came_from: Array | None = None) -> bool:
         assert isinstance(end, Levenberg)
-        is_record = super().add(end, came_from)
-        if end is self.record:
+        has_improved = super().add(end, came_from)
+        if end is self.incumbent:
             sizes = FARTHEST * np.maximum(np.abs(self._space.start), self._scales.first)
-            blur = end.blur_within(sizes) if end.state is not State.OPEN else 0.0
-            self.blur = blur if is_record else max(blur, self.blur)
+            noise_level = end.noise_level_within(sizes) if end.state is not State.OPEN else 0.0
+            self.noise_level = noise_level if has_improved else max(noise_level, self.noise_level)
         if self._nearest is None:
             self._first = self._nearest = end
         elif end is not self._nearest and self._is_better(end, self._nearest):
             self._nearest = end
         if self._first and self.is_lower(
-            self.level + MOST_BLUR * abs(self.level), self._first.value
+            self.level + MOST_NOISE_LEVEL * abs(self.level), self._first.value
         ):
             self._first = None  # It holds a Jacobian.
         if end.linear:
             self._note_other(end.linear)
-        return is_record
+        return has_improved
 
-    def _note_other(self, new: Linear) -> None:
+    def _note_other(self, new: LinearModel) -> None:
         if len(self.others) == MOST_OTHERS and new.cost >= self.others[-1].cost:
             return
         same = [known for known in self.others if _share_a_basin(new, known)]
@@ -61,7 +61,7 @@ class FitArchive(Archive):
             self.others = sorted(kept, key=lambda linear: linear.cost)[:MOST_OTHERS]
 
     def _near_zero(self) -> float:
-        return self.blur
+        return self.noise_level
 
     def _is_better(self, end: Levenberg, chosen: Levenberg) -> bool:
         if self.is_lower(end.value, chosen.value):
@@ -74,7 +74,7 @@ class FitArchive(Archive):
         return new < (1 - NEXT_TO) * old
 
 
-def _share_a_basin(one: Linear, other: Linear) -> bool:
+def _share_a_basin(one: LinearModel, other: LinearModel) -> bool:
     """Within one, the residuals move no further than the cost's change accounts for."""
     shift = dnrm2(one.sketch - other.sketch)
     return shift * shift <= 4 * abs(one.cost - other.cost) + 1e-3 * abs(one.cost)

@@ -11,7 +11,7 @@ from nlqn.moves.move import Move, View, lowest_of, sample_count
 from nlqn.search.descent import Start
 
 
-class Slack(Move):
+class CovarianceHops(Move):
     """Draws from a Gaussian of the scales' width, narrowed by the record's Jacobian."""
 
     def __init__(self, oracle: FitOracle) -> None:
@@ -19,9 +19,9 @@ class Slack(Move):
 
     def propose(self, view: View) -> Steps[Start]:
         offsets = view.rng.standard_normal((sample_count(view), view.space.n))
-        heat = math.exp(view.rng.uniform(*np.log(tuning.HEATS)))
+        temperature = math.exp(view.rng.uniform(*np.log(tuning.TEMPERATURES)))
         if (linear := self._oracle.lowest) and linear.cost > 0:
-            stiffness = linear.factor * view.scales / (heat * math.sqrt(2 * linear.cost))
+            stiffness = linear.factor * view.scales / (temperature * math.sqrt(2 * linear.cost))
             if np.isfinite(stiffness).all():
                 _, roots, directions = np.linalg.svd(stiffness)
                 offsets = offsets / np.hypot(1, roots) @ directions

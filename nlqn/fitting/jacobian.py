@@ -16,7 +16,7 @@ from nlqn.core.differences import COMPLEX_STEP, two_sides
 from nlqn.core.space import EPS, Array, Space
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps, for a model in double precision.
-LEAST_SIZE = 0.01  # A variable near 0 counts as this share of its scale.
+LEAST_SIZE = 0.01  # A variable near 0 counts as this fraction of its scale.
 LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
 RUNG, MOST_RUNGS = 20.0, 10
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.

@@ -7,7 +7,7 @@ import numpy as np
 from nlqn import tuning
 from nlqn.core.requests import VALUE, Steps
 from nlqn.fitting.comparison import FitArchive
-from nlqn.fitting.covariance_hops import Slack
+from nlqn.fitting.covariance_hops import CovarianceHops
 from nlqn.fitting.oracle import FitOracle
 from nlqn.fitting.stopping import FitConsensus
 from nlqn.moves.move import Move, View
@@ -15,7 +15,7 @@ from nlqn.moves.trend.move import Trend
 from nlqn.search.descent import Descent, Start
 from nlqn.search.loop import Search
 from nlqn.search.scales import PLAUSIBLE
-from nlqn.search.schedule import Account
+from nlqn.search.schedule import Allocation
 
 
 class FitSearch(Search):
@@ -25,15 +25,17 @@ class FitSearch(Search):
     guesses: Move | None = None
     doubts_values = False
 
-    def _accounts(self, start: Start, first: Descent) -> dict[Move, Account]:
-        """Fits have no bowl under a ripple, so `Slack` takes the trend's place."""
-        accounts = super()._accounts(start, first)
-        accounts = {move: each for move, each in accounts.items() if not isinstance(move, Trend)}
-        turn = accounts[self._starts].turn_effort
-        accounts[Slack(self.oracle)] = Account(tuning.SLACK_PRIOR, turn)
+    def _allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
+        """Fits have no bowl under a ripple, so `CovarianceHops` takes the trend's place."""
+        allocations = super()._allocations(start, first)
+        allocations = {
+            move: each for move, each in allocations.items() if not isinstance(move, Trend)
+        }
+        turn = allocations[self._starts].turn_effort
+        allocations[CovarianceHops(self.oracle)] = Allocation(tuning.COVARIANCE_PRIOR, turn)
         if self.guesses and not self.scales.boxed.all():
-            accounts[self.guesses] = Account(tuning.GUESSES_PRIOR, turn)
-        return accounts
+            allocations[self.guesses] = Allocation(tuning.GUESSES_PRIOR, turn)
+        return allocations
 
     def _view(self) -> View:
         return super()._view()._replace(samples=tuning.FIT_SAMPLES)

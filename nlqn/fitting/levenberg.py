@@ -12,15 +12,15 @@ from scipy.linalg.blas import dnrm2
 from nlqn import tuning
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.fitting.linear import Linear
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.oracle import FitOracle
 from nlqn.fitting.trust_region import Quadratic, corrected
 from nlqn.search.descent import ARMIJO, Descent, Start, State
 
 POOR, GOOD = 0.25, 0.75  # Shares of the predicted fall, as in Nocedal and Wright, Section 4.1.
 TRIALS = 40
-MOST_BLUR = 1e-3  # Of a cost that is not 0 to rounding.
-TRAVEL = 0.3  # The share of its way so far to which a variable's unit grows.
+MOST_NOISE_LEVEL = 1e-3  # Of a cost that is not 0 to rounding.
+TRAVEL = 0.3  # The fraction of its way so far to which a variable's unit grows.
 CRAMPED = 1e-5  # A radius so small that some variable has outgrown its unit.
 LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
 ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
@@ -32,23 +32,23 @@ class Levenberg(Descent):
     def __init__(self, oracle: FitOracle, start: Start, scales: Array) -> None:
         super().__init__(oracle, start, scales, tol=0.0)
         self._fits, self.gradient = oracle, None
-        self.linear: Linear | None = None
-        self._units, self._is_careful, self._value_at_doubt = scales, False, math.inf
+        self.linear: LinearModel | None = None
+        self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
         self._begin(tuning.RADIUS)
 
     @property
-    def hope(self) -> float:
-        return tuning.FIT_OPTIMISM * self.gain
+    def optimistic_decrease(self) -> float:
+        return tuning.FIT_OPTIMISM * self.predicted_decrease
 
     @property
-    def blur(self) -> float:
-        return self.blur_within(math.inf)
+    def noise_level(self) -> float:
+        return self.noise_level_within(math.inf)
 
-    def blur_within(self, sizes: Array | float) -> float:
-        """Return `blur`, as if no variable were larger than this."""
+    def noise_level_within(self, sizes: Array | float) -> float:
+        """Return `noise_level`, as if no variable were larger than this."""
         own, typical = (self._noise(np.minimum(np.abs(v), sizes)) for v in (self.x, self._scales))
-        noise, in_proportion = max(100 * own, typical), max(super().blur, self._hidden(own))
-        return min(in_proportion, MOST_BLUR * abs(self.value)) + noise * noise
+        noise, in_proportion = max(100 * own, typical), max(super().noise_level, self._hidden(own))
+        return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise
 
     def reopen(self, x: Array, value: float, lengths: Array) -> None:
         if x is not self.x:
@@ -65,7 +65,7 @@ class Levenberg(Descent):
 
     def _begin(self, radius: float) -> None:
         self._origin, self._first_units = self.x, self._units
-        self._radius, self._updates, self._blind_gain = radius, 0, math.inf
+        self._radius, self._updates, self._hidden_decrease = radius, 0, math.inf
         self._correction, self._is_corrected = np.zeros((len(self.x),) * 2), False
 
     def _measure(self) -> Steps[Array]:
@@ -80,7 +80,7 @@ class Levenberg(Descent):
         self._free = ~self._space.blocked(self.x, gradient)
         step = self._models[self._is_corrected].free_step(tuning.REACH * self._radius, self._free)
         self.step = step * self._units
-        self.gain = -float(gradient @ self.step)
+        self.predicted_decrease = -float(gradient @ self.step)
         return True
 
     def _is_worth_a_step(self) -> bool:
@@ -90,51 +90,57 @@ class Levenberg(Descent):
         sizes = np.maximum(np.abs(self.x), 1e-6 * self._scales)
         is_visible = bool((np.abs(self.step) > self.linear.rounding * sizes).any())
         noise = self._noise(self.x)
-        least_gain = max(least * abs(self.value), noise * noise / 1000)
-        return is_visible and least_gain < self.gain < self._blind_gain / 2
+        least_decrease = max(least * abs(self.value), noise * noise / 1000)
+        return is_visible and least_decrease < self.predicted_decrease < self._hidden_decrease / 2
 
     def _advance(self, length: float) -> Steps[bool]:
         space, units, hidden = self._space, self._units, self._hidden(self._noise(self.x))
         lower, upper = (space.lower - self.x) / units, (space.upper - self.x) / units
-        last, may_bend = self.x, self.iterations >= tuning.CRAWL
+        last, may_correct = self.x, self.iterations >= tuning.CORRECTION_AFTER
         for _ in range(TRIALS):
             model = self._models[self._is_corrected]
             step = model.boxed_step(self._radius, self._free, lower, upper)
             x = space.clip(self.x + step * units)
             x = np.where(step <= lower, space.lower, np.where(step >= upper, space.upper, x))
-            promised, length = model.fall(step), dnrm2(step)
-            if promised <= 0 < length:  # The bounds have spoilt it.
+            predicted, length = model.decrease(step), dnrm2(step)
+            if predicted <= 0 < length:  # The bounds have spoilt it.
                 self._radius = length / 2
                 continue
             if (x == last).all() or (x == self.x).all():
                 return False
             value, linear = (yield (last := x), VALUE)[0], None
-            fall, is_blind = self.value - value, promised <= hidden
-            if is_blind and fall < -hidden:
+            decrease, is_below_noise = self.value - value, predicted <= hidden
+            if is_below_noise and decrease < -hidden:
                 return False
-            is_held_back = length > 0.9 * self._radius and -math.inf < fall < GOOD * promised
-            if may_bend and is_held_back and not is_blind:
-                x, value, linear = yield from self._bent(x, value, tuning.BEND * length)
-                fall = self.value - value
-                may_bend = fall >= POOR * promised
-            if not is_blind:
-                self._adapt(step, fall, promised)
-            if is_blind or fall > ARMIJO * promised:
-                self._is_careful &= fall <= QUICK_ENOUGH * abs(self.value)
+            is_held_back = length > 0.9 * self._radius and -math.inf < decrease < GOOD * predicted
+            if may_correct and is_held_back and not is_below_noise:
+                x, value, linear = yield from self._second_order_correction(
+                    x, value, tuning.CORRECTION_LENGTH * length
+                )
+                decrease = self.value - value
+                may_correct = decrease >= POOR * predicted
+            if not is_below_noise:
+                self._adapt(step, decrease, predicted)
+            if is_below_noise or decrease > ARMIJO * predicted:
+                self._is_careful &= decrease <= QUICK_ENOUGH * abs(self.value)
                 if linear is None or self._is_careful:
                     linear = yield from self._fits.linear(x, value, self._is_careful)
                 if np.isfinite(linear.gradient).all():
-                    self._blind_gain = self.gain if is_blind else math.inf
+                    self._hidden_decrease = self.predicted_decrease if is_below_noise else math.inf
                     self._move_to(linear)
-                    if is_held_back and length < CRAMPED and self._updates >= tuning.CRAWL:
+                    if (
+                        is_held_back
+                        and length < CRAMPED
+                        and self._updates >= tuning.CORRECTION_AFTER
+                    ):
                         self._reset()
                     return True
                 self._radius = POOR * length
         return False
 
-    def _bent(
+    def _second_order_correction(
         self, x: Array, value: float, radius: float
-    ) -> Steps[tuple[Array, float, Linear | None]]:
+    ) -> Steps[tuple[Array, float, LinearModel | None]]:
         """A straight step climbs a curved valley's wall, and a short second one comes down."""
         linear, space = (yield from self._fits.linear(x, value)), self._space
         if model := self._quadratic(linear, None):
@@ -144,7 +150,7 @@ class Levenberg(Descent):
                 return further, found, None
         return x, value, linear
 
-    def _quadratic(self, linear: Linear, correction: Array | None) -> Quadratic | None:
+    def _quadratic(self, linear: LinearModel, correction: Array | None) -> Quadratic | None:
         units = self._units
         slope, norms = linear.gradient * units, linear.norms * units
         if correction is not None:
@@ -155,19 +161,23 @@ class Levenberg(Descent):
         errors = ERROR_MARGIN * np.minimum(linear.errors, WORST_ERROR) * norms
         return Quadratic(slope, linear.factor * units, errors, correction)
 
-    def _adapt(self, step: Array, fall: float, promised: float) -> None:
+    def _adapt(self, step: Array, decrease: float, predicted: float) -> None:
         """Set the radius and choose the model, by how well the step's fall was predicted."""
         length = dnrm2(step)
-        if fall < POOR * promised:
-            self._radius = length / (2 if -fall < 100 * abs(self.value) else 10)  # As in MINPACK.
-        elif fall > GOOD * promised:
+        if decrease < POOR * predicted:
+            self._radius = length / (
+                2 if -decrease < 100 * abs(self.value) else 10
+            )  # As in MINPACK.
+        elif decrease > GOOD * predicted:
             self._radius = 2 * length
-        plain_error, corrected_error = (abs(model.fall(step) - fall) for model in self._models)
+        plain_error, corrected_error = (
+            abs(model.decrease(step) - decrease) for model in self._models
+        )
         self._is_corrected = corrected_error < plain_error
 
-    def _move_to(self, new: Linear) -> None:
+    def _move_to(self, new: LinearModel) -> None:
         assert self.linear is not None
-        if math.isinf(self._blind_gain):
+        if math.isinf(self._hidden_decrease):
             self._correction = corrected(self._correction, self.linear, new)
         self.x, self.value, self.gradient, self.linear = new.x, new.cost, new.gradient, new
         self._updates += 1
@@ -177,17 +187,21 @@ class Levenberg(Descent):
     def _recover(self, is_negligible: bool) -> bool:
         assert self.linear is not None
         if not (self.oracle.is_exact or self._is_careful):
-            self._is_careful, self.gradient, self._blind_gain = True, None, math.inf
+            self._is_careful, self.gradient, self._hidden_decrease = True, None, math.inf
             self._radius = max(self._radius, LAST_RADIUS)
             return True
-        if self._is_corrected and self.value < self._value_at_doubt - self.floor():
+        if self._is_corrected and self.value < self._value_at_retry - self.resolution():
             # The last secants are mostly rounding, which can hide a flat direction.
-            self._value_at_doubt, self._is_corrected, self._blind_gain = self.value, False, math.inf
+            self._value_at_retry, self._is_corrected, self._hidden_decrease = (
+                self.value,
+                False,
+                math.inf,
+            )
             return True
         # The gain is that within a radius which failures may have shrunk to nothing.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())
-        slope = self.unheld(self.linear.gradient)
-        if np.nan_to_num(slope / curvatures * slope).max() <= self.floor():
+        slope = self.projected_gradient(self.linear.gradient)
+        if np.nan_to_num(slope / curvatures * slope).max() <= self.resolution():
             self.state = State.CONVERGED
             return False
         return self._reset_or_stall(True)

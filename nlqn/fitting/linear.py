@@ -13,7 +13,7 @@ BLOCK_NUMBERS = 2**16  # Rows are factored in blocks that fit the cache, and nee
 
 
 @dataclass(eq=False)
-class Linear:
+class LinearModel:
     """All but `residuals` and `jacobian` is in the search's coordinates, and in a checkpoint."""
 
     x: Array
@@ -38,7 +38,7 @@ class Linear:
         return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
 
     @classmethod
-    def from_numbers(cls, x: Array, numbers: Array) -> "Linear":
+    def from_numbers(cls, x: Array, numbers: Array) -> "LinearModel":
         n = len(x)
         head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
         rows, factor = vectors.reshape(4, n), np.zeros((n, n))

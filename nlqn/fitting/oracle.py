@@ -8,14 +8,14 @@ from nlqn.core.difference_steps import Differences
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import CAREFUL, JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.fitting.linear import Linear
+from nlqn.fitting.linear import LinearModel
 from nlqn.search.descent import ROUNDING_FLOOR
 
 
 class FitOracle(Oracle):
-    lowest: Linear | None = None  # Among equal costs, the latest.
+    lowest: LinearModel | None = None  # Among equal costs, the latest.
 
-    def linear(self, x: Array, cost: float, is_careful: bool = False) -> Steps[Linear]:
+    def linear(self, x: Array, cost: float, is_careful: bool = False) -> Steps[LinearModel]:
         """Return the model at a point whose cost has just been asked for."""
         lowest = self.lowest
         if lowest and lowest.is_careful >= is_careful and (lowest.x == x).all():

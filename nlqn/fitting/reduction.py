@@ -1,4 +1,4 @@
-"""Answers a fit's requests: a value is the cost, and a Jacobian comes as a `Linear`."""
+"""Answers a fit's requests: a value is the cost, and a Jacobian comes as a `LinearModel`."""
 
 import contextlib
 import math
@@ -12,12 +12,12 @@ from nlqn import tuning
 from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.driver import Driver
 from nlqn.core.evaluator import warn_of_overflow
-from nlqn.core.remote_error import Parcel
+from nlqn.core.remote_error import RemoteError
 from nlqn.core.requests import CAREFUL, GRADIENT, JACOBIAN, VALUE, Answer, Status, Stop
 from nlqn.core.space import EPS, Array
 from nlqn.core.workers import Pool
 from nlqn.fitting.jacobian import Differences
-from nlqn.fitting.linear import Linear, triangular_factor
+from nlqn.fitting.linear import LinearModel, triangular_factor
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.pattern import looks_like_noise, sketch
 from nlqn.fitting.residuals import UserResiduals
@@ -61,7 +61,7 @@ class FitEvaluator:
         self.best = found if is_best else self.best
         return found
 
-    def restored(self, linear: Linear) -> Linear:
+    def restored(self, linear: LinearModel) -> LinearModel:
         """Return it with the arrays that a checkpoint lacks."""
         if linear.jacobian is not None:
             return linear
@@ -102,13 +102,13 @@ class FitEvaluator:
         if len(self._recent) > tuning.FIT_SAMPLES:  # A Jacobian may follow at any of them.
             del self._recent[next(iter(self._recent))]
 
-    def _linear(self, point: Array, kind: str) -> Linear:
+    def _linear(self, point: Array, kind: str) -> LinearModel:
         ledger, checkpoint, x = self._ledger, self._driver.checkpoint, self._space.to_user(point)
         if ledger.spent + ledger.costs[kind] > ledger.budget:
             raise Stop(Status.BUDGET)
         if checkpoint and (numbers := checkpoint.replay_jacobian(x)) is not None:
             self._driver.restart_clock()
-            linear = Linear.from_numbers(point, numbers)
+            linear = LinearModel.from_numbers(point, numbers)
             self._differences.limits = linear.limits
         else:
             nfev, njev = ledger.nfev, ledger.njev
@@ -120,7 +120,7 @@ class FitEvaluator:
         ledger.failures.note(None, self._space.gradient_to_user(linear.gradient))
         return linear
 
-    def _measured(self, point: Array, kind: str) -> Linear:
+    def _measured(self, point: Array, kind: str) -> LinearModel:
         space, differences = self._space, self._differences
         residuals = self.residuals(x := space.to_user(point))
         rounding = self._rounding
@@ -137,7 +137,7 @@ class FitEvaluator:
                 jacobian[:, space.free] = free
         weights = self._loss.weights(residuals)
         pulls = residuals if weights is None else weights * residuals
-        return Linear(
+        return LinearModel(
             point,
             rounding,
             looks_like_noise(pulls),
@@ -213,7 +213,7 @@ def _next_result(results: Iterator[Any], count: partial[None]) -> Array:
     """A failure ends the run, so the rest of its batch is only counted."""
     if (found := next(results)) is not None:
         count()
-        if not isinstance(found, Parcel):
+        if not isinstance(found, RemoteError):
             return found
     error = Stop(Status.TIME_LIMIT) if found is None else found.error
     if not isinstance(error, OVERFLOWS):

@@ -27,7 +27,12 @@ def status_code(status: Status, search: FitSearch | None, cost: float, ftol: flo
     if search.closing.has_ended():
         return STALLED
     end = search.archive.chosen
-    if end and end.state is State.OPEN and end.value == cost and end.gain <= ftol * cost:
+    if (
+        end
+        and end.state is State.OPEN
+        and end.value == cost
+        and end.predicted_decrease <= ftol * cost
+    ):
         return CONVERGED
     return UNFINISHED
 

@@ -21,7 +21,7 @@ class FitConsensus(Consensus):
         super().__init__(archive, n)
         self.least_evaluations = LEAST_EVALUATIONS
         self._patience = tuning.FIT_PATIENCE * (n + 1)
-        self._level, self._record_at, self._reason = math.inf, 0, ""
+        self._level, self._improved_at, self._reason = math.inf, 0, ""
         self._tries = 0
         self._ends: list[float] = []  # The lowest.
 
@@ -43,14 +43,14 @@ class FitConsensus(Consensus):
     def is_final(self, spent: int) -> bool:
         archive, self._reason = self._archive, ""
         if archive.is_lower(archive.level, self._level):
-            self._level, self._record_at = archive.level, spent
+            self._level, self._improved_at = archive.level, spent
         if spent < self.least_evaluations or not (archive.minima and archive.others):
             return False
         best, hits = archive.others[0], self._hits()
         stands_alone = all(other.cost > ALONE * best.cost for other in archive.others[1:2])
-        if 0 <= archive.level <= archive.blur:
+        if 0 <= archive.level <= archive.noise_level:
             self._reason = "the fit is exact"
-        elif best.is_noise and stands_alone and spent - self._record_at >= self._patience:
+        elif best.is_noise and stands_alone and spent - self._improved_at >= self._patience:
             self._reason = "the fit leaves only noise, and no other comes near it"
         elif hits >= (FEW_HITS if self.holds else MANY_HITS):
             self._reason = f"{hits} scattered starts reached the lowest minimum"

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from nlqn.core.space import EPS, Array, Mask
-from nlqn.fitting.linear import Linear
+from nlqn.fitting.linear import LinearModel
 
-SLACK = 1.05  # A step may be this much longer than the radius.
+RADIUS_TOLERANCE = 1.05  # A step may be this much longer than the radius.
 MOST_ITERATIONS = 30  # For the damping. It usually takes three.
 MOST_FIXINGS = 4
 
@@ -23,7 +23,7 @@ class Quadratic:
         self._errors, self._correction = errors, correction
         self._spectra: dict[bytes, tuple[Array, Array]] = {}
 
-    def fall(self, step: Array) -> float:
+    def decrease(self, step: Array) -> float:
         return -float(step @ (self._gradient + self._product(step) / 2))
 
     def free_step(self, radius: float, free: Mask) -> Array:
@@ -44,7 +44,7 @@ class Quadratic:
             step[free] = self._in_ball(
                 slope, free, math.sqrt(max(radius * radius - float(step @ step), 0))
             )
-            best = max(best, np.clip(step, lower, upper), key=self.fall)
+            best = max(best, np.clip(step, lower, upper), key=self.decrease)
         return best
 
     def _product(self, step: Array) -> Array:
@@ -60,7 +60,7 @@ class Quadratic:
         damping = max(float((np.abs(slopes) / radius - curvatures).max(initial=0)), 1e-300)
         for _ in range(MOST_ITERATIONS):
             parts = slopes / (curvatures + damping)
-            if not (length := math.sqrt(parts @ parts)) > SLACK * radius:
+            if not (length := math.sqrt(parts @ parts)) > RADIUS_TOLERANCE * radius:
                 break
             damping += (length / radius - 1) / (
                 (parts / length) ** 2 / (curvatures + damping)
@@ -82,7 +82,7 @@ class Quadratic:
         return self._spectra[key]
 
 
-def corrected(correction: Array, old: Linear, new: Linear) -> Array:
+def corrected(correction: Array, old: LinearModel, new: LinearModel) -> Array:
     """Update S by the change of the gradient that JᵀJ misses (Dennis, Gay and Welsch, 1981)."""
     step, change = new.x - old.x, new.gradient - old.gradient
     if not (curvature := change @ step) > 0:
@@ -90,7 +90,7 @@ def corrected(correction: Array, old: Linear, new: Linear) -> Array:
     seen = ((old.factor @ step) @ old.factor + (new.factor @ step) @ new.factor) / 2
     wanted, held = change - seen, correction @ step
     # The missing curvature falls with the residuals.
-    share = min(1.0, abs(float(wanted @ step)) / (abs(float(held @ step)) or 1))
-    error, way = wanted - share * held, change / curvature
+    fraction = min(1.0, abs(float(wanted @ step)) / (abs(float(held @ step)) or 1))
+    error, way = wanted - fraction * held, change / curvature
     update = np.outer(error - (error @ step) / 2 * way, way)
-    return share * correction + update + update.T if np.isfinite(update).all() else correction
+    return fraction * correction + update + update.T if np.isfinite(update).all() else correction

@@ -40,7 +40,7 @@ def rival(job: FitJob, best: OptimizeResult, variance: float) -> tuple[Array, fl
     clear = min(CLEARLY_DIFFERENT * variance, max(2 * best.cost, 4 * variance))
     for x, cost, residuals in job.other_fits(best.cost + allowed / 2):
         # Within one basin, the predictions differ by as much as the sums of squares do.
-        expected = 8 * (abs(cost - best.cost) + job.search.archive.blur)
+        expected = 8 * (abs(cost - best.cost) + job.search.archive.noise_level)
         if np.square(residuals - best.fun).sum() > clear + expected:
             return x, cost
     return None

@@ -9,7 +9,7 @@ from nlqn.moves.move import Move, View, sample_count, start_at
 from nlqn.search.descent import Start
 
 
-class Redraws(Move):
+class CoordinateSearch(Move):
     """Scans each variable in turn across its range, and takes the lowest other dip."""
 
     def __init__(self) -> None:

@@ -24,9 +24,9 @@ class Hops(Move):
         return lowest_of(view.space.reflect(points), length)
 
     def learn(self, view: View, start: Start, end: Descent) -> None:
-        if view.is_lower(end.standing, view.value):
+        if view.is_lower(end.feasible_value, view.value):
             length = math.sqrt(self._length * dnrm2((start.x - view.x) / view.scales))
-        elif end.value == math.inf or view.is_lower(view.value, end.value - end.gain):
+        elif end.value == math.inf or view.is_lower(view.value, end.value - end.predicted_decrease):
             length = self._length / tuning.HOP_FACTOR
         else:  # It is back at the record's level. The power lets one in four do that.
             length = self._length * tuning.HOP_FACTOR**3

@@ -29,18 +29,18 @@ def scattered(view: View, count: int) -> Array:
     """Return a Latin hypercube."""
     space, rng = view.space, view.rng
     strata = rng.random((count, space.n)).argsort(axis=0)
-    shares = (strata + rng.random(strata.shape)) / count
+    fractions = (strata + rng.random(strata.shape)) / count
     centre, scales = space.start, view.first_scales
     if rng.random() < 0.5 and view.value < math.inf:
         centre, scales = view.x, view.scales
     low = np.where(view.boxed, space.lower, np.maximum(centre - scales, space.lower))
     high = np.where(view.boxed, space.upper, np.minimum(centre + scales, space.upper))
-    points = low * (1 - shares) + high * shares
+    points = low * (1 - fractions) + high * fractions
     if not view.are_scales_given and rng.random() < 0.5:
         # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
         is_size = ~view.boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
         # A sample's variables share most of their factor, or few samples would be small in all.
-        common, own = rng.uniform(-1, 0.4, (count, 1)), 0.3 * (2 * shares - 1)
+        common, own = rng.uniform(-1, 0.4, (count, 1)), 0.3 * (2 * fractions - 1)
         # Far larger rates can make a simulation slow.
         factors = np.minimum(tuning.MAGNITUDES ** (common + own), 10)
         points = np.where(is_size, centre * factors, points)

@@ -17,10 +17,10 @@ from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 
 TURN_EVERY = 10  # Steps.
-SLACK = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.
+PULL_STEPS = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.
 
 
-class Walk:
+class Adam:
     """Its point z may leave the feasible set, and f is asked at the nearest point x within.
 
     A pull from z to x joins the gradient. Their sum is 0 just where x is a constrained minimum
@@ -54,8 +54,8 @@ class Walk:
             if math.isfinite(size := dnrm2(gradient) / math.sqrt(len(x))):
                 self._safe, self._unit = self.z, self._unit or size  # So that no square overflows.
                 self._weight += (1 - tuning.SECOND_MOMENTUM) * (1 - self._weight)
-                self._size += self._share() * (size - self._size)
-                pull = self._size / (SLACK * rate) * (self.z - x) / self._scales
+                self._size += self._newest_weight() * (size - self._size)
+                pull = self._size / (PULL_STEPS * rate) * (self.z - x) / self._scales
                 length = rate * (1 - decays * step / steps)
                 self.z = self.z - length * self._scales * self._direction(gradient + pull)
             else:
@@ -79,7 +79,7 @@ class Walk:
             return np.full(len(x), np.nan)
         return (yield from oracle.gradient(x, value)) if gradient is None else gradient
 
-    def _share(self) -> float:
+    def _newest_weight(self) -> float:
         return (1 - tuning.SECOND_MOMENTUM) / self._weight
 
     def _turned(self, vectors: Array) -> Array:
@@ -88,7 +88,7 @@ class Walk:
     def _direction(self, gradient: Array) -> Array:
         gradient = gradient / (self._unit or 1)
         self._momentum += (1 - tuning.MOMENTUM) * (gradient - self._momentum)
-        self._squares += self._share() * (self._turned(gradient) ** 2 - self._squares)
+        self._squares += self._newest_weight() * (self._turned(gradient) ** 2 - self._squares)
         if self._basis is not None:
             self._turn(self._basis, gradient)
         # Momentum left from before a turn must not meet a direction without a second moment.

@@ -13,10 +13,10 @@ from nlqn import tuning
 from nlqn.constrained.region import Region
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
-from nlqn.noisy.adam import Walk
+from nlqn.noisy.adam import Adam
 from nlqn.noisy.draws import Draws
 from nlqn.noisy.oracle import NoisyOracle
-from nlqn.search.descent import NEGLIGIBLE_STEP, SHORTEST_STEP, Enough, Start, State
+from nlqn.search.descent import NEGLIGIBLE_STEP, SHORTEST_STEP, GiveUp, Start, State
 from nlqn.smooth.bfgs import Bfgs
 
 MOST_STEPS = 2000  # In a stage. A longer one takes its gradients in batches.
@@ -40,53 +40,57 @@ class Averaging(Bfgs):
         super().__init__(oracle, start, scales, tol)
         self.draws, self.stages = Draws(start.x), 0
         self.size = tuning.STAGE // (1 + oracle.is_costly)  # Gradients in its next stage.
-        self.is_settled = False  # Whether a stage has found no slope beyond the noise.
-        self._region, self._fall, self._way = region, math.inf, np.zeros(len(scales))
+        self.is_stationary = False  # Whether a stage has found no slope beyond the noise.
+        self._region, self._decrease, self._way = region, math.inf, np.zeros(len(scales))
         self._rate = self._length / math.sqrt(len(scales))
 
     @property
-    def standing(self) -> float:
+    def feasible_value(self) -> float:
         return self.value if self._is_feasible() else math.inf
 
     @property
-    def is_resting(self) -> bool:
+    def is_on_plateau(self) -> bool:
         """Whether values show no more gain, though gradients still may."""
-        return self.is_settled or abs(self._fall) < tuning.RESTING * self.draws.noise < math.inf
+        return (
+            self.is_stationary or abs(self._decrease) < tuning.PLATEAU * self.draws.noise < math.inf
+        )
 
     @property
-    def hope(self) -> float:
+    def optimistic_decrease(self) -> float:
         if not self.stages:
-            return max(super().hope, tuning.HIDDEN_GAIN * self.oracle.noise)
-        return tuning.STAGE_OPTIMISM * (abs(self._fall) + self.draws.error)
+            return max(super().optimistic_decrease, tuning.HIDDEN_GAIN * self.oracle.noise)
+        return tuning.STAGE_OPTIMISM * (abs(self._decrease) + self.draws.error)
 
     @property
-    def blur(self) -> float:
+    def noise_level(self) -> float:
         slope = self.draws.gradients.mean(axis=0) if len(self.draws.gradients) else 0 * self.x
         return 2 * self.draws.error + dnrm2(slope * self._scales) * dnrm2(self._way)
 
-    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
+    def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         """Take the steps of BFGS, which knows no constraints. It is called once."""
-        yield from super().run(0 if self._region else iterations, enough)
+        yield from super().run(0 if self._region else iterations, give_up)
         self.draws, self._place = Draws(self.x), self.x
         self.draws.note(np.array([self.value]))
-        self.state = State.OPEN if self.standing < math.inf else State.STALLED
+        self.state = State.OPEN if self.feasible_value < math.inf else State.STALLED
         if self.iterations:
             self._rate = min(self._rate, self._length / math.sqrt(len(self.x)) / 2)
-        self._walk = Walk(self.oracle, self.x, self._scales, self._inside)
+        self._adam = Adam(self.oracle, self.x, self._scales, self._inside)
 
     def stage(self, affordable: int, batch_size: int) -> Steps[None]:
         """Walk, and check the mean place. The last that can be afforded lets its rate fall to 0."""
-        if self.is_settled and affordable < self.size / 4:  # A short stage would undo a long one.
+        if (
+            self.is_stationary and affordable < self.size / 4
+        ):  # A short stage would undo a long one.
             return (yield from self.draws.add_values(max(affordable, 1)))
         is_last = affordable < tuning.STRETCH * self.size
         size = max(affordable, 1) if is_last else self.size
         batch = max(min(batch_size, size // (2 * tuning.STAGE)), math.ceil(size / MOST_STEPS))
         before, last = self.draws, self._place
         rate = self._rate * math.sqrt(batch)  # So that the noise carries it equally far.
-        self._place = yield from self._walk.mean_of(size // batch, rate, batch, is_last)
+        self._place = yield from self._adam.mean_of(size // batch, rate, batch, is_last)
         self.x = self._inside(self._place)
 
-        draws, checks = Draws(self.x), min(int(tuning.CHECK_SHARE * size), MOST_CHECKS)
+        draws, checks = Draws(self.x), min(int(tuning.CHECK_FRACTION * size), MOST_CHECKS)
         if self.oracle.is_costly:
             yield from draws.add_values(2 * LEAST_CHECKS)
         checks = max(checks, LEAST_CHECKS // (1 + self.oracle.is_costly))
@@ -96,14 +100,14 @@ class Averaging(Bfgs):
         if draws.is_above(before, CLEARLY) or not self._is_feasible():
             self.x, self._place, draws = before.x, last, before
             self._rate, self._way = self._rate / 4, np.zeros(len(last))
-            self._walk.restart(last)
+            self._adam.restart(last)
         else:
             self._adapt(draws, size, (self.x - before.x) / self._scales)
-        self.draws, self.value, self._fall = draws, draws.mean, before.mean - draws.mean
+        self.draws, self.value, self._decrease = draws, draws.mean, before.mean - draws.mean
         self.stages += 1
-        self.is_settled |= self._rate < NEGLIGIBLE_STEP  # Exact gradients always show a slope.
+        self.is_stationary |= self._rate < NEGLIGIBLE_STEP  # Exact gradients always show a slope.
         if self._rate < SHORTEST_STEP or self._rate * dnrm2(self._scales) < (self._tol or 0):
-            self.state, self.is_settled = State.CONVERGED, True
+            self.state, self.is_stationary = State.CONVERGED, True
 
     def _adapt(self, draws: Draws, size: int, way: Array) -> None:
         """Set the next stage's rate and size. `way` leads from the last mean place to this one."""
@@ -112,28 +116,28 @@ class Averaging(Bfgs):
             # Where nothing pulls it back, noise alone carries a mean this far in each direction.
             wander = self._rate * math.sqrt(size / 3)
             self._rate *= tuning.WARMING if onward > tuning.DRIFT * wander else math.sqrt(0.5)
-            self.size, self.is_settled = 2 * self.size, True
-            self._walk.restart(self._place)
+            self.size, self.is_stationary = 2 * self.size, True
+            self._adam.restart(self._place)
         elif onward > tuning.BENT * dnrm2(way):
             self._rate *= 2 if onward > tuning.STRAIGHT * dnrm2(way) else 1
             self.size = int(tuning.LENGTHENING * self.size)
         elif self.stages:
             self._rate /= 2
-            self._walk.restart(self._place)
+            self._adam.restart(self._place)
 
     def _is_flat(self, draws: Draws, size: int) -> bool:
         """Test the mean gradient against its error and that of the mean place, as χ² would."""
         if (count := len(draws.gradients)) < 2:
             return False
         slope = draws.gradients.mean(axis=0)
-        scatter = self._walk.whitened(draws.gradients - slope).var(axis=0, ddof=1).sum()
+        scatter = self._adam.whitened(draws.gradients - slope).var(axis=0, ddof=1).sum()
         expected = scatter * (1 / count + 1 / size)
-        left = dnrm2(self._walk.whitened(self.unheld(slope)))
+        left = dnrm2(self._adam.whitened(self.projected_gradient(slope)))
         return left * left <= expected * (1 + 2 * math.sqrt(2 / len(slope)))
 
-    def unheld(self, gradient: Array) -> Array:
+    def projected_gradient(self, gradient: Array) -> Array:
         if not self._region:
-            return super().unheld(gradient)
+            return super().projected_gradient(gradient)
         size = self._rate / (dnrm2(gradient * self._scales) or 1) * self._scales**2
         return (self.x - self._inside(self.x - size * gradient)) / size
 
@@ -148,10 +152,12 @@ class Averaging(Bfgs):
         return constraints.is_feasible(self.x, constraints.values(self.x))
 
     def _is_worth_a_step(self) -> bool:
-        return self.gain > self.oracle.noise and super()._is_worth_a_step()
+        return self.predicted_decrease > self.oracle.noise and super()._is_worth_a_step()
 
     def _smallest_size(self, length: float) -> float:
-        return max(self.oracle.noise / self.gain, 1e-3)  # A noisy gradient may point uphill.
+        return max(
+            self.oracle.noise / self.predicted_decrease, 1e-3
+        )  # A noisy gradient may point uphill.
 
     def _recover(self, is_negligible: bool) -> bool:
         return False

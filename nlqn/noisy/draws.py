@@ -44,5 +44,5 @@ class Draws:
             return self.mean > other.mean
         # A few draws can agree by chance, so a lone one or a quiet few borrow the other's noise.
         noises = [each.noise for each in (self, other) if each.noise < math.inf]
-        shares = 1 / len(self._values) + 1 / len(other._values)
-        return self.mean - other.mean > errors * max(noises, default=0) * math.sqrt(shares)
+        fractions = 1 / len(self._values) + 1 / len(other._values)
+        return self.mean - other.mean > errors * max(noises, default=0) * math.sqrt(fractions)

@@ -58,17 +58,19 @@ class NoisyClosing(Closing):
         if not (self._shown and self.is_at_minimum()):
             return self._archive.minima
         value, error = self._ledger.best_f, self._ledger.error
-        return self._archive.led_by(Minimum(self._shown.x, value, blur=2 * error))
+        return self._archive.led_by(Minimum(self._shown.x, value, noise_level=2 * error))
 
     def is_at_minimum(self) -> bool:
-        return self._archive.record is not None and self._archive.is_minimum(self._archive.record)
+        return self._archive.incumbent is not None and self._archive.is_minimum(
+            self._archive.incumbent
+        )
 
     def measure_gradient(self) -> Steps[None]:
         yield from ()
 
     def _draw_the_rest(self) -> Steps[None]:
         ledger, oracle = self._ledger, self._oracle
-        lead = self._archive.record or next(iter(self._descents.running), None)
+        lead = self._archive.incumbent or next(iter(self._descents.running), None)
         draws = Draws(lead.x if lead else ledger.space.from_user(ledger.best_x))
         left = ledger.planned - ledger.spent
         # Where gradients cost extra, they get half.

@@ -1,4 +1,4 @@
-"""A noisy search: the same moves for a share of the budget, and then the record alone."""
+"""A noisy search: the same moves for a fraction of the budget, and then the record alone."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -52,40 +52,40 @@ class NoisySearch(Search):
         return Start(self._x0)
 
     def _next_turn(self) -> Steps[None] | None:
-        record, ledger = self.archive.record, self._ledger
-        if record and record.state is State.OPEN:
+        incumbent, ledger = self.archive.incumbent, self._ledger
+        if incumbent and incumbent.state is State.OPEN:
             is_late = ledger.spent >= tuning.EXPLORING * ledger.planned
             # A run may be stopped at any time, so the record does not wait for the end.
-            share = tuning.SETTLED_SHARE if record.is_resting else 0.5
-            cost = record.size * self.oracle.iteration_cost
-            is_due = is_late or self._polishing + cost <= share * ledger.spent
+            fraction = tuning.PLATEAU_FRACTION if incumbent.is_on_plateau else 0.5
+            cost = incumbent.size * self.oracle.iteration_cost
+            is_due = is_late or self._polishing + cost <= fraction * ledger.spent
             if is_due and not self._is_polishing:
                 self._is_polishing = True
-                return self._refine(record)
+                return self._refine(incumbent)
             if is_late:
                 return None
-        move = self._shares.next(None)
+        move = self._schedule.next(None)
         return self._move_turn(move) if move else None
 
-    def _refine(self, record: Averaging) -> Steps[None]:
-        steps = record.stage(self._affordable(), self._options.batch_size)
+    def _refine(self, incumbent: Averaging) -> Steps[None]:
+        steps = incumbent.stage(self._affordable(), self._options.batch_size)
         self._polishing += (yield from metered(steps, self._ledger.costs))[1]
         self._is_polishing = False
-        if record is self.archive.record:
-            self.archive.add(record)
-            self.closing.show(record.draws)
+        if incumbent is self.archive.incumbent:
+            self.archive.add(incumbent)
+            self.closing.show(incumbent.draws)
         self._end_iteration()
 
     def _descend(self, start: Start) -> Steps[Descent]:
-        def is_hopeless(descent: Descent) -> bool:
-            return descent.hope < descent.standing - self.archive.level
+        def cannot_improve(descent: Descent) -> bool:
+            return descent.optimistic_decrease < descent.feasible_value - self.archive.level
 
         region = self.descents.region()
         end = Averaging(self.oracle, start, self.scales.now, self._options.tol, region)
         self.descents.running.append(end)
-        yield from end.run(tuning.SLOW * (self._space.n + 5), is_hopeless)
+        yield from end.run(tuning.SLOW * (self._space.n + 5), cannot_improve)
         while end.state is State.OPEN and end.stages < tuning.MOST_STAGES:
-            if end.is_resting or is_hopeless(end):
+            if end.is_on_plateau or cannot_improve(end):
                 break
             yield from end.stage(self._affordable(), 1)
         yield from self._compare(end)
@@ -101,13 +101,13 @@ class NoisySearch(Search):
         # A huge budget may only stand for a time limit.
         horizon = min(self._ledger.planned, max(4 * self._ledger.spent, USUAL_BUDGET))
         most = tuning.COMPARISON * horizon / self.oracle.value_cost
-        while (record := self.archive.record) and end.standing < math.inf:
-            fewer = min(end.draws, record.draws, key=lambda draws: draws.count)
-            has_lost = end.draws.is_above(record.draws, tuning.LOSES)
+        while (incumbent := self.archive.incumbent) and end.feasible_value < math.inf:
+            fewer = min(end.draws, incumbent.draws, key=lambda draws: draws.count)
+            has_lost = end.draws.is_above(incumbent.draws, tuning.LOSES)
             if has_lost or self.archive.is_beaten_by(end, tuning.WINS) or fewer.count >= most:
                 return
             yield from fewer.add_values(fewer.count)
-            end.value, record.value = end.draws.mean, record.draws.mean
+            end.value, incumbent.value = end.draws.mean, incumbent.draws.mean
 
     def _affordable(self) -> int:
         return self.closing.spare // self.oracle.iteration_cost

@@ -44,7 +44,7 @@ def _by_eigenvectors(hessian: Array, slope: Array) -> Array:
     gaps = curvatures - lowest
     shift = max(lowest, 0.0, float((np.abs(pull) - gaps).max()))  # At most the root.
     if shift == 0:
-        gaps[pull == 0] = 1.0  # Their share of the step is 0, and not 0 / 0.
+        gaps[pull == 0] = 1.0  # Their fraction of the step is 0, and not 0 / 0.
     step, shift = _secular_root(lambda shift, vector: vector / (gaps + shift), pull, shift)
     if shift == 0 and lowest < 0:  # The hard case.
         step[0] = math.sqrt(max(1 - step.dot(step), 0))

@@ -22,7 +22,7 @@ VALUE_RESOLUTION = 1e-14
 ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
 SHORTEST_STEP, NEGLIGIBLE_STEP, NEXT_TO = 1e-13, 1e-7, 1e-6  # In units of the scales.
 
-Enough = Callable[["Descent"], bool]
+GiveUp = Callable[["Descent"], bool]
 
 
 @dataclass
@@ -54,9 +54,9 @@ class Descent(ABC):
         self.x, self.value, self.gradient = start.x, start.value, start.gradient
         self.first_value = start.value
         self.state, self.iterations = State.OPEN, 0
-        self.is_reviewed = False  # Whether probes along every axis have found nothing lower.
+        self.is_verified = False  # Whether probes along every axis have found nothing lower.
         self.step = np.zeros(len(scales))  # To the minimum of its model.
-        self.gain = math.inf  # What the slope promises for that step.
+        self.predicted_decrease = math.inf  # What the slope promises for that step.
         self.oracle, self.differences = oracle, oracle.differences
         self._space, self._scales, self._tol = oracle.space, scales, tol
         self._trust = 1.0
@@ -65,7 +65,7 @@ class Descent(ABC):
 
     @abstractmethod
     def _plan(self, gradient: Array) -> bool:
-        """Set `step` and `gain`, or return False if there is no model."""
+        """Set `step` and `predicted_decrease`, or return False if there is no model."""
 
     @abstractmethod
     def _advance(self, length: float) -> Steps[bool]:
@@ -80,17 +80,17 @@ class Descent(ABC):
         """Go on from a point nearby, where the inverse Hessian is about diag(lengths)²."""
 
     @property
-    def standing(self) -> float:
+    def feasible_value(self) -> float:
         """The value by which it ranks among minima: inf where it is infeasible."""
         return self.value
 
     @property
-    def hope(self) -> float:
+    def optimistic_decrease(self) -> float:
         """The most that it may still gain, as a guess."""
-        return tuning.OPTIMISM * self.gain
+        return tuning.OPTIMISM * self.predicted_decrease
 
     @property
-    def blur(self) -> float:
+    def noise_level(self) -> float:
         """How far noise may leave its value from the minimum's."""
         return 100 * self.differences.noise * abs(self.value)
 
@@ -99,15 +99,15 @@ class Descent(ABC):
         """Whether only the constraints' noise makes it infeasible."""
         return False
 
-    def unheld(self, gradient: Array) -> Array:
+    def projected_gradient(self, gradient: Array) -> Array:
         """Return the part of a gradient that nothing holds at x."""
         return gradient * ~self._space.blocked(self.x, gradient)
 
-    def floor(self) -> float:
+    def resolution(self) -> float:
         """Return the gain that rounding may hide from a line search."""
-        return max(ROUNDING_FLOOR * abs(self.value), self.blur)
+        return max(ROUNDING_FLOOR * abs(self.value), self.noise_level)
 
-    def run(self, iterations: int, enough: Enough | None = None) -> Steps[None]:
+    def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         if math.isnan(self.value):
             self.value, self.gradient = yield self.x, self.oracle.eagerly
             self.first_value = self.value
@@ -121,7 +121,7 @@ class Descent(ABC):
             length = dnrm2(self.step / self._scales)
             is_short = length < SHORTEST_STEP if self._tol is None else dnrm2(self.step) < self._tol
             if not is_short and self._is_worth_a_step():
-                if enough and enough(self):
+                if give_up and give_up(self):
                     return
                 if (yield from self._advance(length)):
                     self.iterations += 1
@@ -138,7 +138,7 @@ class Descent(ABC):
         self._length, self._trust = length, max(self._trust, 10 * length)
 
     def _is_worth_a_step(self) -> bool:
-        return VALUE_RESOLUTION * abs(self.value) < self.gain < math.inf
+        return VALUE_RESOLUTION * abs(self.value) < self.predicted_decrease < math.inf
 
     def _recover(self, is_negligible: bool) -> bool:
         """After a step that gave nothing, mend what may have misled it, or else end the descent."""
@@ -149,14 +149,16 @@ class Descent(ABC):
             return True
         # Without curvature, a step is as short as the failures before it have made it.
         is_negligible &= self._updates > 0 or not self._has_failed
-        if 0 <= self.gain <= self.floor() or (is_negligible and self.gain >= 0):
-            self.state = State.CONVERGED if self.standing < math.inf else State.STALLED
+        if 0 <= self.predicted_decrease <= self.resolution() or (
+            is_negligible and self.predicted_decrease >= 0
+        ):
+            self.state = State.CONVERGED if self.feasible_value < math.inf else State.STALLED
             return False
         return self._reset_or_stall(self._updates > 0)
 
     def _reset_or_stall(self, may_reset: bool) -> bool:
         """Go on afresh if it has gained since it last did, and say whether it goes on."""
-        if may_reset and self.value < self._value_at_reset - self.floor():
+        if may_reset and self.value < self._value_at_reset - self.resolution():
             self._value_at_reset = self.value
             self._reset()
             return True
@@ -166,9 +168,9 @@ class Descent(ABC):
     def _look_downhill(self) -> Steps[None]:
         """Steps also shrink to nothing against NaN or a jump, which a few values downhill show."""
         assert self.gradient is not None
-        if self.standing == math.inf or (self.oracle.is_exact and not self._has_failed):
+        if self.feasible_value == math.inf or (self.oracle.is_exact and not self._has_failed):
             return
-        slope = self.unheld(self.gradient) * self._scales
+        slope = self.projected_gradient(self.gradient) * self._scales
         if not 0 < (length := dnrm2(slope)) < math.inf:
             return
         step, sizes = slope / -length * self._scales, [NEXT_TO]
@@ -182,18 +184,18 @@ class Descent(ABC):
         is_jump = (near > 1e-5 * abs(self.value)) & (np.abs(far - near) < near / 10)
         if near[0] == math.inf or (near[0] < 0 and far[0] == math.inf) or is_jump.any():
             self.state = State.BLOCKED
-        elif near[0] < -self.floor() and far[0] < 5 * near[0]:
+        elif near[0] < -self.resolution() and far[0] < 5 * near[0]:
             self.state = State.STALLED  # It does go down, but the model has been misled.
 
     def _probe(self, points: Array) -> Steps[Array]:
         return (yield points, VALUE)[0]
 
 
-def parabola_share(change: float, promised: float) -> float:
+def parabola_minimum(change: float, predicted: float) -> float:
     """Return where along a step f is least, if it is a parabola that starts to fall as promised."""
-    return promised / (2 * (change + promised)) if change + promised > 0 else math.inf
+    return predicted / (2 * (change + predicted)) if change + predicted > 0 else math.inf
 
 
-def shortened(share: float) -> float:
+def shortened(fraction: float) -> float:
     """Return the factor for a step that was too long, with the usual safeguards."""
-    return min(max(share, 0.1), 0.5)
+    return min(max(fraction, 0.1), 0.5)

@@ -16,13 +16,13 @@ class Pace:
         self._archive, self._iteration_cost = archive, iteration_cost
         self._began, self._lowest = 0.0, math.inf
 
-    def note(self, evaluations: int, has_won: bool) -> float:
+    def note(self, evaluations: int, has_improved: bool) -> float:
         """Add a turn, and return its effort."""
         effort = 2 * evaluations / self._iteration_cost
-        self.effort, self.idle = self.effort + effort, 0.0 if has_won else self.idle + effort
+        self.effort, self.idle = self.effort + effort, 0.0 if has_improved else self.idle + effort
         return effort
 
-    def is_dry(self) -> bool:
+    def is_stagnant(self) -> bool:
         """It has been idle for twice as long as it took to reach its record, at least."""
         return self.idle >= max(self.patience, 2 * (self.effort - self.idle - self._began))
 

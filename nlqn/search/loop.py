@@ -11,7 +11,7 @@ from nlqn.core.difference_steps import Differences
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import Status, Steps, Stop
 from nlqn.core.space import Array
-from nlqn.moves.coordinate_search import Redraws
+from nlqn.moves.coordinate_search import CoordinateSearch
 from nlqn.moves.hops import Hops
 from nlqn.moves.move import Move, View
 from nlqn.moves.starts import Starts, scattered
@@ -24,7 +24,7 @@ from nlqn.search.hints import Hints
 from nlqn.search.lockstep import in_lockstep
 from nlqn.search.options import Adaptive
 from nlqn.search.scales import Scales
-from nlqn.search.schedule import Account, Shares, first_accounts, metered
+from nlqn.search.schedule import Allocation, Schedule, first_allocations, metered
 from nlqn.smooth.finish import Closing
 from nlqn.smooth.refinement import Polish
 from nlqn.smooth.solver import Descents
@@ -70,8 +70,8 @@ class Search:
 
     def _searches(self) -> Steps[None]:
         yield from self._search((yield from self._measure_at_x0()))
-        if record := self.archive.record:  # A wrong factor in a gradient stalls no descent.
-            yield from self.descents.suspicion.check(record.x, self.scales.now)
+        if incumbent := self.archive.incumbent:  # A wrong factor in a gradient stalls no descent.
+            yield from self.descents.gradient_check.check(incumbent.x, self.scales.now)
         if not (repeats := self._options.repeats):
             self._pace.patience = math.inf
             return (yield from self._take_turns())
@@ -86,52 +86,58 @@ class Search:
         first = yield from self._descend(start)
         self.archive.add(first)
         if self.doubts_values and not self._ledger.nit:
-            fall = first.first_value - first.value
-            yield from self.descents.notice.repeat(first.x, first.value, fall)
-            yield from self.descents.notice.repeat(start.x, start.value, fall)
-        self._shares = Shares(self._accounts(start, first))
+            decrease = first.first_value - first.value
+            yield from self.descents.noise_check.repeat(first.x, first.value, decrease)
+            yield from self.descents.noise_check.repeat(start.x, start.value, decrease)
+        self._schedule = Schedule(self._allocations(start, first))
         self._end_iteration()
         yield from self._take_turns()
 
-    def _accounts(self, start: Start, first: Descent) -> dict[Move, Account]:
+    def _allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
         moves: dict[str, Move] = {
             "trend": Trend(self._options.k),
             "hops": Hops(),
-            "redraws": Redraws(),
+            "redraws": CoordinateSearch(),
             "starts": self._starts,
         }
-        accounts = first_accounts(start.x, first, self.scales.now)
-        chosen = {moves[name]: accounts[name] for name in self._options.moves}
+        allocations = first_allocations(start.x, first, self.scales.now)
+        chosen = {moves[name]: allocations[name] for name in self._options.moves}
         if hop := self._options.hop:
-            chosen[UserHops(hop)] = Account(tuning.USER_PRIOR, accounts["hops"].turn_effort)
+            chosen[UserHops(hop)] = Allocation(tuning.USER_PRIOR, allocations["hops"].turn_effort)
         return chosen
 
     def _take_turns(self) -> Steps[None]:
-        while not self._pace.is_dry():
+        while not self._pace.is_stagnant():
             if self._options.batch_size > 1:
                 yield from in_lockstep(self._next_turn, self._options.batch_size)
             elif turn := self._next_turn():
                 yield from turn
 
     def _next_turn(self) -> Steps[None] | None:
-        pace, record = self._pace, self.archive.record
-        if pace.is_dry():
+        pace, incumbent = self._pace, self.archive.incumbent
+        if pace.is_stagnant():
             return None
         may_polish = not self._is_polishing and self._polishing <= pace.effort / 2
-        if record and may_polish and self._polish.is_due(record, pace.idle):
+        if incumbent and may_polish and self._polish.is_due(incumbent, pace.idle):
             self._is_polishing = True
-            return self._polish_turn(record)
+            return self._polish_turn(incumbent)
         is_late = pace.effort >= self.consensus.least_evaluations / self.oracle.iteration_cost
-        move = self._shares.next(self._starts if is_late and self.consensus.wants_starts else None)
+        move = self._schedule.next(
+            self._starts if is_late and self.consensus.wants_starts else None
+        )
         return self._move_turn(move) if move else None
 
     def _move_turn(self, move: Move) -> Steps[None]:
         end, spent = yield from metered(self._follow(move), self._ledger.costs)
-        has_won = end is not None and self.archive.add(end)
-        self._shares.settle(move, self._pace.note(spent, has_won), has_won)
-        if self.doubts_values and self._ledger.nit == RECHECK and (record := self.archive.record):
-            fall = max(sorted(self.archive.falls)[:-1], default=math.inf)
-            yield from self.descents.notice.repeat(record.x, record.value, fall)
+        has_improved = end is not None and self.archive.add(end)
+        self._schedule.settle(move, self._pace.note(spent, has_improved), has_improved)
+        if (
+            self.doubts_values
+            and self._ledger.nit == RECHECK
+            and (incumbent := self.archive.incumbent)
+        ):
+            decrease = max(sorted(self.archive.decreases)[:-1], default=math.inf)
+            yield from self.descents.noise_check.repeat(incumbent.x, incumbent.value, decrease)
         self._end_iteration()
 
     def _follow(self, move: Move) -> Steps[Descent | None]:
@@ -150,10 +156,10 @@ class Search:
     def _descend(self, start: Start) -> Steps[Descent]:
         return self.descents.descend(start)
 
-    def _polish_turn(self, record: Descent) -> Steps[None]:
-        x = record.x
-        _, spent = yield from metered(self._polish.work_on(record), self._ledger.costs)
-        self._polishing += self._pace.note(spent, self.archive.add(record, came_from=x))
+    def _polish_turn(self, incumbent: Descent) -> Steps[None]:
+        x = incumbent.x
+        _, spent = yield from metered(self._polish.work_on(incumbent), self._ledger.costs)
+        self._polishing += self._pace.note(spent, self.archive.add(incumbent, came_from=x))
         self._is_polishing = False
         self._end_iteration()
 
@@ -182,9 +188,9 @@ class Search:
             region=self.descents.region(),
             rng=self._rng,
             without=self._options.without,
-            x=archive.record.x if archive.record else self._space.start,
+            x=archive.incumbent.x if archive.incumbent else self._space.start,
             value=archive.level,
-            scales=scales.at(archive.record.x) if archive.record else scales.now,
+            scales=scales.at(archive.incumbent.x) if archive.incumbent else scales.now,
             first_scales=scales.first,
             are_scales_given=self._hints.are_given,
             boxed=scales.boxed,

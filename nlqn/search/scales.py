@@ -55,11 +55,11 @@ class Scales:
 
         lengths, seen = found.lengths / math.sqrt(len(x)), np.isfinite(found.lengths)
         # A start of 0 says nothing, so there the measurement has the last word.
-        slack = np.where(x == 0, 1.0, PLAUSIBLE)
+        factor = np.where(x == 0, 1.0, PLAUSIBLE)
         lengths = np.where(x == 0, lengths, np.minimum(lengths, BELIEVED * found.probed + scales))
-        is_off = (lengths > slack * scales) | (lengths < scales / slack)
+        is_off = (lengths > factor * scales) | (lengths < scales / factor)
         grown = np.flatnonzero(seen & is_off & (lengths > longest) & ~hints.sure)
-        seen[grown] = yield from self._matter(x, value, found.level, lengths, grown)
+        seen[grown] = yield from self._have_effect(x, value, found.level, lengths, grown)
         scales = np.where(seen & is_off, lengths, np.where(seen, scales, longest))
         boxed = widths <= GUARD * np.maximum(scales, np.where(seen, lengths, 0))
         self.first = self.now = np.where(hints.sure, hints.scales, np.where(boxed, widths, scales))
@@ -89,7 +89,7 @@ class Scales:
                 factors = np.where(unsure, 10 * size, 1.0)
                 self.now, self.first = factors * self.now, factors * self.first
 
-    def _matter(
+    def _have_effect(
         self, x: Array, value: float, level: float, lengths: Array, axes: NDArray[np.intp]
     ) -> Steps[Mask]:
         """Mark the axes along which f does change over these lengths.

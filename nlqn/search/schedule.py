@@ -13,63 +13,65 @@ from nlqn.search.descent import Descent
 
 
 @dataclass
-class Account:
+class Allocation:
     prior: float  # About one record, so that no move starves.
     turn_effort: float  # Of its last turn, or a guess.
-    clock: float = 0.0  # The effort of its turns, each over its share at the time.
-    records: float = 0.0
+    clock: float = 0.0  # The effort of its turns, each over its fraction at the time.
+    successes: float = 0.0
     running: int = 0
 
     def clock_after(self, effort: float) -> float:
-        return self.clock + effort / (self.prior + self.records)
+        return self.clock + effort / (self.prior + self.successes)
 
     def due(self) -> float:
         """Return when its next turn would end, so that cheap turns go first (fair queueing)."""
         return self.clock_after((self.running + 1) * self.turn_effort)
 
 
-def first_accounts(start: Array, first: Descent, scales: Array) -> dict[str, Account]:
+def first_allocations(start: Array, first: Descent, scales: Array) -> dict[str, Allocation]:
     """Return what the dimension and the first descent suggest for each move."""
     n, descent = len(start), 20.0 + 2 * first.iterations
     # Under a ripple, a descent does not go far, or ends in a basin too narrow for its fall.
     width = dnrm2((first.x - start) / scales)
-    if first.gain > 0 and (fall := first.first_value - first.value) > 0:
-        width = min(width, dnrm2(first.step / scales) * math.sqrt(fall / first.gain))
-    doubt = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.DOUBT
+    if first.predicted_decrease > 0 and (decrease := first.first_value - first.value) > 0:
+        width = min(
+            width, dnrm2(first.step / scales) * math.sqrt(decrease / first.predicted_decrease)
+        )
+    penalty = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.TREND_PENALTY
     few = 2 / (1 + n / tuning.FEW)
     return {
-        "trend": Account((2 - few) / doubt, descent * doubt),
-        "hops": Account(1.0, descent),
-        "redraws": Account(few, descent),
-        "starts": Account(few, descent),
+        "trend": Allocation((2 - few) / penalty, descent * penalty),
+        "hops": Allocation(1.0, descent),
+        "redraws": Allocation(few, descent),
+        "starts": Allocation(few, descent),
     }
 
 
-class Shares:
-    def __init__(self, accounts: dict[Move, Account]) -> None:
-        self._accounts = accounts
+class Schedule:
+    def __init__(self, allocations: dict[Move, Allocation]) -> None:
+        self._allocations = allocations
         self._winner: Move | None = None
 
     def next(self, wanted: Move | None) -> Move | None:
         """Return the move whose turn begins, or None if all must wait for their last to end."""
-        accounts = self._accounts
-        ready = [move for move, a in accounts.items() if not (move.is_serial and a.running)]
+        allocations = self._allocations
+        ready = [move for move, a in allocations.items() if not (move.is_serial and a.running)]
         urgent = [move for move in ready if move.is_promising or move in (wanted, self._winner)]
-        if move := min(urgent or ready, key=lambda move: accounts[move].due(), default=None):
-            accounts[move].running += 1
+        if move := min(urgent or ready, key=lambda move: allocations[move].due(), default=None):
+            allocations[move].running += 1
         self._winner = None
         return move
 
-    def settle(self, move: Move, effort: float, has_won: bool) -> None:
-        account = self._accounts[move]
+    def settle(self, move: Move, effort: float, has_improved: bool) -> None:
+        allocation = self._allocations[move]
         if not move.is_promising:
-            account.clock = account.clock_after(effort * move.staleness)
-        account.turn_effort, account.running = effort + 1, account.running - 1
-        if has_won:
+            allocation.clock = allocation.clock_after(effort * move.staleness)
+        allocation.turn_effort, allocation.running = effort + 1, allocation.running - 1
+        if has_improved:
             # Early records are easy, so they fade, or one streak would keep the budget for ever.
-            for other in self._accounts.values():
-                other.records *= tuning.FADING
-            account.records += 1
+            for other in self._allocations.values():
+                other.successes *= tuning.FORGETTING
+            allocation.successes += 1
             self._winner = move
 
 

@@ -33,12 +33,14 @@ class Closing:
 
     def is_at_minimum(self) -> bool:
         """Say whether the best value is that of a listed minimum."""
-        return any(self._is_best(minimum.value - minimum.blur) for minimum in self.minima()[:1])
+        return any(
+            self._is_best(minimum.value - minimum.noise_level) for minimum in self.minima()[:1]
+        )
 
     def has_ended(self) -> bool:
         """Say whether a descent has ended at the best value, at a minimum or not."""
         ended = (d for d in (self._archive.best, self._last) if d and d.state is not State.OPEN)
-        values = [*(d.standing for d in ended), *(m.value for m in self._archive.minima[:1])]
+        values = [*(d.feasible_value for d in ended), *(m.value for m in self._archive.minima[:1])]
         return any(self._is_best(value) for value in values)
 
     def minima(self) -> list[Minimum]:
@@ -67,7 +69,9 @@ class Closing:
             return
         reserve = min(self._reserve, ledger.planned / 3)
         if self._left_after(request) < reserve and ledger.is_feasible:
-            is_in_hand = any(self._is_best(descent.standing) for descent in self._descents.running)
+            is_in_hand = any(
+                self._is_best(descent.feasible_value) for descent in self._descents.running
+            )
             if not (is_in_hand or self.has_ended()):
                 yield from self._polish()
         if 0 < gradient_cost <= reserve and self._left_after(request) < gradient_cost:
@@ -88,8 +92,10 @@ class Closing:
     def _is_best(self, value: float) -> bool:
         best, archive = self._ledger.best_f, self._archive
         # Under constraints, the best point may gain a little from their tolerance.
-        slack = 1e-6 * (archive.typical_fall + abs(best)) if self._ledger.constraints else 0.0
-        return value < math.inf and not archive.is_lower(best + slack, value)
+        tolerance = (
+            1e-6 * (archive.typical_decrease + abs(best)) if self._ledger.constraints else 0.0
+        )
+        return value < math.inf and not archive.is_lower(best + tolerance, value)
 
     def _left_after(self, request: Request) -> int:
         ledger, (points, kind) = self._ledger, request

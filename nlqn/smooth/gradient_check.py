@@ -8,7 +8,7 @@ from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
-from nlqn.smooth.noise_check import Notice
+from nlqn.smooth.noise_check import NoiseCheck
 
 LATER_CHECKS = 8  # After the first failure, and then after this many times as many.
 JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.
@@ -18,13 +18,13 @@ WRONG, AGREED = 0.2, 0.02  # Relative differences.
 NEGLIGIBLE = 1e-4  # Of the steepest variable's slope.
 
 
-class Suspicion:
+class GradientCheck:
     """A gradient is blamed only at two points, each where differences agree among themselves."""
 
-    def __init__(self, oracle: Oracle, notice: Notice, rng: np.random.Generator) -> None:
-        self.culprit: int | None = None  # The user's index of the worst variable.
+    def __init__(self, oracle: Oracle, noise_check: NoiseCheck, rng: np.random.Generator) -> None:
+        self.wrong_variable: int | None = None  # The user's index of the worst variable.
         self._oracle, self._space, self._rng = oracle, oracle.space, rng
-        self._notice, self._failures, self._next_check = notice, 0, 1
+        self._noise_check, self._failures, self._next_check = noise_check, 0, 1
 
     def after_failure(self, x: Array, scales: Array) -> Steps[None]:
         self._failures += 1
@@ -33,7 +33,7 @@ class Suspicion:
             yield from self.check(x, scales)
 
     def check(self, x: Array, scales: Array) -> Steps[None]:
-        if self._oracle.is_costly or self.culprit is not None or self._notice.is_noisy:
+        if self._oracle.is_costly or self.wrong_variable is not None or self._noise_check.is_noisy:
             return
         point, gradient = yield from self._nearby(x, scales)
         if not np.isfinite(gradient).all():
@@ -46,12 +46,12 @@ class Suspicion:
             return
         given, again = gradient[axis], (yield from self._oracle.gradients(point[None]))[0, axis]
         if abs(again - given) > AGREED * abs(slope - given):
-            return self._notice.tell(f"jac gave {given:.9g} and then {again:.9g}")
-        self.culprit = int(self._space.free[axis])
+            return self._noise_check.tell(f"jac gave {given:.9g} and then {again:.9g}")
+        self.wrong_variable = int(self._space.free[axis])
         warn(
-            f"jac does not seem to be the gradient of fun. It is worst for x[{self.culprit}], "
-            f"where it gives {given:.6g} and differences give {slope:.6g}. "
-            "Mend it, or omit it."
+            "jac does not seem to be the gradient of fun. It is worst for "
+            f"x[{self.wrong_variable}], where it gives {given:.6g} and differences give "
+            f"{slope:.6g}. Mend it, or omit it."
         )
 
     def _nearby(self, x: Array, scales: Array) -> Steps[tuple[Array, Array]]:
@@ -68,9 +68,9 @@ class Suspicion:
                 step[group] = STEPS[0] * scales[group] * self._rng.choice([-1, 1], len(group))
             ends = self._space.clip(np.concatenate((x + steps, x - steps)))
             plus, minus = (yield ends, VALUE)[0].reshape(2, -1)
-            promised = np.subtract(*(ends - x).dot(gradient).reshape(2, -1))
-            errors = np.nan_to_num(np.abs(plus - minus - promised), posinf=0)
-            sizes = np.abs(plus - minus) + np.abs(promised)
+            predicted = np.subtract(*(ends - x).dot(gradient).reshape(2, -1))
+            errors = np.nan_to_num(np.abs(plus - minus - predicted), posinf=0)
+            sizes = np.abs(plus - minus) + np.abs(predicted)
             suspects = groups[(errors * np.nan_to_num(errors / sizes) ** 2).argmax()]
         return int(suspects[0])
 

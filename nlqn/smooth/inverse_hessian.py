@@ -10,11 +10,11 @@ from scipy.linalg.blas import daxpy, ddot, dnrm2, dsymv, dsyr2
 from nlqn import tuning
 from nlqn.core.space import Array, Space
 
-FULL_LIMIT = 200  # Variables.
+DENSE_LIMIT = 200  # Variables.
 ACTIVE_SET_PASSES = 6
 
 
-class Metric(ABC):
+class InverseHessian(ABC):
     """BFGS from size * diag(scales)², where the latest step chooses that size anew.
 
     So a direction that no step has tried gets the curvature of the present, and not of the start.
@@ -33,11 +33,11 @@ class Metric(ABC):
             # led to. Then n steps are enough (after Vlček and Lukšan, 2013).
             last_step, last_change, last_curvature = self._last
             one, other = ddot(step, last_change), ddot(last_step, change)
-            slack = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
-            share = (one + other) / 2 / last_curvature
-            left = curvature - share * share * last_curvature
-            if abs(one - other) < slack and left > 1e-4 * curvature:  # Less is mostly error.
-                step, change = step - share * last_step, change - share * last_change
+            tolerance = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
+            fraction = (one + other) / 2 / last_curvature
+            left = curvature - fraction * fraction * last_curvature
+            if abs(one - other) < tolerance and left > 1e-4 * curvature:  # Less is mostly error.
+                step, change = step - fraction * last_step, change - fraction * last_change
                 curvature = left
         self._last = step, change, curvature
         self._add(step, change, curvature)
@@ -55,7 +55,7 @@ class Metric(ABC):
         return step * ~space.blocked(x, -step)
 
 
-class FullMetric(Metric):
+class DenseInverseHessian(InverseHessian):
     """H = size * U + W, with U what is left of the diagonal. Only the upper triangles are kept."""
 
     def __init__(self, scales: Array) -> None:
@@ -96,16 +96,16 @@ class FullMetric(Metric):
                 return step
             # Only the first to cross are held: the others may not cross once these are.
             limits = np.where(step < 0, low, high)
-            shares = np.where(crossing, limits / step, np.inf)
-            first = shares <= (np.median(shares[crossing]) if shares.min() > 0 else 0)
-            if feasible is None and shares.min() > 0:
-                feasible = np.where(shares == shares.min(), limits, shares.min() * step)
+            fractions = np.where(crossing, limits / step, np.inf)
+            first = fractions <= (np.median(fractions[crossing]) if fractions.min() > 0 else 0)
+            if feasible is None and fractions.min() > 0:
+                feasible = np.where(fractions == fractions.min(), limits, fractions.min() * step)
             held, active = np.where(first, limits, held), active | first
         step = np.clip(step, low, high)
         return step if feasible is None or gradient.dot(step) < gradient.dot(feasible) else feasible
 
 
-class LimitedMetric(Metric):
+class LimitedInverseHessian(InverseHessian):
     """L-BFGS in the compact form of Byrd, Nocedal and Schnabel (1994).
 
     A few matrix products replace the two-loop recursion, which is slow in Python.
@@ -138,5 +138,7 @@ class LimitedMetric(Metric):
         return (middle - beta.dot(self._steps)) * self._scales
 
 
-def new_metric(scales: Array) -> Metric:
-    return FullMetric(scales) if len(scales) <= FULL_LIMIT else LimitedMetric(scales)
+def inverse_hessian(scales: Array) -> InverseHessian:
+    return (
+        DenseInverseHessian(scales) if len(scales) <= DENSE_LIMIT else LimitedInverseHessian(scales)
+    )

@@ -9,20 +9,20 @@ from nlqn.core.space import Array
 from nlqn.core.warning import warn
 
 # Rounding may change between calls, as in a parallel sum. It stays below these shares.
-OF_VALUE, OF_FALL, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-7, 1e-5, 1e-10
-LARGE_SHARE = 1e-3  # Of the fall. So much is noise even beside a huge constant.
+OF_VALUE, OF_DECREASE, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-7, 1e-5, 1e-10
+LARGE_FRACTION = 1e-3  # Of the fall. So much is noise even beside a huge constant.
 
 
-class Notice:
+class NoiseCheck:
     def __init__(self) -> None:
         self.is_noisy = False
 
-    def repeat(self, x: Array, value: float, fall: float) -> Steps[None]:
-        """Ask for a known value again. `fall` is a descent's, and says what is large."""
+    def repeat(self, x: Array, value: float, decrease: float) -> Steps[None]:
+        """Ask for a known value again. `decrease` is a descent's, and says what is large."""
         if self.is_noisy or value == math.inf:
             return
         again, _ = yield x, VALUE
-        if _differ_clearly(value, again, fall):
+        if _differ_clearly(value, again, decrease):
             self.tell(f"fun gave {value:.9g} and then {again:.9g}")
 
     def tell(self, evidence: str) -> None:
@@ -34,12 +34,12 @@ class Notice:
             )
 
 
-def _differ_clearly(first: float, second: float, fall: float) -> bool:
+def _differ_clearly(first: float, second: float, decrease: float) -> bool:
     change, size = abs(first - second), max(abs(first), abs(second))
     if not 0 < change < math.inf:  # A call that fails now and then is no noise.
         return False
     if all(float(np.float32(value)) == value for value in (first, second)):
-        return change > OF_SINGLES * max(size, fall)
+        return change > OF_SINGLES * max(size, decrease)
     if change > OF_VALUE * size:
-        return change > OF_FALL * fall
-    return change > OF_DOUBLES * size and change > LARGE_SHARE * fall > 0
+        return change > OF_DECREASE * decrease
+    return change > OF_DOUBLES * size and change > LARGE_FRACTION * decrease > 0

@@ -12,7 +12,7 @@ from nlqn.core.space import EPS, Array, Space
 NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12
 BELIEVED = 100.0  # A length is believed up to this many times the probe that showed it.
-# A probe should change f by this share of its level: enough to see, and still local.
+# A probe should change f by this fraction of its level: enough to see, and still local.
 LEAST_AT_ONCE, LEAST_CHANGE, AIMED_CHANGE, MOST_CHANGE = 1e-7, 1e-4, 1e-3, 1e-2
 NOISE_MARGIN = 1e6  # The level is at least this many times the noise.
 FASTEST_GROWTH, FASTEST_SHRINK = 1e4, 1e-3

@@ -13,11 +13,11 @@ from nlqn.core.requests import Steps
 from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.oracle import FitOracle
 from nlqn.search.archive import Archive
-from nlqn.search.descent import Descent, Enough, Start, State
+from nlqn.search.descent import Descent, GiveUp, Start, State
 from nlqn.search.scales import Scales
 from nlqn.smooth.bfgs import Bfgs
-from nlqn.smooth.gradient_check import Suspicion
-from nlqn.smooth.noise_check import Notice
+from nlqn.smooth.gradient_check import GradientCheck
+from nlqn.smooth.noise_check import NoiseCheck
 
 MOST_ITERATIONS = 2000  # In one turn.
 
@@ -34,8 +34,8 @@ class Descents:
     ) -> None:
         self.oracle, self.constraints, self.scales = oracle, constraints, scales
         self.archive, self._tol = archive, tol
-        self.notice = Notice()
-        self.suspicion = Suspicion(oracle, self.notice, rng)
+        self.noise_check = NoiseCheck()
+        self.gradient_check = GradientCheck(oracle, self.noise_check, rng)
         self.running: list[Descent] = []
 
     def region(self) -> Region | None:
@@ -54,25 +54,27 @@ class Descents:
     def descend(self, start: Start) -> Steps[Descent]:
         def is_astray(descent: Descent) -> bool:
             """A valley may fall for ever, towards where the user's function is slow or invalid."""
-            if not ((record := self.archive.record) and self._is_hopeless(descent)):
+            if not ((incumbent := self.archive.incumbent) and self._cannot_improve(descent)):
                 return False
-            away = np.abs(descent.x - record.x) - np.abs(start.x - record.x)
-            return bool((away > tuning.LEASH * self.scales.now).any())
+            away = np.abs(descent.x - incumbent.x) - np.abs(start.x - incumbent.x)
+            return bool((away > tuning.MOST_DISTANCE * self.scales.now).any())
 
-        return self.carry_on(self.new(start), is_astray if start.is_thorough else self._is_hopeless)
+        return self.carry_on(
+            self.new(start), is_astray if start.is_thorough else self._cannot_improve
+        )
 
-    def carry_on(self, descent: Descent, enough: Enough | None = None) -> Steps[Descent]:
+    def carry_on(self, descent: Descent, give_up: GiveUp | None = None) -> Steps[Descent]:
         """Run for one turn, so that a crawl cannot take the whole budget."""
         iterations = min(tuning.TURN * (len(descent.x) + 1), MOST_ITERATIONS)
         crawl = descent.iterations + min(iterations, tuning.SLOW * (len(descent.x) + 5))
         self.running.append(descent)
-        yield from descent.run(iterations, enough)
+        yield from descent.run(iterations, give_up)
         self.running.remove(descent)
         has_stalled = descent.state is State.STALLED and descent.value < math.inf
         if has_stalled or descent.iterations >= crawl:  # As a wrong gradient would make it.
-            yield from self.suspicion.after_failure(descent.x, self.scales.now)
+            yield from self.gradient_check.after_failure(descent.x, self.scales.now)
         return descent
 
-    def _is_hopeless(self, descent: Descent) -> bool:
-        height = descent.standing - self.archive.level
-        return descent.iterations > 0 and descent.hope < height < math.inf
+    def _cannot_improve(self, descent: Descent) -> bool:
+        height = descent.feasible_value - self.archive.level
+        return descent.iterations > 0 and descent.optimistic_decrease < height < math.inf

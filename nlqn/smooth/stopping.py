@@ -17,7 +17,7 @@ class Consensus:
 
     def note(self, end: Descent) -> None:
         """Take the end of a start's descent. One that has not moved may lie on a plateau."""
-        if end.standing < math.inf:
+        if end.feasible_value < math.inf:
             self.starts += end.value < end.first_value
             self._highest = max(self._highest, end.value)
 
@@ -40,5 +40,5 @@ class Consensus:
 
     def _is_level(self, value: float) -> bool:
         low = self._archive.minima[0].value
-        slack = SAME_LEVEL * min(abs(low), self._archive.typical_fall)
-        return not self._archive.is_lower(low + slack, value)
+        tolerance = SAME_LEVEL * min(abs(low), self._archive.typical_decrease)
+        return not self._archive.is_lower(low + tolerance, value)

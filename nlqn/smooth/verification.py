@@ -32,7 +32,7 @@ def remeasure(end: Descent, scales: Array) -> Steps[Profile]:
     natural = np.where(seen, np.minimum(10 / np.sqrt(found.curvatures), farthest), 0)
     if seen.any() and natural.max() < math.inf:
         unseen = scales * np.median((natural / scales)[seen])
-        is_lower = found.lowest_value < value - end.floor()
+        is_lower = found.lowest_value < value - end.resolution()
         start = (found.lowest_x, found.lowest_value) if is_lower else (x, value)
         end.reopen(*start, np.where(natural > 0, natural, unseen))
     return found
@@ -54,7 +54,7 @@ def is_stationary(end: Descent, scales: Array, flat: float) -> Steps[bool]:
     """
     oracle, gradient, slopes, way = end.oracle, end.gradient, [], np.zeros(len(scales))
     while gradient is not None and np.isfinite(gradient).all():
-        slopes.append(end.unheld(gradient) * scales)
+        slopes.append(end.projected_gradient(gradient) * scales)
         if slopes[-1] @ way > 0.9 * way @ way:  # It still goes down that way.
             break
         way = _shortest_mean(np.array(slopes))

@@ -68,9 +68,11 @@ def check_function(
     file: LogFile, value: Callable[[Array], float], known: list[tuple[Array, float]]
 ) -> None:
     """Call the function at the `known` points, x₀ and the best, and compare."""
-    fall = abs(known[0][1] - known[-1][1])
+    decrease = abs(known[0][1] - known[-1][1])
     for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
-        if not _is_same(found := value(x), stored, fall if math.isfinite(fall) else abs(stored)):
+        if not _is_same(
+            found := value(x), stored, decrease if math.isfinite(decrease) else abs(stored)
+        ):
             raise file.refusal(
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"
@@ -84,9 +86,9 @@ def check_draws(
     if not np.isfinite(stored).all():
         return
     low, high = min(stored), max(stored)
-    slack = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
+    tolerance = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
     for _ in stored:
-        if low - slack <= (found := value(x0)) <= high + slack:
+        if low - tolerance <= (found := value(x0)) <= high + tolerance:
             return
     raise file.refusal(
         f"belongs to another problem: fun at x0 is about {found!r} and was {low!r} to {high!r}. "
@@ -94,17 +96,17 @@ def check_draws(
     )
 
 
-def _is_same(found: float, stored: float, fall: float) -> bool:
+def _is_same(found: float, stored: float, decrease: float) -> bool:
     if not (math.isfinite(found) and math.isfinite(stored)):
         return math.isfinite(found) == math.isfinite(stored)
     size = abs(stored)
     with np.errstate(over="ignore", under="ignore"):
         is_single = all(float(np.float32(value)) == value for value in (found, stored))
     is_single &= not (found.is_integer() and stored.is_integer())
-    slack = SAME_VALUE * min(size, fall) + ROUNDING * max(size, fall)
+    tolerance = SAME_VALUE * min(size, decrease) + ROUNDING * max(size, decrease)
     if is_single:
-        slack = SAME_VALUE * size + SINGLE_ROUNDING * max(size, fall)
-    return abs(found - stored) <= slack
+        tolerance = SAME_VALUE * size + SINGLE_ROUNDING * max(size, decrease)
+    return abs(found - stored) <= tolerance
 
 
 def stored_generator(file: LogFile, restarts: int) -> np.random.Generator:

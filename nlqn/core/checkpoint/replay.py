@@ -16,7 +16,7 @@ from nlqn.fitting.linear import count_of_numbers
 
 TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
-BEST, MINIMUM, BUDGET, CLOSING, OPENING, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
+BEST, MINIMUM, BUDGET, FINISH, RESUME, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
 NUMBER = struct.Struct("<q")
 KEPT_MINIMA, FIRST_FEW = 1000, 8
 
@@ -50,7 +50,7 @@ class Checkpoint:
             BEST: 8 + vector,
             MINIMUM: 8 + vector,
             BUDGET: NUMBER.size,
-            **dict.fromkeys((CLOSING, OPENING, RESTART), 0),
+            **dict.fromkeys((FINISH, RESUME, RESTART), 0),
         }
         if JACOBIAN in ledger.costs:
             self._sizes[TAGS[JACOBIAN]] = 20 + 8 * count_of_numbers(ledger.space.n)
@@ -58,9 +58,9 @@ class Checkpoint:
         self.stored = 0  # Evaluated points in the whole log.
         self.first_values: list[float] = []  # Of the first few records, while they are values.
         self.best: tuple[Array, float] | None = None
-        self._logged_budget, self._is_closing = 0, False
+        self._logged_budget, self._is_finishing = 0, False
         self._next: Record | None = None
-        self._ends_closed = False
+        self._ends_in_finish = False
         self._lacks_gradient = False  # Whether the log ends between the two records of one call.
 
     def scan(self) -> None:
@@ -75,8 +75,8 @@ class Checkpoint:
                 self.best = _point(record)
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
-            if record.tag in (CLOSING, OPENING, RESTART):
-                self._ends_closed = record.tag == CLOSING
+            if record.tag in (FINISH, RESUME, RESTART):
+                self._ends_in_finish = record.tag == FINISH
 
     def start(self) -> None:
         offset, ledger = self._file.first, self._ledger
@@ -100,21 +100,21 @@ class Checkpoint:
             gradient = value and self.replay(GRADIENT, x)
             self._lacks_gradient = bool(value and not gradient)
             return value and gradient and (value[0], gradient[1])
-        while self._next and self._next.tag == CLOSING and not self._is_closing:
-            self._skip_closing()
-        if self._next and self._next.tag == CLOSING:
+        while self._next and self._next.tag == FINISH and not self._is_finishing:
+            self._skip_finish()
+        if self._next and self._next.tag == FINISH:
             self._advance()
         if (record := self._next) is None:
             return None
         if record.tag != TAGS[kind] or record.body[:4] != _hashed(x):
-            if self._is_closing:  # A longer run has gone on from here.
+            if self._is_finishing:  # A longer run has gone on from here.
                 return None
             raise Diverged
         self._advance()
         return self._answer(record)
 
     def replay_jacobian(self, x: Array) -> Array | None:
-        """Return a `Linear`'s numbers, and count the calls that it took."""
+        """Return a `LinearModel`'s numbers, and count the calls that it took."""
         if (answer := self.replay(JACOBIAN, x)) is None:
             return None
         self._count_calls(numbers := answer[1][0])
@@ -124,9 +124,9 @@ class Checkpoint:
         """`calls` are those of the residuals and of the Jacobian."""
         self.append(JACOBIAN, x[None], None, [np.append(calls, numbers)], None)
 
-    def begin_closing(self) -> None:
+    def begin_finish(self) -> None:
         """What follows is outside the search, which a later call may continue without it."""
-        self._is_closing = True
+        self._is_finishing = True
 
     @property
     def is_replaying(self) -> bool:
@@ -134,9 +134,9 @@ class Checkpoint:
 
     def append(self, kind: str, xs: Array, values: Any, gradients: Any, best: int | None) -> None:
         records = []
-        if self._is_closing != self._ends_closed:
-            self._ends_closed = self._is_closing
-            records.append(packed(CLOSING if self._is_closing else OPENING, b""))
+        if self._is_finishing != self._ends_in_finish:
+            self._ends_in_finish = self._is_finishing
+            records.append(packed(FINISH if self._is_finishing else RESUME, b""))
         if best is not None:
             records.append(packed(BEST, _numbers(values[best], xs[best])))
         for row, x in enumerate(xs):
@@ -162,7 +162,7 @@ class Checkpoint:
             self._offset = record.end
             if record.tag == BUDGET:
                 self._logged_budget = self._ledger.planned = NUMBER.unpack(record.body)[0]
-            elif record.tag in KINDS or record.tag == CLOSING:
+            elif record.tag in KINDS or record.tag == FINISH:
                 self._next = record
                 return
         self._next, self._ledger.planned = None, self._ledger.budget
@@ -170,10 +170,10 @@ class Checkpoint:
             self._logged_budget = self._ledger.budget
             self._file.append(packed(BUDGET, NUMBER.pack(min(self._logged_budget, 2**63 - 1))))
 
-    def _skip_closing(self) -> None:
+    def _skip_finish(self) -> None:
         """Count the evaluations with which an earlier call closed, as they were paid for."""
         while self._offset < self._end and (record := self._file.read(self._offset, self._sizes)):
-            if record.tag in (BUDGET, OPENING):
+            if record.tag in (BUDGET, RESUME):
                 break
             self._offset = record.end
             if record.tag in KINDS:

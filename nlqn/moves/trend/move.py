@@ -40,7 +40,7 @@ class Trend(Move):
         return item
 
     def learn(self, view: View, start: Start, end: Descent) -> None:
-        self._reached = end.standing
+        self._reached = end.feasible_value
 
     def _passes(self) -> Script:
         for count in itertools.count():
@@ -53,8 +53,8 @@ class Trend(Move):
             failures = 0
             while failures < tuning.FAILURES:
                 sigma *= tuning.SHRINK
-                has_gained = yield from self._land((yield from self._fit(sigma)))
-                failures = 0 if has_gained else failures + 1
+                has_improved = yield from self._land((yield from self._fit(sigma)))
+                failures = 0 if has_improved else failures + 1
 
     def _grow(self, sigma: float) -> Script:
         """Widen the samples for as long as that sharpens the model, and probes say that it may."""

@@ -5,7 +5,7 @@ import pytest
 
 import nlqn
 from nlqn.moves.hops import Hops
-from nlqn.search.schedule import Account, Shares
+from nlqn.search.schedule import Allocation, Schedule
 
 
 @pytest.mark.parametrize(
@@ -13,38 +13,38 @@ from nlqn.search.schedule import Account, Shares
     [("a", 2), ("aa", 2.75), ("a" * 50, 5), ("a" * 50 + "b", 4 / 2)],
     ids=["one", "two", "a streak is capped", "and fades"],
 )
-def test_effort_follows_the_latest_records(winners, ratio):
+def test_effort_follows_the_latest_successes(winners, ratio):
     moves, turns = {"a": Hops(), "b": Hops()}, Counter()
-    shares = Shares(accounts := {move: Account(1, 10) for move in moves.values()})
+    schedule = Schedule(allocations := {move: Allocation(1, 10) for move in moves.values()})
     for name in winners:
-        accounts[moves[name]].running += 1
-        shares.settle(moves[name], 0, True)
+        allocations[moves[name]].running += 1
+        schedule.settle(moves[name], 0, True)
     for _ in range(2000):
-        turns[move := shares.next(None)] += 1
-        shares.settle(move, 10, False)
+        turns[move := schedule.next(None)] += 1
+        schedule.settle(move, 10, False)
     assert turns[moves["a"]] / turns[moves["b"]] == pytest.approx(ratio, rel=0.02)
 
 
-def test_a_move_is_not_charged_anew_for_old_turns_when_its_records_fade():
+def test_a_move_is_not_charged_anew_for_old_turns_when_its_successes_fade():
     early, late = Hops(), Hops()
-    shares = Shares(accounts := {early: Account(0.2, 10), late: Account(1, 10)})
+    schedule = Schedule(allocations := {early: Allocation(0.2, 10), late: Allocation(1, 10)})
     for move in [early] * 40 + [late] * 40:
-        accounts[move].running += 1
-        shares.settle(move, 10, True)
+        allocations[move].running += 1
+        schedule.settle(move, 10, True)
     turns = []
     for _ in range(100):
-        turns.append(shares.next(None))
-        shares.settle(turns[-1], 10, False)
+        turns.append(schedule.next(None))
+        schedule.settle(turns[-1], 10, False)
     assert early in turns
 
 
 def test_a_winner_goes_again_at_once():
     dear, cheap = Hops(), Hops()
-    shares = Shares({dear: Account(2, 1), cheap: Account(2, 10)})
+    schedule = Schedule({dear: Allocation(2, 1), cheap: Allocation(2, 10)})
     for has_won, following in ((True, dear), (False, cheap)):
-        shares.settle(shares.next(dear), 1000, has_won)
-        assert shares.next(None) is following
-        shares.settle(following, 0, False)
+        schedule.settle(schedule.next(dear), 1000, has_won)
+        assert schedule.next(None) is following
+        schedule.settle(following, 0, False)
 
 
 FORMER = ["axes", "evolution", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]

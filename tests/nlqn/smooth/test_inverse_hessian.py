@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from nlqn import tuning
-from nlqn.smooth.inverse_hessian import FullMetric, LimitedMetric
+from nlqn.smooth.inverse_hessian import DenseInverseHessian, LimitedInverseHessian
 
 
 def by_the_textbook(size, steps, changes):
@@ -14,7 +14,7 @@ def by_the_textbook(size, steps, changes):
     return inverse
 
 
-@pytest.mark.parametrize("kind", [FullMetric, LimitedMetric])
+@pytest.mark.parametrize("kind", [DenseInverseHessian, LimitedInverseHessian])
 def test_a_metric_is_bfgs_from_the_size_that_the_last_step_shows(kind, monkeypatch):
     monkeypatch.setattr(tuning, "CONJUGACY", 0)
     rng, n = np.random.default_rng(0), 60
@@ -24,7 +24,7 @@ def test_a_metric_is_bfgs_from_the_size_that_the_last_step_shows(kind, monkeypat
     for step, change in zip(steps, changes, strict=True):
         metric.update(step, change, step @ change)
 
-    if kind is FullMetric:
+    if kind is DenseInverseHessian:
         expected = by_the_textbook(step @ step / (step @ change), steps, changes)
     else:
         expected = by_the_textbook(step @ change / (change @ change), steps[7:], changes[7:])
@@ -33,7 +33,7 @@ def test_a_metric_is_bfgs_from_the_size_that_the_last_step_shows(kind, monkeypat
 
 
 def test_the_full_metric_stays_positive_over_many_steps_that_disagree():
-    rng, metric = np.random.default_rng(0), FullMetric(np.ones(3))
+    rng, metric = np.random.default_rng(0), DenseInverseHessian(np.ones(3))
     for _ in range(3000):
         step = rng.standard_normal(3)
         change = step * rng.uniform(0.2, 5, 3)
