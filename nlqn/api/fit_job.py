@@ -17,7 +17,7 @@ from nlqn.core.requests import CAREFUL, JACOBIAN, Status
 from nlqn.core.space import Array
 from nlqn.core.workers import Pool
 from nlqn.fitting import fit_arguments
-from nlqn.fitting.jacobian import Differences
+from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.kind import FitSearch
 from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
@@ -104,7 +104,7 @@ class FitJob(Job):
             raise
 
     def new_evaluator(self, functions: Any, pool: Pool | None) -> Any:
-        differences = Differences(self.space, self._hints.scales, self.source, self._steps)
+        differences = Differentiator(self.space, self._hints.scales, self.source, self._steps)
         self._evaluator = FitEvaluator(self.driver, functions, pool, self._loss, differences)
         self._evaluator.costs_left = self._max_nfev
         return self._evaluator

@@ -8,6 +8,7 @@ import numpy as np
 
 from nlqn.constrained.forms import Constraint, dense
 from nlqn.core.arguments import OVERFLOWS, real_array
+from nlqn.core.differences import not_complex
 from nlqn.core.space import Array, Space
 
 
@@ -32,6 +33,9 @@ class Caller:
         self.check_time()
         return self.untimed_values(point)
 
+    def at_rows(self, points: Array) -> Array:
+        return np.array([self.values(point) for point in points])
+
     def untimed_values(self, point: Array) -> Array:
         """For a complex point, they are the imaginary parts."""
         self.nfev += 1
@@ -42,10 +46,7 @@ class Caller:
             return np.full(self.size, math.nan)
         if np.iscomplexobj(point):
             if not np.iscomplexobj(returned) and np.isfinite(returned).any():
-                raise ValueError(
-                    f"jac='cs' needs {name} to keep complex numbers, but it returned a real one: "
-                    "remove float() and abs(), or use jac='3-point'"
-                )
+                raise not_complex(name)
             returned = np.imag(returned)
         values = real_array(f"the value of {name}", returned)
         if values.size != self.size:

@@ -6,7 +6,8 @@ import numpy as np
 
 from nlqn.constrained.calls import Caller, excess
 from nlqn.constrained.precision import Precision
-from nlqn.core.differences import COMPLEX_STEP, parabola, two_sides
+from nlqn.core.differences import COMPLEX_STEP, complex_step, parabola, probe_axes
+from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Space
 
 COARSE = 1e-12  # With more noise than this, forward differences are too rough.
@@ -44,7 +45,7 @@ class Differentiator:
         else:
             steps = COMPLEX_STEP * scales
         if part.jac == "cs":
-            return np.array([caller.values(probe) for probe in x + 1j * np.diag(steps)]).T / steps
+            return with_values_of(caller.at_rows, complex_step(x, steps))
         if part.relative_steps is not None:
             return self._differences(x, values, steps)[0]
 
@@ -65,16 +66,9 @@ class Differentiator:
 
     def _differences(self, x: Array, values: Array, steps: Array) -> tuple[Array, Array]:
         """Return the Jacobian, and each row's second differences over its first."""
-        sides = np.array(two_sides(self.space, x, steps, 1.0))
-        changes = np.full((2, len(values), len(x)), np.nan)
-        for axis in range(len(x)):
-            for side, coordinate in enumerate(sides[:, axis]):
-                probe = x.copy()
-                probe[axis] = coordinate
-                changes[side, :, axis] = change = self.caller.values(probe) - values
-                if not self.is_central and np.isfinite(change[np.isfinite(values)]).all():
-                    break
-        offsets = (sides - x)[:, None]
+        probes = probe_axes(self.space, x, values, steps, self.is_central)
+        stencil = with_values_of(self.caller.at_rows, probes)
+        offsets, changes = stencil.offsets[:, None], stencil.changes()
         slopes, curvatures = (
             np.nan_to_num(a, posinf=0, neginf=0) for a in parabola(offsets, changes)
         )

@@ -46,7 +46,7 @@ def measure_precision(
     is_sloped = np.zeros(caller.size, dtype=bool)
     for spacing in SPACINGS:
         line = short_line(space, centre, spacing * scales * np.abs(uneven(space.n))[::-1])
-        values = np.array([at_centre, *map(caller.values, line[1:])])
+        values = np.vstack((at_centre, caller.at_rows(line[1:])))
         seen, noise = np.vstack((seen, values)), np.where(unsettled, scatter(values), noise)
         change, is_even = np.abs(values[-1] - values[0]), np.diff(values, axis=0).all(axis=0)
         change *= change > CLEAR * noise

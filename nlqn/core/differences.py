@@ -1,19 +1,83 @@
-"""Where differences probe a function within the box, and what the probes say."""
+"""Finite differences: where they probe a function within the box, and what the probes say.
+
+A function may have one value or a vector of them. Each kind of run chooses its own step lengths.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from nlqn.core.requests import CHUNK_NUMBERS, IMAGINARY, VALUE, Steps
 from nlqn.core.space import Array, Space
 
 SCHEMES = ("2-point", "3-point", "cs")
-COMPLEX_STEP = 1e-20
-# Uneven, so that rounding cannot look like a trend.
+COMPLEX_STEP = 1e-20  # Its square is lost in rounding (Squire and Trapp, 1998).
+# Moré and Wild (2011) take eight values. These are uneven, so that rounding shows no trend.
 NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
 NOISE_DEGREE = 3
 
 
-def two_sides(space: Space, x: Array, steps: Array, ratio: float) -> tuple[Array, Array]:
+class Stencil(NamedTuple):
+    """A function's changes at one step along each axis, and at a second along some of them."""
+
+    offsets: Array  # Of both steps, as rows.
+    first: Array  # A row for each axis.
+    axes: NDArray[np.intp]
+    second: Array  # A row for each of `axes`.
+
+    def changes(self) -> Array:
+        """Return both, with the variables in the last dimension, and NaN for a step not taken."""
+        both = np.full((2, *self.first.T.shape), np.nan)
+        both[0], both[1][..., self.axes] = self.first.T, self.second.T
+        return both
+
+
+def probe_axes(
+    space: Space, x: Array, value: Array | float, steps: Array, is_central: bool
+) -> Steps[Stencil]:
+    """Forward differences take a second step only where the first has left f's domain."""
+    sides, axes, shape = np.array(two_sides(space, x, steps)), np.arange(len(x)), np.shape(value)
+    if is_central:
+        changes = yield from values_along_axes(x, np.tile(axes, 2), sides.ravel())
+        changes -= value
+        return Stencil(sides - x, changes[: len(x)], axes, changes[len(x) :])
+    first = yield from values_along_axes(x, axes, sides[0])
+    first -= value
+    axes = np.flatnonzero((~np.isfinite(first) & np.isfinite(value)).reshape(len(x), -1).any(1))
+    second = yield from values_along_axes(x, axes, sides[1, axes])
+    return Stencil(sides - x, first, axes, second.reshape(len(axes), *shape) - value)
+
+
+def complex_step(x: Array, steps: Array) -> Steps[Array]:
+    """Return the derivatives, with the variables in the last dimension."""
+    rows = (yield from values_along_axes(x, np.arange(len(x)), x + 1j * steps, IMAGINARY)).T
+    rows /= steps
+    return rows
+
+
+def not_complex(name: str) -> ValueError:
+    return ValueError(
+        f"jac='cs' needs a function that keeps complex numbers, but {name} returned a real one: "
+        "remove float() and abs(), or use jac='3-point'"
+    )
+
+
+def values_along_axes(
+    x: Array, axes: NDArray[np.intp], coordinates: Array, kind: str = VALUE
+) -> Steps[Array]:
+    """Return f at copies of x, each with one of `axes` set to its entry of `coordinates`."""
+    values, chunk = [], max(1, CHUNK_NUMBERS // len(x))
+    for first in range(0, len(axes), chunk):
+        part = slice(first, first + chunk)
+        points = np.tile(x.astype(coordinates.dtype), (len(axes[part]), 1))
+        points[np.arange(len(points)), axes[part]] = coordinates[part]
+        values.append((yield points, kind)[0])
+    return values[0] if len(values) == 1 else np.concatenate(values or [np.empty(0)])
+
+
+def two_sides(space: Space, x: Array, steps: Array, ratio: float = 1.0) -> tuple[Array, Array]:
     """Return x + h and x − ratio·h in each variable or, next to a bound, two on the roomy side."""
     above, below = space.upper - x, x - space.lower
     steps = np.minimum(np.maximum(steps, 8 * np.spacing(np.abs(x))), np.maximum(above, below))

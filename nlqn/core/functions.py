@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.arguments import real_array
+from nlqn.core.differences import not_complex
 from nlqn.core.requests import Answer, size_of
 from nlqn.core.space import Array
 
@@ -40,10 +41,7 @@ class UserFunctions:
         if np.iscomplexobj(returned):
             return self._checked_value(np.imag(returned), x), None
         if np.isfinite(values := self._checked_value(returned, x)).any():
-            raise ValueError(
-                "jac='cs' needs a fun that keeps complex numbers, but it returned a real one: "
-                "remove float() and abs(), or use jac='3-point'"
-            )
+            raise not_complex("fun")
         return values, None
 
     def _argument(self, x: Array) -> Array:

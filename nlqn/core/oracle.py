@@ -6,12 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nlqn.core.difference_steps import Differences
-from nlqn.core.differences import SCHEMES
+from nlqn.core.differences import COMPLEX_STEP, SCHEMES, complex_step, parabola, probe_axes
 from nlqn.core.requests import BOTH, GRADIENT, VALUE, Steps
-from nlqn.core.space import Array, Space
+from nlqn.core.space import EPS, Array, Space
 
 FUNCTION, JOINT, PAIRED = "function", "joint", "paired"  # jac=grad, jac=True, and fun_and_jac.
+
+
+@dataclass(frozen=True)
+class StepRule:
+    """The steps of a gradient by differences, from each variable's length and the noise."""
+
+    anchor: Array  # Where the rest was measured.
+    lengths: Array  # Over these, f changes by its own size.
+    noise: float = EPS  # Relative to that size.
+    is_central: bool = False
+    is_short: bool = False  # Whether central steps are only as long as forward ones.
+
+    def steps(self, x: Array) -> Array:
+        """These balance truncation against noise (Gill, Murray and Wright, 1981, Section 8.6)."""
+        is_long = self.is_central and not self.is_short
+        fraction = self.noise ** (1 / 3) if is_long else math.sqrt(self.noise)
+        # A variable that has gone far has shown a longer scale than the measured one.
+        lengths = np.maximum(self.lengths, 0.1 * np.abs(x - self.anchor))
+        return np.maximum(fraction * lengths, 8 * np.spacing(np.abs(x)))
 
 
 class Estimate(NamedTuple):
@@ -26,7 +44,7 @@ class Estimate(NamedTuple):
 class Oracle:
     space: Space
     source: str  # FUNCTION, JOINT, PAIRED or one of SCHEMES.
-    differences: Differences
+    step_rule: StepRule
 
     def __post_init__(self) -> None:
         self.is_costly = self.source in SCHEMES
@@ -41,20 +59,20 @@ class Oracle:
         self.estimates: list[Estimate] = []  # The latest, and the one at the lowest value.
         self._lowest = math.inf
 
-    def gradient(
-        self, x: Array, value: float, differences: Differences | None = None
-    ) -> Steps[Array]:
+    def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
         """Return the gradient at a point whose value is known, and came without one."""
         if not self.is_costly:
             return (yield x, GRADIENT if self.source == FUNCTION else self.eagerly)[1]
         if value == math.inf:
             return np.full(len(x), np.nan)
-        differences = differences or self.differences
+        rule = step_rule or self.step_rule
         if self.source == "cs":
-            gradient = yield from differences.complex_gradient(x)
+            steps, gradient = 0 * x, (yield from complex_step(x, COMPLEX_STEP * rule.lengths))
         else:
-            gradient = yield from differences.gradient(self.space, x, value)
-        latest = Estimate(x, differences.steps(x) * (self.source != "cs"), gradient)
+            steps = rule.steps(x)
+            stencil = yield from probe_axes(self.space, x, value, steps, rule.is_central)
+            gradient = parabola(stencil.offsets, stencil.changes())[0]
+        latest = Estimate(x, steps, gradient)
         self.estimates = [latest, latest if value <= self._lowest else self.estimates[1]]
         self._lowest = min(self._lowest, value)
         return gradient

@@ -57,5 +57,10 @@ def answer_all(steps: Steps[T], answer_to: Callable[[Array, str], Answer]) -> T:
         answer = answer_to(points, kind)
 
 
+def with_values_of(function: Callable[[Array], Array], steps: Steps[T]) -> T:
+    """Run steps that ask only for values at rows, which `function` gives."""
+    return answer_all(steps, lambda points, _: (function(points), None))
+
+
 def size_of(points: Array) -> int:
     return len(points) if points.ndim == 2 else 1

@@ -5,14 +5,15 @@ which also finds limits for the quick ones: x may be a date or 0, and the model 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.core.differences import COMPLEX_STEP, two_sides
+from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
+from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Space
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps, for a model in double precision.
@@ -22,7 +23,7 @@ RUNG, MOST_RUNGS = 20.0, 10
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
 
-Residuals = Callable[[Array], Iterator[Array]]  # At rows.
+Residuals = Callable[[Array], Array]  # From rows to rows.
 
 
 class Estimate(NamedTuple):
@@ -39,7 +40,7 @@ class Probe(NamedTuple):
 
 
 @dataclass
-class Differences:
+class Differentiator:
     space: Space
     scales: Array
     scheme: str
@@ -49,28 +50,27 @@ class Differences:
         self.limits = np.repeat([[0.0], [np.inf]], self.space.n, axis=1)
 
     def quick(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
-        n, columns = len(x), np.empty((len(x), len(residuals)))
+        n = len(x)
         if self.scheme == "cs":
-            steps = COMPLEX_STEP * self._sizes(x)
-            for axis, imaginary in enumerate(at(x + 1j * np.diag(steps))):
-                columns[axis] = imaginary / steps[axis]
-            return Estimate(columns.T, np.full(n, EPS))
+            jacobian = with_values_of(at, complex_step(x, COMPLEX_STEP * self._sizes(x)))
+            return Estimate(jacobian, np.full(n, EPS))
         is_central = self.scheme == "3-point"
         steps = np.clip((CENTRAL if is_central else FORWARD) * self._sizes(x), *self.limits)
         if self.relative_steps is not None:
             steps = self.relative_steps * np.where(x, np.abs(x), 1)
-        sides = np.array(two_sides(self.space, x, steps, 1.0))
-        offsets = sides - x
-        for axis, moved in enumerate(at(_along_axes(x, sides[0]))):
-            columns[axis] = (moved - residuals) / offsets[0, axis]
-        is_lost = ~np.isfinite(columns.sum(axis=1))  # Past the edge of the model's domain.
-        axes = np.flatnonzero(is_lost | is_central).tolist()
-        for moved, axis in zip(at(_along_axes(x, sides[1])[axes]), axes, strict=True):
-            slope = (moved - residuals) / offsets[1, axis]
-            if is_lost[axis]:
+        offsets, columns, axes, second = with_values_of(
+            at, probe_axes(self.space, x, residuals, steps, is_central)
+        )
+        # In place and a column at a time, as a Jacobian may take much of the memory.
+        columns /= offsets[0, :, None]
+        for axis, change in zip(axes, second, strict=True):
+            slope = change / offsets[1, axis]
+            if not math.isfinite(columns[axis].sum()):  # Past the edge of the model's domain.
                 columns[axis] = slope
             elif np.isfinite(slope).all():
                 columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
+        if is_central:  # Its second half is no longer needed.
+            columns = columns.copy()
         return Estimate(columns.T, np.full(n, CENTRAL**2 if is_central else FORWARD))
 
     def careful(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
@@ -150,12 +150,6 @@ class Differences:
     def _sizes(self, x: Array) -> Array:
         widths = self.space.upper - self.space.lower
         return np.maximum(np.minimum(np.abs(x), widths), LEAST_SIZE * self.scales)
-
-
-def _along_axes(x: Array, coordinates: Array) -> Array:
-    points = np.tile(x, (len(x), 1))
-    np.fill_diagonal(points, coordinates)
-    return points
 
 
 def _at_zero(first: Array, second: Array, offsets: Array) -> Array:

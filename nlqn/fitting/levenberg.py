@@ -219,5 +219,5 @@ class Levenberg(Descent):
     def _hidden(self, noise: float) -> float:
         """Return the change of the cost that such errors can cause."""
         cost = abs(self.value)
-        relative = max(self.linear.rounding if self.linear else 0.0, self.differences.noise)
+        relative = max(self.linear.rounding if self.linear else 0.0, self.step_rule.noise)
         return 4 * (noise * (math.sqrt(cost) + noise) + relative * cost)

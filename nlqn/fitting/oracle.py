@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from nlqn.core.difference_steps import Differences
-from nlqn.core.oracle import Oracle
+from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import CAREFUL, JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.fitting.linear import LinearModel
@@ -26,9 +25,7 @@ class FitOracle(Oracle):
             self.lowest = linear
         return linear
 
-    def gradient(
-        self, x: Array, value: float, differences: Differences | None = None
-    ) -> Steps[Array]:
+    def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
         if value == math.inf:
             return np.full(len(x), np.nan)
         return (yield from self.linear(x, value)).gradient

@@ -16,7 +16,7 @@ from nlqn.core.remote_error import RemoteError
 from nlqn.core.requests import CAREFUL, GRADIENT, JACOBIAN, VALUE, Answer, Status, Stop
 from nlqn.core.space import EPS, Array
 from nlqn.core.workers import Pool
-from nlqn.fitting.jacobian import Differences
+from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.linear import LinearModel, triangular_factor
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.pattern import looks_like_noise, sketch
@@ -30,7 +30,7 @@ class FitEvaluator:
         functions: UserResiduals,
         pool: Pool | None,
         loss: Loss,
-        differences: Differences,
+        differences: Differentiator,
     ) -> None:
         self._driver, self._ledger, self._space = driver, driver.ledger, driver.ledger.space
         self._functions, self._pool = functions, pool
@@ -150,8 +150,11 @@ class FitEvaluator:
             jacobian=jacobian,
         )
 
-    def _residuals_in_space(self, points: Array) -> Iterator[Array]:
-        return self._residuals(self._space.to_user(points))
+    def _residuals_in_space(self, points: Array) -> Array:
+        rows = np.empty((len(points), self.size))
+        for row, found in zip(rows, self._residuals(self._space.to_user(points)), strict=True):
+            row[:] = found
+        return rows
 
     def _given_jacobian(self, x: Array) -> tuple[Array, Array]:
         (jacobian,), shape = self._calls("jacobian", x[None]), (self.size, len(x))

@@ -9,6 +9,7 @@ from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from nlqn.core.arguments import real_array
+from nlqn.core.differences import not_complex
 from nlqn.core.space import Array
 
 MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Of a Jacobian, which is held dense.
@@ -28,10 +29,7 @@ class UserResiduals:
         returned = self._call(self.fun, x)
         if x.dtype.kind == "c":
             if not np.iscomplexobj(returned):
-                raise ValueError(
-                    "jac='cs' needs a function that keeps complex numbers, but it returned real "
-                    "ones: remove float() and abs(), or use jac='3-point'"
-                )
+                raise not_complex("it")
             returned = np.imag(returned)
         residuals = np.array(real_numbers("the residuals", returned), ndmin=1)
         if residuals.ndim > 1 or not residuals.size:

@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from nlqn import tuning
-from nlqn.core.difference_steps import Differences
-from nlqn.core.differences import parabola, two_sides
-from nlqn.core.oracle import Oracle
+from nlqn.core.differences import parabola, probe_axes
+from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.search.descent import NEXT_TO
-from nlqn.smooth.probes import values_along_axes
 
 
 class NoisyOracle(Oracle):
@@ -20,17 +18,15 @@ class NoisyOracle(Oracle):
             self.source = "3-point"
         super().__post_init__()
         self.noise = 0.0  # The standard deviation of a value, as last seen at the best point.
-        self.scales = self.differences.lengths
+        self.scales = self.step_rule.lengths
         self._relative_steps = np.full(self.space.n, tuning.WIDEST_DIFFERENCE / 2)  # Of the scales.
 
-    def gradient(
-        self, x: Array, value: float, differences: Differences | None = None
-    ) -> Steps[Array]:
+    def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
         if self.source != "3-point" or value == math.inf:
-            return (yield from super().gradient(x, value, differences))
-        sides = np.array(two_sides(self.space, x, steps := self._relative_steps * self.scales, 1.0))
-        values = yield from values_along_axes(x, np.tile(np.arange(len(x)), 2), sides.ravel())
-        slopes, curvatures = parabola(sides - x, values.reshape(2, -1) - value)
+            return (yield from super().gradient(x, value, step_rule))
+        steps = self._relative_steps * self.scales
+        stencil = yield from probe_axes(self.space, x, value, steps, is_central=True)
+        slopes, curvatures = parabola(stencil.offsets, stencil.changes())
         rises = np.nan_to_num(np.abs(curvatures) * steps**2, nan=np.inf)
         # Slowly, as each rise is noisy too.
         factors = np.clip(np.nan_to_num(tuning.RISE * self.noise / rises), 0.01, 10) ** 0.2

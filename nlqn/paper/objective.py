@@ -3,9 +3,8 @@
 import numpy as np
 
 from nlqn.core.best import Ledger
-from nlqn.core.difference_steps import Differences
 from nlqn.core.evaluator import Evaluator
-from nlqn.core.oracle import Oracle
+from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import VALUE, answer_all
 from nlqn.core.space import Array, Space, half_widths
 
@@ -35,8 +34,8 @@ class Objective:
     def __init__(self, evaluator: Evaluator, ledger: Ledger, source: str, sigma0: float) -> None:
         self.space, self.end_iteration = ledger.space, ledger.end_iteration
         lengths = np.full(self.space.n, min(sigma0, 1.0))
-        differences = Differences(np.zeros(self.space.n), lengths, central=source == "3-point")
-        self._evaluator, self._oracle = evaluator, Oracle(self.space, source, differences)
+        step_rule = StepRule(np.zeros(self.space.n), lengths, is_central=source == "3-point")
+        self._evaluator, self._oracle = evaluator, Oracle(self.space, source, step_rule)
 
     def value(self, point: Array) -> float:
         return self._evaluator.answer(point, VALUE)[0]

@@ -57,7 +57,7 @@ class Descent(ABC):
         self.is_verified = False  # Whether probes along every axis have found nothing lower.
         self.step = np.zeros(len(scales))  # To the minimum of its model.
         self.predicted_decrease = math.inf  # What the slope promises for that step.
-        self.oracle, self.differences = oracle, oracle.differences
+        self.oracle, self.step_rule = oracle, oracle.step_rule
         self._space, self._scales, self._tol = oracle.space, scales, tol
         self._trust = 1.0
         self._note_step(tuning.FIRST_STEP * start.length)
@@ -92,7 +92,7 @@ class Descent(ABC):
     @property
     def noise_level(self) -> float:
         """How far noise may leave its value from the minimum's."""
-        return 100 * self.differences.noise * abs(self.value)
+        return 100 * self.step_rule.noise * abs(self.value)
 
     @property
     def is_off_by_rounding(self) -> bool:
@@ -131,7 +131,7 @@ class Descent(ABC):
                 return (yield from self._look_downhill())
 
     def _measure(self) -> Steps[Array]:
-        return self.oracle.gradient(self.x, self.value, self.differences)
+        return self.oracle.gradient(self.x, self.value, self.step_rule)
 
     def _note_step(self, length: float) -> None:
         """A step is never tried at more than ten times the longest so far, or one scale."""
@@ -142,9 +142,9 @@ class Descent(ABC):
 
     def _recover(self, is_negligible: bool) -> bool:
         """After a step that gave nothing, mend what may have misled it, or else end the descent."""
-        if not (self.oracle.is_exact or self.differences.central):
+        if not (self.oracle.is_exact or self.step_rule.is_central):
             # Their usual, longer steps would span a narrow valley. A review tries those.
-            self.differences = replace(self.differences, central=True, is_short=True)
+            self.step_rule = replace(self.step_rule, is_central=True, is_short=True)
             self.gradient = None
             return True
         # Without curvature, a step is as short as the failures before it have made it.
@@ -175,7 +175,7 @@ class Descent(ABC):
             return
         step, sizes = slope / -length * self._scales, [NEXT_TO]
         if not self.oracle.is_exact:  # A jump within their steps turns differences round.
-            reach = 1 / np.abs(step / self.differences.steps(self.x)).max()
+            reach = 1 / np.abs(step / self.step_rule.steps(self.x)).max()
             sizes += [-NEXT_TO, *[reach, -reach] * bool(reach > NEXT_TO)]
         points = self._space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
         verdict, self.state = self.state, State.OPEN  # The run may end before the answer comes.

@@ -7,8 +7,7 @@ import numpy as np
 
 from nlqn import tuning
 from nlqn.core.best import Ledger
-from nlqn.core.difference_steps import Differences
-from nlqn.core.oracle import Oracle
+from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import Status, Steps, Stop
 from nlqn.core.space import Array
 from nlqn.moves.coordinate_search import CoordinateSearch
@@ -43,8 +42,8 @@ class Search:
     ) -> None:
         self._options, self._hints, self._ledger, self._rng = options, hints, ledger, rng
         self._space = space = ledger.space
-        differences = Differences(space.start, hints.scales, central=source == "3-point")
-        self.oracle = oracle = self.oracle_type(space, source, differences)
+        step_rule = StepRule(space.start, hints.scales, is_central=source == "3-point")
+        self.oracle = oracle = self.oracle_type(space, source, step_rule)
         self.scales = scales = self.scales_type(hints, oracle)
         self.archive = archive = self.archive_type(space, scales)
         self.descents = Descents(oracle, ledger.constraints, scales, archive, options.tol, rng)

@@ -5,14 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from nlqn.core.difference_steps import Differences
-from nlqn.core.differences import two_sides
+from nlqn.core.differences import two_sides, values_along_axes
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array, Mask
 from nlqn.search.descent import SHORTEST_STEP, Descent
 from nlqn.search.hints import GUARD, Hints
-from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile, values_along_axes
+from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile
 
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.
 ALWAYS_PROBED = 200  # Variables. Above, a gradient must show that the hints are uneven.
@@ -63,8 +62,8 @@ class Scales:
         scales = np.where(seen & is_off, lengths, np.where(seen, scales, longest))
         boxed = widths <= GUARD * np.maximum(scales, np.where(seen, lengths, 0))
         self.first = self.now = np.where(hints.sure, hints.scales, np.where(boxed, widths, scales))
-        central = oracle.differences.central
-        oracle.differences = Differences.measured(x, found, noise, self.now, central)
+        central = oracle.step_rule.is_central
+        oracle.step_rule = found.step_rule(x, noise, self.now, central)
 
     def learn(self, end: Descent, found: Profile, rng: np.random.Generator) -> Steps[None]:
         """Widen to the way that a variable has come, and even the scales out by the curvatures."""
@@ -96,7 +95,7 @@ class Scales:
 
         Beside one huge term, such as two atoms that overlap, all other variables seem to be slow.
         """
-        sides = np.array(two_sides(self._oracle.space, x, lengths, 1.0))[:, axes]
+        sides = np.array(two_sides(self._oracle.space, x, lengths))[:, axes]
         values = yield from values_along_axes(x, np.tile(axes, 2), sides.ravel())
         return np.abs(values.reshape(2, -1) - value).max(axis=0) > level / max(1e3, 10 * len(x))
 

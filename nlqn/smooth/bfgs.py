@@ -69,7 +69,7 @@ class Bfgs(Descent):
                 if gradient is None:
                     if fraction > tuning.EXTENSION and not (taken or has_failed):
                         x, value, size = yield from self._extend(x, value, size)
-                    gradient = yield from self.oracle.gradient(x, value, self.differences)
+                    gradient = yield from self.oracle.gradient(x, value, self.step_rule)
                 if math.isfinite(slope := ddot(gradient, step)):
                     self.x, self.value, self.gradient, taken = x, value, gradient, size
                     if slope >= -WOLFE * rate or has_failed or size * length > space.horizon:
@@ -107,7 +107,7 @@ class Bfgs(Descent):
         if self.oracle.is_exact:
             return size
         # Below their own steps, differences promise nothing.
-        return max(size, 0.01 / abs(self.step / self.differences.steps(self.x)).max())
+        return max(size, 0.01 / abs(self.step / self.step_rule.steps(self.x)).max())
 
     def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:
         """`decrease` is that of a step which has been taken."""
@@ -116,7 +116,7 @@ class Bfgs(Descent):
         ):
             change = change * (step != 0)
         curvature, ratio = _curvatures(step, change, self.gradient, decrease)
-        if decrease and curvature > math.sqrt(self.differences.noise) * abs(self.value):
+        if decrease and curvature > math.sqrt(self.step_rule.noise) * abs(self.value):
             # The curvature at the step's end is the one to go on with (Biggs, 1971).
             ratio = min(max(ratio, 1 / tuning.STIFFENING), tuning.STIFFENING)
             change, curvature = ratio * change, ratio * curvature

@@ -3,32 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nlqn.core.differences import parabola, scatter, short_line, two_sides
-from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
+from nlqn.core.differences import parabola, scatter, short_line, two_sides, values_along_axes
+from nlqn.core.oracle import StepRule
+from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array, Space
 
 NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12
+LONGEST_STEP = 1e-2  # Of a difference, in units of the scales.
 BELIEVED = 100.0  # A length is believed up to this many times the probe that showed it.
 # A probe should change f by this fraction of its level: enough to see, and still local.
 LEAST_AT_ONCE, LEAST_CHANGE, AIMED_CHANGE, MOST_CHANGE = 1e-7, 1e-4, 1e-3, 1e-2
 NOISE_MARGIN = 1e6  # The level is at least this many times the noise.
 FASTEST_GROWTH, FASTEST_SHRINK = 1e4, 1e-3
-
-
-def values_along_axes(
-    x: Array, axes: NDArray[np.intp], coordinates: Array, kind: str = VALUE
-) -> Steps[Array]:
-    """Return f at copies of x, each with one of `axes` set to its entry of `coordinates`."""
-    values, chunk = np.empty(len(axes)), max(1, CHUNK_NUMBERS // len(x))
-    for first in range(0, len(axes), chunk):
-        part = slice(first, first + chunk)
-        points = np.tile(x.astype(coordinates.dtype), (len(axes[part]), 1))
-        points[np.arange(len(points)), axes[part]] = coordinates[part]
-        values[part] = (yield points, kind)[0]
-    return values
 
 
 def measure_noise(space: Space, x: Array, value: float, spacing: Array) -> Steps[float]:
@@ -58,6 +46,12 @@ class Profile:
     curvatures: Array  # Their size, and at least what noise could hide.
     lowest_x: Array  # The lowest probe, or the point itself.
     lowest_value: float
+
+    def step_rule(self, x: Array, noise: float, scales: Array, is_central: bool) -> StepRule:
+        relative = max(noise / self.level, EPS) if self.level else EPS
+        lengths = np.where(np.isfinite(self.lengths), self.lengths, scales)
+        longest = LONGEST_STEP * scales / relative ** (1 / 3)
+        return StepRule(x, np.minimum(lengths, longest), relative, is_central)
 
 
 def profile(

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 from scipy.optimize import nnls
 
-from nlqn.core.difference_steps import Differences
 from nlqn.core.requests import Steps
 from nlqn.core.space import EPS, Array
 from nlqn.search.descent import NEXT_TO, Descent, State
@@ -18,12 +17,12 @@ MOST_GRADIENTS = 200
 def remeasure(end: Descent, scales: Array) -> Steps[Profile]:
     """Probe each variable anew, and reopen the descent with what that shows."""
     oracle, x, value = end.oracle, end.x, end.value
-    lengths, noise = np.minimum(oracle.differences.lengths, scales), EPS * abs(value)
+    lengths, noise = np.minimum(oracle.step_rule.lengths, scales), EPS * abs(value)
     # By a wall, a jump would pass for noise.
     if end.state is State.STALLED or not (oracle.is_exact or end.state is State.BLOCKED):
         noise = yield from measure_noise(oracle.space, x, value, NEXT_TO * lengths)
     found = yield from profile(oracle.space, x, value, noise, 1e-3 * lengths, scales)
-    end.differences = Differences.measured(x, found, noise, scales, central=True)
+    end.step_rule = found.step_rule(x, noise, scales, is_central=True)
 
     seen = np.isfinite(found.lengths)
     # Along a valley, steps are far longer than the axes' curvatures suggest. But a variable that
