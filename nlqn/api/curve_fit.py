@@ -98,7 +98,7 @@ def curve_fit(
         raise TypeError(
             f"The number of func parameters={n} is more than the {data.y.size} points of data"
         )
-    if jac in arguments.FRAMEWORKS:
+    if arguments.is_framework(jac):
         arguments.refuse_workers(options.get("workers"), jac)
     functions = residuals_of(f, jac, is_transposed, data, box)
     guesses = None

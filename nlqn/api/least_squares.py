@@ -10,8 +10,8 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.api.fit_job import FitJob
 from nlqn.core import arguments
+from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.fitting import fit_arguments
-from nlqn.fitting.autodiff import with_jacobian
 from nlqn.fitting.residuals import UserResiduals
 
 
@@ -98,10 +98,10 @@ def least_squares(
         raise ValueError(f"kwargs must be a dict, not {kwargs!r}")
     args, keywords = tuple(args) if np.iterable(args) else (args,), dict(kwargs or {})
     functions = UserResiduals(fun, jac := fit_arguments.jacobian(jac), args, keywords)
-    if jac in arguments.FRAMEWORKS:
+    if arguments.is_framework(jac):
         arguments.refuse_workers(workers, jac)
         box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
-        traced = with_jacobian(jac, lambda x: fun(x, *args, **keywords), box)
+        traced = FRAMEWORKS[jac](box).with_jacobian(lambda x: fun(x, *args, **keywords))
         functions = UserResiduals(*traced, (), {})
     return FitJob(
         functions,

@@ -10,7 +10,8 @@ from scipy.optimize import OptimizeResult
 from nlqn.api.noisy import new_job
 from nlqn.api.run import run
 from nlqn.core import arguments
-from nlqn.core.autodiff import differentiated
+from nlqn.core.arguments import is_framework
+from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.functions import UserFunctions
 from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
 
@@ -142,7 +143,7 @@ def minimize(
     fun_and_jac = arguments.joint_function(fun_and_jac, jac)
     fun, jac = arguments.function_and_gradient(fun, jac)
     args = args if isinstance(args, tuple) else (args,)
-    is_traced = jac in arguments.FRAMEWORKS
+    is_traced = is_framework(jac)
     if is_traced:
         arguments.refuse_workers(workers, jac)
     source = FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac
@@ -174,6 +175,7 @@ def minimize(
     )
     functions = UserFunctions(fun, jac, args, vectorized, fun_and_jac)
     if is_traced:
-        value, both = differentiated(jac, fun, args, vectorized, job.box)
+        framework = FRAMEWORKS[jac](job.box)
+        value, both = framework.with_gradient(lambda x: fun(x[:, None] if vectorized else x, *args))
         functions = UserFunctions(value, lambda x: both(x)[1], (), True, both)
     return run(job, functions, workers, lambda x: functions.value(x)[0])

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
+from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.differences import SCHEMES
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
 
-FRAMEWORKS = ("jax", "torch")
 JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
 OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
 AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
@@ -151,6 +151,10 @@ def user_hop(hop: Any) -> Callable[[Array, np.random.Generator], Array]:
         return point
 
     return checked
+
+
+def is_framework(jac: Any) -> bool:
+    return isinstance(jac, str) and jac in FRAMEWORKS
 
 
 def refuse_workers(workers: Any, framework: str) -> None:

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.arguments import FRAMEWORKS
-from nlqn.core.autodiff import imported
+from nlqn.core.arguments import is_framework
+from nlqn.core.autodiff import FRAMEWORKS, Framework
 from nlqn.core.space import Array
-from nlqn.fitting.autodiff import with_jacobian
 from nlqn.fitting.data import Data
 from nlqn.fitting.residuals import UserResiduals, dense, real_numbers
 
@@ -21,10 +20,11 @@ def residuals_of(
     """`is_transposed` says that `jac` gives a row for each parameter."""
     predict: Callable[..., Any] = partial(_at, f, data.x)
     slopes: Any = partial(_at, jac, data.x)
-    if jac in FRAMEWORKS:
-        predict, slopes = with_jacobian(jac, partial(_traced, jac, f, data.x), box)
+    if is_framework(jac):
+        framework = FRAMEWORKS[jac](box)
+        predict, slopes = framework.with_jacobian(partial(_traced, framework, f, data.x))
     model = _Model(predict, slopes, is_transposed and callable(jac), data)
-    has_jacobian = callable(jac) or jac in FRAMEWORKS
+    has_jacobian = callable(jac) or is_framework(jac)
     return UserResiduals(model.residuals, model.jacobian if has_jacobian else jac, (), {})
 
 
@@ -32,12 +32,9 @@ def _at(function: Callable[..., Any], x: Any, parameters: Array) -> Any:
     return function(x, *parameters)
 
 
-def _traced(framework: str, f: Callable[..., Any], x: Any, parameters: Any) -> Any:
-    """The framework's functions may refuse other arrays than its own."""
-    module = imported(framework)
+def _traced(framework: Framework, f: Callable[..., Any], x: Any, parameters: Any) -> Any:
     if isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
-        convert = module.numpy.asarray if framework == "jax" else module.tensor
-        x = convert(np.asarray(x, dtype=float), dtype=parameters.dtype)
+        x = framework.array(np.asarray(x, dtype=float), parameters.dtype)
     return f(x, *parameters)
 
 
