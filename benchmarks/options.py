@@ -6,7 +6,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 import nlqn
 from benchmarks.cases import call, problem
 from benchmarks.measure import Rows
-from nlqn.core.requests import Status
+from nlqn.core.status import Status
 from problems.synthetic.classic import rastrigin
 
 SMALL_PROBLEMS = (

@@ -209,6 +209,9 @@ def cases() -> Iterator[tuple[str, Case]]:
     ways += [{"jac": "cs"}, {"diff_step": 1e-6}, {"maxfev": 200}, {"workers": map}]
     ways += [{"bounds": ([0, 0, 0.5], [5, 5, 0.5])}, {"name": "twins", "budget": None}]
     yield from each("fit options", fitted, more=ways)
+    budgets = range(61, 400, 23)  # The last polish can begin at any moment of a descent.
+    yield from each("ends", minimized, jac=["function", None], budget=budgets)
+    yield from each("ends of fits", fitted, jac=["function", None], budget=budgets)
     starts = [partial(minimized, jac=jac) for jac in (*exact, None, "told")]
     starts += [noisy, partial(minimized, variant="paper"), partial(minimized, constraints=plane)]
     longer = [{"budget": 300}, {"budget": 600}, {"budget": 900, "k": 5}, {"target": 1e-3, "k": 5}]

@@ -9,7 +9,7 @@ import numpy as np
 
 import nlqn
 from nlqn.search.schedule import Schedule
-from nlqn.smooth.solver import Descents
+from nlqn.smooth.descents import Descents
 from problems.base import Array
 
 COLOURS = {

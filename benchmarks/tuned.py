@@ -1,11 +1,15 @@
 """The library with other tuned numbers, as custom solvers. docs/breadth.md has the command."""
 
-from contextlib import nullcontext
+import importlib
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import nlqn
-from nlqn import tuning
+
+FOLDERS = sorted(path.parent.name for path in Path(nlqn.__file__).parent.glob("*/tuning.py"))
+FORMER_NAMES = {"SLACK_PRIOR": "COVARIANCE_PRIOR", "CRAWL": "CORRECTION_AFTER"}
 
 
 def minimize(fun: Any, x0: Any, sigma0: Any, budget: int, rng: Any, **options: Any) -> Any:
@@ -28,9 +32,14 @@ def fit(
         return nlqn.least_squares(residuals, x0, jacobian, box, budget=budget, rng=rng)
 
 
-def _tuned(options: dict[str, Any]) -> Any:
-    """Options in capitals are taken out, and replace the numbers in nlqn/tuning.py."""
-    numbers = {name: options.pop(name) for name in list(options) if name.isupper()}
-    if unknown := numbers.keys() - vars(tuning).keys():
-        raise ValueError(f"nlqn/tuning.py has no {', '.join(sorted(unknown))}")
-    return patch.multiple(tuning, **numbers) if numbers else nullcontext()
+def _tuned(options: dict[str, Any]) -> ExitStack:
+    """Options in capitals are taken out, and replace the numbers in a folder's tuning.py."""
+    modules = [importlib.import_module(f"nlqn.{folder}.tuning") for folder in FOLDERS]
+    homes = {name: module for module in modules for name in vars(module)}
+    numbers = {FORMER_NAMES.get(key, key): options.pop(key) for key in [*options] if key.isupper()}
+    if unknown := numbers.keys() - homes.keys():
+        raise ValueError(f"no tuning.py in nlqn has {', '.join(sorted(unknown))}")
+    patches = ExitStack()
+    for name, number in numbers.items():
+        patches.enter_context(patch.object(homes[name], name, number))
+    return patches

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from nlqn.api.fit_job import FitJob
+from nlqn.api.fit_job import run_fit
 from nlqn.api.least_squares import least_squares
 from nlqn.core import arguments
 from nlqn.core.space import Array
@@ -19,7 +19,7 @@ from nlqn.fitting import fit_arguments
 from nlqn.fitting.data import Data
 from nlqn.fitting.guesses import Guesses
 from nlqn.fitting.model import residuals_of
-from nlqn.fitting.uncertainty import rival, unit_covariance
+from nlqn.fitting.uncertainty import covariance_with_warnings
 
 # After `jac` and `bounds`. A model takes no further arguments.
 OPTIONS = set(list(inspect.signature(least_squares).parameters)[4:]) - {"args", "kwargs"}
@@ -106,16 +106,16 @@ def curve_fit(
         start = _inside(*box)
         if len(inputs := data.finite_inputs()) and data.y.size > 1:
             guesses = Guesses(inputs, data.y)
-    job = FitJob(functions, start, box, guesses, method=method, **options)
-    result = job.run()
-    if not result.success and (result.cost == math.inf or (job.is_capped and not len(result.xl))):
+    result, report = run_fit(functions, start, box, guesses, method=method, **options)
+    is_capped = report.reduction.costs_left < 0
+    if not result.success and (result.cost == math.inf or (is_capped and not len(result.xl))):
         error = RuntimeError(f"Optimal parameters not found: {result.message}")
         vars(error)["nlqn_result"] = result
         raise error
     if not result.success:
         warn(result.message, OptimizeWarning)
     with np.errstate(all="ignore"):
-        covariance = _covariance_with_warnings(job, result, absolute_sigma)
+        covariance = covariance_with_warnings(report, result, absolute_sigma)
     if full_output:
         return result.x, covariance, _information(result), result.message, result.status
     return result.x, covariance
@@ -149,28 +149,6 @@ def _inside(lower: Array, upper: Array) -> Array:
     with np.errstate(all="ignore"):
         choices = [lower / 2 + upper / 2, lower + 1, upper - 1]
     return np.select([has_lower & has_upper, has_lower, has_upper], choices, 1.0)
-
-
-def _covariance_with_warnings(job: FitJob, result: OptimizeResult, is_absolute: bool) -> Array:
-    freedom = len(result.fun) - job.space.n
-    scatter = 2 * result.cost / freedom if freedom > 0 else 0.0
-    if other := rival(job, result, max(scatter, 1.0) if is_absolute else scatter):
-        warn(
-            f"A clearly different prediction fits about as well: the parameters {other[0]} have "
-            f"a sum of squares of {2 * other[1]:.6g}, against {2 * result.cost:.6g} for "
-            f"{result.x}. The covariance does not cover that. More data or bounds can decide.",
-            OptimizeWarning,
-        )
-    covariance = unit_covariance(job, result.jac)
-    if covariance is not None and (is_absolute or freedom > 0):
-        return covariance if is_absolute else covariance * scatter
-    reason = "the data do not determine some parameter, or some combination of them"
-    if freedom <= 0:
-        reason = "there are no more points than parameters"
-    elif job.linear is None:
-        reason = "the search ended before it had the Jacobian there"
-    warn(f"Covariance of the parameters could not be estimated: {reason}", OptimizeWarning)
-    return np.full((len(result.x),) * 2, np.inf)
 
 
 def _information(result: OptimizeResult) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.fit_job import FitJob
+from nlqn.api.fit_job import run_fit
 from nlqn.core import arguments
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.fitting import fit_arguments
@@ -103,7 +103,7 @@ def least_squares(
         box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
         traced = FRAMEWORKS[jac](box).with_jacobian(lambda x: fun(x, *args, **keywords))
         functions = UserResiduals(*traced, (), {})
-    return FitJob(
+    return run_fit(
         functions,
         x0,
         bounds,
@@ -125,4 +125,4 @@ def least_squares(
         time_limit=time_limit,
         checkpoint=checkpoint,
         disp=disp,
-    ).run()
+    )[0]

@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.noisy import new_job
-from nlqn.api.run import run
+from nlqn.api.job import Job
+from nlqn.api.run import run_to_end
 from nlqn.core import arguments
 from nlqn.core.arguments import is_framework
 from nlqn.core.autodiff import FRAMEWORKS
@@ -150,7 +150,7 @@ def minimize(
     # Algorithm 1 has no use for the value that a framework gives with each gradient.
     if fun_and_jac is not None or (is_traced and variant != "paper"):
         source = PAIRED
-    job = new_job(
+    job = Job(
         x0,
         source,
         noisy=noisy,
@@ -178,4 +178,4 @@ def minimize(
         framework = FRAMEWORKS[jac](job.box)
         value, both = framework.with_gradient(lambda x: fun(x[:, None] if vectorized else x, *args))
         functions = UserFunctions(value, lambda x: both(x)[1], (), True, both)
-    return run(job, functions, workers, lambda x: functions.value(x)[0])
+    return run_to_end(job, functions, workers, lambda x: functions.value(x)[0])

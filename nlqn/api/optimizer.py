@@ -1,18 +1,21 @@
 """`Optimizer`: runs a job by handing its points to the user."""
 
 import weakref
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from nlqn.api.noisy import new_job
+from nlqn.api.job import Job
+from nlqn.api.run import Run
 from nlqn.core.arguments import real_array
-from nlqn.core.checkpoint.replay import Diverged
+from nlqn.core.driver import Driver
 from nlqn.core.oracle import JOINT
-from nlqn.core.requests import VALUE, Answer, Status, Steps, Stop
+from nlqn.core.requests import VALUE, Answer
 from nlqn.core.space import Array
+from nlqn.core.status import Status, Stop
 
 OF_MINIMIZE_ONLY = ("fun", "args", "jac", "fun_and_jac", "vectorized", "workers", "hess", "hessp")
 
@@ -41,26 +44,24 @@ class Optimizer:
                 raise ValueError(f"{name} is no option of Optimizer, which calls no function")
         if options.get("variant", "adaptive") != "adaptive":
             raise ValueError("Optimizer runs variant='adaptive' only")
-        self._job = job = new_job(x0, JOINT, **options)
-        self._release = weakref.finalize(self, job.close)
-        self._final: OptimizeResult | None = None
-        self._points, self._is_single, self._is_asked = np.empty((0, 0)), False, False
+        self._handover, self._is_asked = _Handover(), False
+        self._run = Run(Job(x0, JOINT, **options), self._handover.connect)
+        self._release = weakref.finalize(self, self._run.close)
         try:
-            job.open(None)
+            self._run.open(None)
         except BaseException:
             self._release()
             raise
-        self._steps = self._new_steps()
         self._advance(None)
 
     @property
     def done(self) -> bool:
-        return self._final is not None
+        return self._run.final is not None
 
     @property
     def result(self) -> OptimizeResult:
         """The result so far."""
-        return self._job.result(Status.RUNNING) if self._final is None else self._final
+        return self._run.final or self._run.result(Stop(Status.RUNNING))
 
     def ask(self) -> Array:
         """Return the points to evaluate next, as rows."""
@@ -69,67 +70,49 @@ class Optimizer:
         if self._is_asked:
             raise RuntimeError("ask() again before tell(): tell the last points' results first")
         self._is_asked = True
-        return self._points.copy()
+        return self._handover.points.copy()
 
     def tell(self, values: ArrayLike, gradients: ArrayLike) -> None:
         """Give the results at the points just asked for, in order. NaN marks a failed one."""
         if not self._is_asked:
             raise RuntimeError("tell() without ask(): ask for points first")
-        points = self._points
+        points = self._handover.points
         told = real_array("values", values), real_array("gradients", gradients)
         shapes = points.shape[:1], points.shape
         for name, array, shape in zip(("values", "gradients"), told, shapes, strict=True):
             if array.shape != shape:
                 raise ValueError(f"{name} must have shape {shape}, not {array.shape}")
         self._is_asked = False
-        self._advance(told)
+        self._advance(partial(self._handover.take, *told))
 
     def close(self) -> None:
         """Give up the checkpoint's file before the search has ended."""
-        self._final, self._is_asked = self.result, False
+        self._run.final, self._is_asked = self.result, False
         self._release()
 
-    def _new_steps(self) -> Steps[None]:
-        self._job.driver.check()
-        if self._job.search is not None:
-            yield from self._job.search.steps()
-        yield self._job.space.start, VALUE
-        raise Stop(Status.ALL_FIXED)
-
-    def _advance(self, told: Answer | None) -> None:
-        """Run until there are points that no checkpoint answers, or until the end."""
-        job = self._job
+    def _advance(self, resume: Callable[[], Answer] | None) -> None:
         try:
-            try:
-                with np.errstate(all="ignore"):
-                    if told is not None:
-                        job.ledger.count(VALUE, len(self._points))
-                        job.driver.enter(self._points, *told)
-                    self._find_points(None if told is None else self._answer())
-            except Stop as stop:
-                self._final = job.finish(stop.status)
-        except BaseException as error:  # From a callback or a constraint.
-            self._final = vars(error)["nlqn_result"] = job.result(Status.EXCEPTION)
-            raise
+            self._run.advance(resume)
         finally:
             if self.done:
                 self._release()
 
-    def _find_points(self, answer: Any) -> None:
-        while True:
-            points, kind = self._steps.send(answer)
-            self._is_single = points.ndim == 1
-            try:
-                self._points = self._job.driver.open(np.atleast_2d(points), kind)
-            except Diverged:
-                self._job.restart()
-                self._steps, answer = self._new_steps(), None
-                continue
-            if len(self._points):
-                self._job.driver.check_time()
-                return
-            answer = self._answer()
 
-    def _answer(self) -> Answer:
-        values, gradients = self._job.driver.close()
-        return (values.item(), gradients[0]) if self._is_single else (values, gradients)
+class _Handover:
+    """Takes the evaluator's place. It holds the points that no checkpoint answers."""
+
+    def connect(self, driver: Driver) -> Callable[[Array, str], Answer | None]:
+        self._driver = driver
+        return self._answer
+
+    def take(self, values: Array, gradients: Array) -> Answer:
+        self._driver.budget.count(VALUE, len(self.points))
+        self._driver.enter(self.points, values, gradients)
+        return self._driver.close()
+
+    def _answer(self, points: Array, kind: str) -> Answer | None:
+        self.points = self._driver.open(points, kind)
+        if not len(self.points):
+            return self._driver.close()
+        self._driver.check_time()
+        return None

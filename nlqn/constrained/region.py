@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nlqn.constrained.qp import solve_in_box
-from nlqn.constrained.system import NOISE_WIDTH, Constraints, Slopes
+from nlqn.constrained.system import NOISE_WIDTH, Slopes, System
 from nlqn.core.space import Array, Mask, Space
 
 PROJECTION_STEPS, HALVINGS = 25, 8
@@ -31,7 +31,7 @@ class Region:
     """The feasible set. Steps are in units of `scales`."""
 
     space: Space
-    constraints: Constraints
+    constraints: System
     scales: Array
 
     def linearize(self, x: Array, values: Array, slopes: Slopes | None = None) -> Linearization:

@@ -37,7 +37,7 @@ class Slopes:
         return bool((excess <= np.maximum(self.tolerances, MARGIN * self.noise)).all())
 
 
-class Constraints:
+class System:
     """Their calls are outside the budget, so the search makes them directly.
 
     A row may be off by ctol, and by no more than a small relative change of x would mend. The
@@ -48,7 +48,7 @@ class Constraints:
         self, parts: list[Constraint], space: Space, ctol: float, as_caller: Callable[..., Any]
     ) -> None:
         self.callers = callers = [Caller(part, space, as_caller) for part in parts]
-        self.ctol, self._space = ctol, space
+        self.ctol, self.space = ctol, space
         self.lower = np.concatenate([caller.lower for caller in callers])
         self.upper = np.concatenate([caller.upper for caller in callers])
         self.at_start = np.concatenate([caller.at_start for caller in callers])
@@ -57,11 +57,12 @@ class Constraints:
 
     def begin(self) -> None:
         """Forget what an earlier search has measured."""
-        self._last = self._space.start.tobytes(), self.at_start
+        self._last = self.space.start.tobytes(), self.at_start
         self._scales: Array | None = None
         self._latest: Slopes | None = None
         self._at_watched: Slopes | None = None
-        self._watched = self._space.start
+        self.watched = self.space.start
+        self.watched_values: Array | None = None
         self._use([Precision()] * len(self.callers))
         self.limit_time(lambda: None)
 
@@ -72,7 +73,7 @@ class Constraints:
     def measure(self, point: Array, scales: Array) -> None:
         parts = zip(self.callers, self._split(self.values(point)), self._precisions, strict=True)
         self._use(
-            [measure_precision(c, self._space, point, own, scales, old) for c, own, old in parts]
+            [measure_precision(c, self.space, point, own, scales, old) for c, own, old in parts]
         )
         self._scales, self._latest, self._at_watched = scales, None, None
 
@@ -84,12 +85,15 @@ class Constraints:
     def excess(self, values: Array) -> Array:
         return excess(values, self.lower, self.upper)
 
-    def is_feasible(self, point: Array, values: Array) -> bool:
-        off = self.excess(values)
-        if not self._space.n or not 0 < off.max(initial=0) <= self.ctol:
+    def violation(self, point: Array) -> float:
+        return float(self.excess(self.values(point)).max(initial=0))
+
+    def is_feasible(self, point: Array) -> bool:
+        off = self.excess(values := self.values(point))
+        if not self.space.n or not 0 < off.max(initial=0) <= self.ctol:
             return bool(off.max(initial=0) <= self.ctol)
         if self._scales is None:  # So far, x's own size is the only length.
-            nudged = self._space.reflect(point * (1 + NUDGE * uneven(len(point))))
+            nudged = self.space.reflect(point * (1 + NUDGE * uneven(len(point))))
             moved = np.concatenate([caller.untimed_values(nudged) for caller in self.callers])
             return not (off > MARGIN * self.ctol * np.abs(moved - values) / NUDGE).any()
         slopes = self.known_slopes(point) or self.slopes(point, values, self._scales)
@@ -109,18 +113,18 @@ class Constraints:
         rounding = EPS * (steepness @ sizes + np.where(np.isfinite(values), np.abs(values), 0))
         noise = np.maximum(self._noise * np.hypot.reduce(jacobian * scales, axis=1), rounding)
         # Rounding grows with x, which may have been next to 0 where the noise was measured.
-        travel = steepness @ np.abs(point - self._space.start)
+        travel = steepness @ np.abs(point - self.space.start)
         noise = np.maximum(noise, np.minimum(self._noise / ASIDE**2, SINGLE_ROUNDING) * travel)
         reach = MARGIN * self.ctol * np.minimum(sizes, scales)
         relative = np.maximum(steepness @ reach, NOISE_WIDTH * noise)
         tolerances = np.minimum(np.maximum(relative, self._floors), self.ctol)
         self._latest = Slopes(point.copy(), jacobian, error, noise, tolerances)
-        self.watch(self._watched)
+        self._at_watched = self.known_slopes(self.watched)
         return self._latest
 
     def watch(self, point: Array) -> None:
-        """Keep the slopes at this point, since the result may not call anything for them."""
-        self._watched, self._at_watched = point, self.known_slopes(point)
+        self.watched, self.watched_values = point, self.values(point)
+        self._at_watched = self.known_slopes(point)
 
     def known_slopes(self, point: Array) -> Slopes | None:
         reach = 0.0 if self._scales is None else NEAR * self._scales
@@ -134,7 +138,7 @@ class Constraints:
         self._precisions = precisions
         has_equalities = bool((self.lower == self.upper).sum() > 1)
         self._parts = [
-            Differentiator(caller, self._space, precision, has_equalities)
+            Differentiator(caller, self.space, precision, has_equalities)
             for caller, precision in zip(self.callers, precisions, strict=True)
         ]
         floors = (

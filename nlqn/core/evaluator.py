@@ -1,91 +1,108 @@
 """Answers requests by calling the user's functions, here or in a pool."""
 
+import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.driver import Driver
-from nlqn.core.functions import UserFunctions
+from nlqn.core.functions import Functions
 from nlqn.core.remote_error import RemoteError
-from nlqn.core.requests import GRADIENT, Answer, Status, Stop, size_of
+from nlqn.core.requests import GRADIENT, Answer, joined, size_of
 from nlqn.core.space import Array
+from nlqn.core.status import Status, Stop
 from nlqn.core.warning import warn
 from nlqn.core.workers import Pool
 
+# It is given a point or rows, their result or an overflow's error, and whether none before failed.
+Take = Callable[[Array, Any, bool], None]
+
 
 class Evaluator:
+    """Makes every call of the user's functions that a budget counts."""
+
     def __init__(
-        self,
-        driver: Driver,
-        functions: UserFunctions,
-        pool: Pool | None,
-        as_caller: Callable[..., Any],
+        self, driver: Driver, functions: Functions, pool: Pool | None, as_caller: Callable[..., Any]
     ) -> None:
         """`as_caller` runs the user's code under the user's NumPy error settings, not ours."""
-        self._driver, self._ledger, self._space = driver, driver.ledger, driver.ledger.space
+        self.driver, self._budget, self._space = driver, driver.budget, driver.space
         self._functions, self._pool, self._as_caller = functions, pool, as_caller
-        self._has_overflowed = False
+        self._is_counting, self._has_overflowed = True, False
 
     def answer(self, points: Array, kind: str) -> Answer:
-        if points.ndim == 2:
-            return self._batch(points, kind, self._pool)
-        if not self._driver.checkpoint:
-            return self._one(points, kind)
-        values, gradients = self._batch(points[None], kind, None, is_point=True)
-        return values if values is None else values.item(), _first(gradients)
-
-    def _one(self, point: Array, kind: str) -> Answer:
-        """A batch of one, without the batch's overhead."""
-        ledger, driver = self._ledger, self._driver
-        if ledger.nfev + ledger.njev + ledger.costs[kind] > ledger.budget:
-            raise Stop(Status.BUDGET)
-        x = self._space.to_user(point)
-        value, gradient = self._call(kind, x)
-        if ledger.enter(kind, x, value, gradient) or driver.line:
-            driver.check()
-        if gradient is not None:
-            gradient = self._space.gradient_from_user(gradient)
-        return value if value is None or math.isfinite(value) else math.inf, gradient
-
-    def _batch(self, points: Array, kind: str, pool: Pool | None, is_point: bool = False) -> Answer:
-        driver = self._driver
+        driver, is_batch = self.driver, points.ndim == 2
+        if not (is_batch or driver.checkpoint):
+            self._budget.require(self._budget.costs[kind])
+            x = self._space.to_user(points)
+            return driver.enter_point(kind, x, *self._or_nan(kind, x, self._call(kind, x)))
         xs = driver.open(points, kind)
-        if len(xs) and pool is not None:
-            self._in_pool(pool, kind, xs)
-        elif len(xs) and self._functions.vectorized and not is_point:
-            driver.enter(xs, *self._call(kind, xs))
+        if len(xs) and is_batch and self._pool:
+            self._in_pool(self._pool, kind, xs, partial(self._enter, kind))
+        elif len(xs) and is_batch and self._functions.vectorized:
+            self._enter(kind, xs, self._call(kind, xs), True)
         elif driver.checkpoint:
             for x in xs:
-                driver.enter(x[None], *_stacked([self._call(kind, x)]))
+                self._enter(kind, x, self._call(kind, x), True)
         else:
             self._in_turn(kind, xs)
         return driver.close()
+
+    def call_rows(self, kind: str, xs: Array, take: Take) -> None:
+        """Hand over each result as it comes, for a kind of run that must reduce it first."""
+        if self._is_counting:
+            self._budget.require(len(xs))
+        if self._pool and len(xs) > 1:
+            return self._in_pool(self._pool, kind, xs, take)
+        for x in xs:
+            take(x, self._call(kind, x), True)
+
+    @contextlib.contextmanager
+    def uncounted(self) -> Iterator[None]:
+        """For calls that an earlier run has paid for. Nothing stops them."""
+        was_counting, self._is_counting = self._is_counting, False
+        try:
+            yield
+        finally:
+            self._is_counting = was_counting
+
+    def warn_of_overflow(self, error: Exception) -> None:
+        if not self._has_overflowed:
+            self._has_overflowed = True
+            warn(
+                f"{type(error).__name__} ({error}) at a point that the search chose: such points "
+                "count as NaN. Give bounds to keep the search away from them."
+            )
+
+    def _call(self, kind: str, block: Array) -> Any:
+        if self._is_counting:
+            self.driver.check_time()
+            self._budget.count(kind, size_of(block))
+        try:
+            return self._as_caller(getattr(self._functions, kind), block)
+        except OVERFLOWS as error:
+            return error
 
     def _in_turn(self, kind: str, xs: Array) -> None:
         results: list[Answer] = []
         try:
             for x in xs:
-                results.append(self._call(kind, x))
+                results.append(self._or_nan(kind, x, self._call(kind, x)))
         finally:  # The best point is kept even if a later one raises.
             if results:
-                self._driver.enter(xs[: len(results)], *_stacked(results))
+                self.driver.enter(xs[: len(results)], *joined(results))
 
-    def _call(self, kind: str, block: Array) -> Answer:
-        self._driver.check_time()
-        self._ledger.count(kind, size_of(block))
-        try:
-            return self._as_caller(getattr(self._functions, kind), block)
-        except OVERFLOWS as error:
-            return self._overflowed(error, kind, block)
-
-    def _in_pool(self, pool: Pool, kind: str, xs: Array) -> None:
-        driver, vectorized = self._driver, self._functions.vectorized
-        driver.check_time()
+    def _in_pool(self, pool: Pool, kind: str, xs: Array, take: Take) -> None:
+        """A failure ends the run, but only after the rest of its batch has been taken."""
+        vectorized, deadline = self._functions.vectorized, math.inf
+        if self._is_counting:
+            self.driver.check_time()
+            deadline = self.driver.deadline
         blocks = np.array_split(xs, int(min(len(xs), pool.size()))) if vectorized else list(xs)
-        arrivals = self._as_caller(pool.apply, kind, driver.deadline, blocks)
+        arrivals = self._as_caller(pool.apply, kind, deadline, blocks)
         results: Any = (item.error if isinstance(item, RemoteError) else item for item in arrivals)
         if vectorized:
             results = list(results)
@@ -97,45 +114,29 @@ class Evaluator:
             if result is None:
                 failure = Stop(Status.TIME_LIMIT) if failure is None else failure
                 continue
-            self._ledger.count(kind, size_of(block))
-            if isinstance(result, OVERFLOWS):
-                result = self._overflowed(result, kind, block)
-            if isinstance(result, BaseException):
+            self._budget.count(kind, size_of(block) * self._is_counting)
+            if isinstance(result, BaseException) and not isinstance(result, OVERFLOWS):
                 failure = result if isinstance(failure, Stop | None) else failure
             else:
-                values, gradients = result if vectorized else _stacked([result])
-                driver.enter(np.atleast_2d(block), values, gradients, in_order=failure is None)
+                take(block, result, failure is None)
         if failure is not None:
             raise failure
 
-    def _overflowed(self, error: Exception, kind: str, block: Array) -> Answer:
-        """Return NaN for the block, unless it is the user's own start."""
+    def _enter(self, kind: str, block: Array, result: Any, in_order: bool) -> None:
+        answer = self._or_nan(kind, block, result)
+        if block.ndim == 1:
+            block, answer = block[None], joined([answer])
+        self.driver.enter(block, *answer, in_order)
+
+    def _or_nan(self, kind: str, block: Array, result: Any) -> Answer:
+        """An overflow stands for NaN, unless it is at the user's own start."""
+        if type(result) is tuple:
+            return result
         if (block == self._space.to_user(self._space.start)).all():
-            raise error
-        if not self._has_overflowed:
-            self._has_overflowed = True
-            warn_of_overflow(error)
+            raise result
+        self.warn_of_overflow(result)
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
         return (
             None if kind == GRADIENT else values,
-            np.full(block.shape, np.nan) if kind in self._ledger.with_gradient else None,
+            np.full(block.shape, np.nan) if kind in self._budget.with_gradient else None,
         )
-
-
-def warn_of_overflow(error: Exception) -> None:
-    warn(
-        f"{type(error).__name__} ({error}) at a point that the search chose: such points "
-        "count as NaN. Give bounds to keep the search away from them."
-    )
-
-
-def _stacked(results: list[Answer]) -> Answer:
-    values, gradients = zip(*results, strict=True)
-    return (
-        None if values[0] is None else np.array(values),
-        None if gradients[0] is None else np.array(gradients),
-    )
-
-
-def _first(rows: Array | None) -> Array | None:
-    return None if rows is None else rows[0]

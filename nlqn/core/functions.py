@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,6 +10,15 @@ from nlqn.core.arguments import real_array
 from nlqn.core.differences import not_complex
 from nlqn.core.requests import Answer, size_of
 from nlqn.core.space import Array
+
+
+class Functions(Protocol):
+    """The user's functions, with a method for each kind of request. They must pickle."""
+
+    @property
+    def vectorized(self) -> bool: ...
+
+    def value(self, x: Array) -> Any: ...
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nlqn.core.best import BestPoint
 from nlqn.core.differences import COMPLEX_STEP, SCHEMES, complex_step, parabola, probe_axes
 from nlqn.core.requests import BOTH, GRADIENT, VALUE, Steps
-from nlqn.core.space import EPS, Array, Space
+from nlqn.core.space import EPS, Array
 
 FUNCTION, JOINT, PAIRED = "function", "joint", "paired"  # jac=grad, jac=True, and fun_and_jac.
 
@@ -33,20 +34,24 @@ class StepRule:
 
 
 class Estimate(NamedTuple):
-    """A gradient by differences, which also stands for the points within `steps` of x."""
+    """A gradient by differences, with their steps."""
 
     x: Array
+    value: float
     steps: Array
     gradient: Array
 
+    def stands_for(self, point: Array) -> bool:
+        return bool((np.abs(point - self.x) <= 1.5 * self.steps).all())
 
-@dataclass
+
 class Oracle:
-    space: Space
-    source: str  # FUNCTION, JOINT, PAIRED or one of SCHEMES.
-    step_rule: StepRule
+    """Turns the wish for a gradient into the requests that it takes, and knows their cost."""
 
-    def __post_init__(self) -> None:
+    def __init__(self, best: BestPoint, source: str, lengths: Array) -> None:
+        """`source` is FUNCTION, JOINT, PAIRED or one of SCHEMES."""
+        self.best, self.space, self.source = best, best.space, source
+        self.step_rule = StepRule(self.space.start, lengths, is_central=source == "3-point")
         self.is_costly = self.source in SCHEMES
         self.is_exact = self.source in (FUNCTION, JOINT, PAIRED, "cs")
         self.value_cost = 2 if self.source == JOINT else 1
@@ -56,8 +61,7 @@ class Oracle:
         # What to ask for at a point that will probably need its gradient.
         self.eagerly = BOTH if self.source == PAIRED else VALUE
         self.iteration_cost = self.value_cost + (1 if self.source == PAIRED else self.gradient_cost)
-        self.estimates: list[Estimate] = []  # The latest, and the one at the lowest value.
-        self._lowest = math.inf
+        self._latest: Estimate | None = None
 
     def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
         """Return the gradient at a point whose value is known, and came without one."""
@@ -72,9 +76,9 @@ class Oracle:
             steps = rule.steps(x)
             stencil = yield from probe_axes(self.space, x, value, steps, rule.is_central)
             gradient = parabola(stencil.offsets, stencil.changes())[0]
-        latest = Estimate(x, steps, gradient)
-        self.estimates = [latest, latest if value <= self._lowest else self.estimates[1]]
-        self._lowest = min(self._lowest, value)
+        self._latest = Estimate(x, value, steps, gradient)
+        if self.best.derivatives is None or value <= self.best.derivatives.value:
+            self.best.derivatives = self._latest
         return gradient
 
     def gradients(self, points: Array) -> Steps[Array]:
@@ -92,8 +96,11 @@ class Oracle:
                 gradients[row] = yield from self.gradient(x, value)
         return values, gradients
 
-    def estimate_at(self, x: Array) -> Array | None:
-        for known, steps, gradient in self.estimates:
-            if (np.abs(x - known) <= 1.5 * steps).all():
-                return gradient
+    def best_gradient(self) -> Array | None:
+        """Return the gradient at the best point, or an estimate that stands for it."""
+        if self.best.gradient is not None:
+            return self.space.gradient_from_user(self.best.gradient)
+        for known in filter(None, (self._latest, self.best.derivatives)):
+            if known.stands_for(self.best.point):
+                return known.gradient
         return None

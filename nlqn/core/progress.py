@@ -1,18 +1,21 @@
 """The progress line of `disp=True`."""
 
 import math
+import sys
 import time
 
-from nlqn.core.best import Ledger
+from nlqn.core.best import BestPoint
+from nlqn.core.budget import Budget
 
-TERMINAL_SECONDS, LOG_SECONDS = 0.2, 10.0
+TERMINAL_SECONDS, LOG_SECONDS = 0.2, 10.0  # Between two lines, to suit a reader.
 
 
 class ProgressLine:
     """It is redrawn in place on a terminal. A log gets a whole line now and then."""
 
-    def __init__(self, ledger: Ledger, is_terminal: bool) -> None:
-        self._ledger, self._is_terminal = ledger, is_terminal
+    def __init__(self, budget: Budget, best: BestPoint) -> None:
+        self._budget, self._best = budget, best
+        self._is_terminal = bool(sys.stdout and sys.stdout.isatty())
         self._began, self._shown, self._width = time.monotonic(), -math.inf, 0
 
     def update(self) -> None:
@@ -25,10 +28,10 @@ class ProgressLine:
         print(f"\n{message}" if self._is_terminal else message, flush=True)
 
     def _show(self) -> None:
-        ledger, self._shown = self._ledger, time.monotonic()
-        text = f"nlqn: {ledger.spent:,} of {ledger.budget:,} evaluations, best {ledger.best_f:.8g}"
-        if not ledger.is_feasible:
-            text += f", violation {ledger.violation:.3g}"
+        budget, best, self._shown = self._budget, self._best, time.monotonic()
+        text = f"nlqn: {budget.spent:,} of {budget.limit:,} evaluations, best {best.value:.8g}"
+        if not best.is_feasible:
+            text += f", violation {best.violation:.3g}"
         text += f", {self._shown - self._began:.0f} s"
         self._width = max(self._width, len(text))
         if self._is_terminal:

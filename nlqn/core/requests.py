@@ -4,9 +4,12 @@ A request is (points, kind), with one point or with rows, all within the box. Th
 (values, gradients), with None for what was not computed. A value that is not finite is inf.
 """
 
+import contextlib
+import itertools
 from collections.abc import Callable, Generator
-from enum import IntEnum
 from typing import Any, TypeVar
+
+import numpy as np
 
 from nlqn.core.space import Array
 
@@ -15,46 +18,46 @@ VALUE = "value"  # With jac=True, the gradient comes too.
 BOTH = "both"  # Of `fun_and_jac`.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
-# Of a fit, at one point. In the gradient's place comes a `LinearModel`.
-JACOBIAN = "jacobian"
-CAREFUL = "careful"  # By differences whose steps are checked.
+JACOBIAN = "jacobian"  # Of a fit, at one point. Its linear model comes in the gradient's place.
 
-CHUNK_NUMBERS = 2**21  # The most coordinates that a batch made in chunks holds at once.
+CHUNK_NUMBERS = 2**21  # A limit of size: the coordinates that one chunk of a batch holds.
 
 T = TypeVar("T")
 Request = tuple[Array, str]
 Answer = tuple[Any, Any]
 Steps = Generator[Request, Answer, T]
+Evaluate = Callable[[Array, str], Answer]
 
 
-class Status(IntEnum):
-    TARGET = 0
-    BUDGET = 1
-    CALLBACK = 2
-    NO_FINITE_VALUE = 3
-    EXCEPTION = 4
-    ALL_FIXED = 5
-    TIME_LIMIT = 6
-    REPEATS = 7
-    INFEASIBLE = 8
-    RUNNING = 9
+class Pending:
+    """Steps that wait side by side. Each request has an id, so answers may come in any order."""
+
+    def __init__(self) -> None:
+        self.requests: dict[int, Request] = {}  # Oldest first.
+        self._waiting: dict[int, Steps[None]] = {}
+        self._ids = itertools.count()
+
+    def start(self, steps: Steps[None]) -> None:
+        self._resume(steps, None)
+
+    def answer(self, request_id: int, answer: Answer) -> None:
+        del self.requests[request_id]
+        self._resume(self._waiting.pop(request_id), answer)
+
+    def _resume(self, steps: Steps[None], answer: Any) -> None:
+        with contextlib.suppress(StopIteration):
+            request, request_id = steps.send(answer), next(self._ids)
+            self.requests[request_id], self._waiting[request_id] = request, steps
 
 
-class Stop(BaseException):
-    """Ends a variant's endless loop. A user's line search cannot swallow it by accident."""
-
-    def __init__(self, status: Status) -> None:
-        self.status = status
-
-
-def answer_all(steps: Steps[T], answer_to: Callable[[Array, str], Answer]) -> T:
+def answer_all(steps: Steps[T], evaluate: Evaluate) -> T:
     answer: Any = None
     while True:
         try:
             points, kind = steps.send(answer)
         except StopIteration as end:
             return end.value
-        answer = answer_to(points, kind)
+        answer = evaluate(points, kind)
 
 
 def with_values_of(function: Callable[[Array], Array], steps: Steps[T]) -> T:
@@ -64,3 +67,19 @@ def with_values_of(function: Callable[[Array], Array], steps: Steps[T]) -> T:
 
 def size_of(points: Array) -> int:
     return len(points) if points.ndim == 2 else 1
+
+
+def joined(answers: list[Answer], join: Callable[[Any], Array] = np.array) -> Answer:
+    values, gradients = zip(*answers, strict=True)
+    return (
+        None if values[0] is None else join(values),
+        None if gradients[0] is None else join(gradients),
+    )
+
+
+def part_of(answer: Answer, rows: int | slice) -> Answer:
+    """Return the answer for one point of a batch, or for several."""
+    values, gradients = answer
+    if values is not None:
+        values = values[rows] if isinstance(rows, slice) else float(values[rows])
+    return values, None if gradients is None else gradients[rows].copy()

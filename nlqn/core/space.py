@@ -41,6 +41,9 @@ class Space:
         """Mirror at the bounds, where clipping would pile points up on them."""
         return self.clip(2 * self.clip(points) - points) if self.bounded else self.clip(points)
 
+    def is_at_horizon(self, point: Array) -> bool:
+        return bool(np.abs(point - self.start).max() >= 0.999 * self.horizon)
+
     def blocked(self, point: Array, slope: Array) -> Mask:
         """Mark the variables that lie on a bound which stops their descent."""
         return np.where(slope > 0, point <= self.lower, point >= self.upper)

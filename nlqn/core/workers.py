@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.arguments import whole_number
-from nlqn.core.functions import UserFunctions
+from nlqn.core.functions import Functions
 from nlqn.core.remote_error import RemoteError
 from nlqn.core.space import Array
 
 TASKS_PER_PROCESS = 4  # Enough to even out uneven calls, few enough to keep messages cheap.
 SIZE_ATTRIBUTES = ("_processes", "_max_workers", "num_workers")  # Pool, Executor, mpi4py
 
-_installed: UserFunctions  # In a process of our own pool.
+_installed: Functions  # In a process of our own pool.
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,7 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def open_pool(
-    workers: Any, functions: UserFunctions, singly: bool, stack: ExitStack
-) -> Pool | None:
+def open_pool(workers: Any, functions: Functions, singly: bool, stack: ExitStack) -> Pool | None:
     """Return the pool that `workers` describes, or None for calls in this process.
 
     With `singly`, no finished result waits for the others of its task. `stack` ends the pool.
@@ -77,7 +75,7 @@ def _size_behind(mapper: Callable[..., Any]) -> float:
 
 def _through_map(
     mapper: Callable[..., Any],
-    functions: UserFunctions,
+    functions: Functions,
     method: str,
     deadline: float,
     blocks: list[Array],
@@ -87,7 +85,7 @@ def _through_map(
     return (item.result() if callable(getattr(item, "result", 0)) else item for item in results)
 
 
-def _install(functions: UserFunctions) -> None:
+def _install(functions: Functions) -> None:
     global _installed
     _installed = functions
     np.random.seed()  # noqa: NPY002  # Or forked processes would all draw the same noise.
@@ -97,7 +95,7 @@ def _attempt_installed(method: str, deadline: float, block: Array) -> Any:
     return _attempt(_installed, method, deadline, block)
 
 
-def _attempt(functions: UserFunctions, method: str, deadline: float, block: Array) -> Any:
+def _attempt(functions: Functions, method: str, deadline: float, block: Array) -> Any:
     if time.time() > deadline:
         return None
     try:

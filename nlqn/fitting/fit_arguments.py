@@ -13,6 +13,7 @@ from nlqn.search.hints import GUARD
 
 METHODS = ("trf", "dogbox", "lm")
 SOLVERS = (None, "exact", "lsmr")
+LOCAL_OPTIONS = ("method", "xtol", "gtol", "tr_solver", "tr_options", "jac_sparsity")
 
 
 def jacobian(jac: Any) -> Any:
@@ -65,15 +66,9 @@ def search_scales(x_scale: Any, lower: Array, upper: Array) -> Array | None:
     return np.where((widths > 0) & (widths <= GUARD * scales), widths, scales)
 
 
-def check_local_options(
-    method: Any = None,
-    xtol: Any = None,
-    gtol: Any = None,
-    tr_solver: Any = None,
-    tr_options: Any = None,
-    jac_sparsity: Any = None,
-) -> None:
-    """These only steer SciPy's own solvers, but a misspelt one is still a mistake."""
+def take_local_options(options: dict[str, Any]) -> None:
+    """Remove those that only steer SciPy's own solvers. A misspelt value is still a mistake."""
+    method, xtol, gtol, tr_solver, *_ = [options.pop(name, None) for name in LOCAL_OPTIONS]
     if method not in (None, *METHODS):
         raise ValueError(f"method must be one of {METHODS}, not {method!r}")
     if tr_solver not in SOLVERS:

@@ -6,8 +6,9 @@ import numpy as np
 
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
-from nlqn.moves.move import Move, View, lowest_of, sample_count
+from nlqn.moves.screening import lowest_of, sample_count
 from nlqn.search.descent import Start
+from nlqn.search.move import Move, View
 
 DECADES = 2  # By which a width may be less than the data's span.
 

@@ -1,58 +1,113 @@
-"""A fit's search: the same loop, with other moves and with scales from the Jacobian."""
+"""The parts of a fit."""
 
 import math
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
-from nlqn import tuning
-from nlqn.core.requests import VALUE, Steps
-from nlqn.fitting.comparison import FitArchive
+from nlqn.core.evaluator import Evaluator
+from nlqn.core.oracle import FUNCTION
+from nlqn.core.requests import JACOBIAN, VALUE, Evaluate, Steps
+from nlqn.core.space import Array
+from nlqn.fitting import tuning
+from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.covariance_hops import CovarianceHops
+from nlqn.fitting.jacobian import Differentiator
+from nlqn.fitting.levenberg import Levenberg
+from nlqn.fitting.linear import CAREFUL, count_of_numbers
+from nlqn.fitting.losses import Loss
 from nlqn.fitting.oracle import FitOracle
-from nlqn.fitting.stopping import FitConsensus
-from nlqn.moves.move import Move, View
-from nlqn.moves.trend.move import Trend
-from nlqn.search.descent import Descent, Start
-from nlqn.search.loop import Search
-from nlqn.search.scales import PLAUSIBLE
-from nlqn.search.schedule import Allocation
+from nlqn.fitting.reduction import Reduction
+from nlqn.fitting.result import FitReport
+from nlqn.fitting.stopping import ClearFit
+from nlqn.moves.portfolio import Portfolio
+from nlqn.search.descent import Start
+from nlqn.search.hints import Hints
+from nlqn.search.kind import Kind, Parts
+from nlqn.search.move import Move
+from nlqn.search.scales import Scales
+from nlqn.search.state import SearchState, Setting
+from nlqn.smooth.checks import FunctionChecks
+from nlqn.smooth.descents import Descents
+from nlqn.smooth.finish import Polish
+from nlqn.smooth.refinement import Verification
+from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
 
 
-class FitSearch(Search):
-    oracle_type, archive_type, consensus_type = FitOracle, FitArchive, FitConsensus
-    oracle: FitOracle
-    archive: FitArchive
-    guesses: Move | None = None
-    doubts_values = False
+@dataclass
+class Fit(Kind):
+    """A run on residuals. Its descents are Levenberg-Marquardt, and it has two moves of its own."""
 
-    def _allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
-        """Fits have no bowl under a ripple, so `CovarianceHops` takes the trend's place."""
-        allocations = super()._allocations(start, first)
-        allocations = {
-            move: each for move, each in allocations.items() if not isinstance(move, Trend)
-        }
-        turn = allocations[self._starts].turn_effort
-        allocations[CovarianceHops(self.oracle)] = Allocation(tuning.COVARIANCE_PRIOR, turn)
-        if self.guesses and not self.scales.boxed.all():
-            allocations[self.guesses] = Allocation(tuning.GUESSES_PRIOR, turn)
-        return allocations
+    loss: Loss
+    box: tuple[Array, Array]
+    source: str  # Of the Jacobian: FUNCTION, or one of SCHEMES.
+    ftol: float
+    max_nfev: float
+    relative_steps: Array | None
+    guesses: Move | None
 
-    def _view(self) -> View:
-        return super()._view()._replace(samples=tuning.FIT_SAMPLES)
+    def __post_init__(self) -> None:
+        self.model_size = count_of_numbers(int((self.box[0] < self.box[1]).sum()))
 
-    def _measure_at_x0(self) -> Steps[Start]:
-        """The Jacobian can confirm the scales, which saves probing them."""
-        x, scales = self._x0, self.scales
-        value, _ = yield x, VALUE
-        if value < math.inf:
-            norms = (yield from self.oracle.linear(x, value)).norms
-            size = max(math.sqrt(2 * abs(value)), np.median(norms * np.abs(x)))
-            ratios = norms * scales.first / size
-            if (self._hints.sure | ((ratios < PLAUSIBLE) & (ratios > 1 / PLAUSIBLE))).all():
-                scales.keep_hints()
-            else:
-                # While a linear parameter is far too small, the others all seem to matter little.
-                widest = np.where((x == 0) | scales.boxed, np.inf, np.maximum(scales.first, 1))
-                yield from scales.measure(x, value, None)
-                scales.first = scales.now = np.minimum(scales.first, widest)
-        return Start(x, value=value)
+    def connect(self, evaluator: Evaluator, hints: Hints) -> Evaluate:
+        space, steps = hints.space, self.relative_steps
+        quick = {FUNCTION: 1, "3-point": 2 * space.n}.get(self.source, space.n)
+        # A careful one may take more.
+        evaluator.driver.budget.costs |= {JACOBIAN: quick, CAREFUL: 4 * space.n}
+        steps = None if steps is None else steps[space.free]
+        differentiator = Differentiator(space, hints.scales, self.source, steps)
+        self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev)
+        return self._reduction.answer
+
+    def parts(self, setting: Setting) -> Parts:
+        comparison = FitComparison(setting.driver.space.start)
+        oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
+        state = SearchState(setting, oracle, comparison)
+        checks = FunctionChecks(state, comparison, repeats=False)
+        descents = Descents(state, partial(Levenberg, oracle), checks.gradient)
+        finish = Polish(state, comparison, descents, checks)
+        self.report = FitReport(state, comparison, finish, self._reduction)
+        return Parts(
+            state,
+            prepare=partial(_prepare, state, oracle),
+            descend=descents.descend,
+            refinement=Verification(state, descents),
+            moves=Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales)),
+            stop=ClearFit(state, finish, comparison),
+            finish=finish,
+            checks=checks,
+        )
+
+    def identity(self, problem: dict[str, str]) -> dict[str, str]:
+        return problem | {"jac": f"{self.source} of residuals", "loss": self.loss.name}
+
+    def complete(self) -> None:
+        self.report.restore()
+
+    def rewrite(self, result: OptimizeResult) -> None:
+        self.report.rewrite(result, self.loss, self.box, self.ftol)
+
+    def _own_moves(self, scales: Scales) -> dict[Move, float]:
+        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR}
+        if self.guesses and not scales.boxed.all():
+            priors[self.guesses] = tuning.GUESSES_PRIOR
+        return priors
+
+
+def _prepare(state: SearchState, oracle: FitOracle, x: Array) -> Steps[Start]:
+    """The Jacobian can confirm the scales, which saves probing them."""
+    scales, (value, _) = state.scales, (yield x, VALUE)
+    if value < math.inf:
+        norms = (yield from oracle.linear(x, value)).norms
+        size = max(math.sqrt(2 * abs(value)), np.median(norms * np.abs(x)))
+        ratios = norms * scales.first / size
+        if (state.hints.sure | ((ratios < PLAUSIBLE) & (ratios > 1 / PLAUSIBLE))).all():
+            scales.keep_hints()
+        else:
+            # While a linear parameter is far too small, the others all seem to matter little.
+            widest = np.where((x == 0) | scales.boxed, np.inf, np.maximum(scales.first, 1))
+            yield from measure_scales(state, x, value, None)
+            scales.first = scales.now = np.minimum(scales.first, widest)
+    return Start(x, value=value)

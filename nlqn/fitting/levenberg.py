@@ -9,9 +9,9 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
+from nlqn.fitting import tuning
 from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.oracle import FitOracle
 from nlqn.fitting.trust_region import Quadratic, corrected

@@ -2,14 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
 
 from nlqn.core.space import Array
-from nlqn.fitting.pattern import SKETCH_SIZE
+from nlqn.search.descent import ROUNDING_FLOOR
 
-BLOCK_NUMBERS = 2**16  # Rows are factored in blocks that fit the cache, and need no second J.
+CAREFUL = "careful"  # A request as JACOBIAN is, by differences whose steps are checked.
+BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
+SKETCH_SIZE = 16  # The checkpoint's format fixes it.
+FEWEST_TO_JUDGE = 20  # Residuals, by judgement.
 
 
 @dataclass(eq=False)
@@ -31,6 +35,11 @@ class LinearModel:
 
     def __post_init__(self) -> None:
         self.norms = np.hypot.reduce(self.factor, initial=0.0)  # Of the columns.
+
+    def stands_for(self, point: Array) -> bool:
+        """Say whether it cannot tell the point from its own."""
+        shift = self.factor @ (point - self.x)
+        return bool(shift @ shift <= ROUNDING_FLOOR * self.cost)
 
     def numbers(self) -> Array:
         upper = self.factor[np.triu_indices(len(self.x))]
@@ -60,3 +69,25 @@ def triangular_factor(matrix: Array, weights: Array | None = None) -> Array:
             block = block * np.sqrt(np.maximum(weights[first : first + rows, None], 0))
         factor = np.triu(dgeqrf(np.concatenate((factor, block)), lwork=64 * n)[0][:n])
     return factor
+
+
+def looks_like_noise(residuals: Array) -> bool:
+    """Say whether neighbours are uncorrelated within three standard errors, and none stands out."""
+    m, squares = len(residuals), float(residuals @ residuals)
+    if m < FEWEST_TO_JUDGE or abs(residuals[1:] @ residuals[:-1]) > 3 * squares / math.sqrt(m):
+        return False
+    # The largest of m squared normal numbers is about 2 ln m.
+    return bool(np.abs(residuals).max() ** 2 <= (2 * math.log(m) + 6) * squares / m)
+
+
+def sketch(residuals: Array) -> Array:
+    """Return sums with scrambled signs, which keep distances roughly (Charikar et al., 2002)."""
+    bins, signs = _scrambling(len(residuals))
+    return np.bincount(bins, signs * residuals, SKETCH_SIZE).astype(float, copy=False)
+
+
+@lru_cache(maxsize=1)
+def _scrambling(m: int) -> tuple[np.ndarray, np.ndarray]:
+    """It is the same in every run, so that a checkpoint's sketches stay comparable."""
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], dtype=np.int8), m)
+    return np.arange(m) % SKETCH_SIZE, signs

@@ -40,12 +40,14 @@ LOSSES = {
 
 
 class Loss:
+    """A loss ρ with its scale, by name or as the user's function."""
+
     def __init__(self, loss: Any, f_scale: Any) -> None:
         if not (callable(loss) or (isinstance(loss, str) and loss in LOSSES)):
             raise ValueError(f"loss must be a function or one of {', '.join(LOSSES)}, not {loss!r}")
         self._rho: Callable[[Array], Any] | None = loss if callable(loss) else LOSSES[loss]
         self._scale = number_between("f_scale", f_scale, 0, math.inf)
-        self.name = "function" if callable(loss) else loss
+        self.name = f"{'function' if callable(loss) else loss} {self._scale}"
 
     def cost(self, residuals: Array) -> float:
         if self._rho is None:

@@ -5,24 +5,23 @@ import math
 import numpy as np
 
 from nlqn.core.oracle import Oracle, StepRule
-from nlqn.core.requests import CAREFUL, JACOBIAN, VALUE, Steps
+from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.fitting.linear import LinearModel
-from nlqn.search.descent import ROUNDING_FLOOR
+from nlqn.fitting.linear import CAREFUL, LinearModel
 
 
 class FitOracle(Oracle):
-    lowest: LinearModel | None = None  # Among equal costs, the latest.
+    """Its gradients come with the linear model, of which the best point keeps the lowest."""
 
     def linear(self, x: Array, cost: float, is_careful: bool = False) -> Steps[LinearModel]:
         """Return the model at a point whose cost has just been asked for."""
-        lowest = self.lowest
+        lowest = self.best.derivatives
         if lowest and lowest.is_careful >= is_careful and (lowest.x == x).all():
             return lowest
         _, linear = yield x, CAREFUL if is_careful else JACOBIAN
         linear.cost = cost
         if lowest is None or cost <= lowest.cost:
-            self.lowest = linear
+            self.best.derivatives = linear
         return linear
 
     def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
@@ -39,10 +38,3 @@ class FitOracle(Oracle):
             values[row], _ = yield x, VALUE
             gradients[row] = yield from self.gradient(x, values[row])
         return values, gradients
-
-    def estimate_at(self, x: Array) -> Array | None:
-        """The lowest model also stands for points that it cannot tell from its own."""
-        if (lowest := self.lowest) is None:
-            return None
-        shift = lowest.factor @ (x - lowest.x)
-        return lowest.gradient if shift @ shift <= ROUNDING_FLOOR * lowest.cost else None

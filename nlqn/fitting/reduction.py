@@ -1,100 +1,80 @@
-"""Answers a fit's requests: a value is the cost, and a Jacobian comes as a `LinearModel`."""
+"""From residuals and Jacobians, as large as the data, to the few numbers that a search needs."""
 
 import contextlib
 import math
-from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.core.arguments import OVERFLOWS
-from nlqn.core.driver import Driver
-from nlqn.core.evaluator import warn_of_overflow
-from nlqn.core.remote_error import RemoteError
-from nlqn.core.requests import CAREFUL, GRADIENT, JACOBIAN, VALUE, Answer, Status, Stop
+from nlqn.core.evaluator import Evaluator
+from nlqn.core.oracle import FUNCTION
+from nlqn.core.requests import GRADIENT, JACOBIAN, VALUE, Answer, size_of
 from nlqn.core.space import EPS, Array
-from nlqn.core.workers import Pool
+from nlqn.core.status import Status, Stop
+from nlqn.fitting import tuning
 from nlqn.fitting.jacobian import Differentiator
-from nlqn.fitting.linear import LinearModel, triangular_factor
+from nlqn.fitting.linear import CAREFUL, LinearModel, looks_like_noise, sketch, triangular_factor
 from nlqn.fitting.losses import Loss
-from nlqn.fitting.pattern import looks_like_noise, sketch
-from nlqn.fitting.residuals import UserResiduals
 
 
-class FitEvaluator:
+class Reduction:
+    """Answers a fit's requests through the evaluator: with costs, and with linear models."""
+
     def __init__(
-        self,
-        driver: Driver,
-        functions: UserResiduals,
-        pool: Pool | None,
-        loss: Loss,
-        differences: Differentiator,
+        self, evaluator: Evaluator, loss: Loss, differentiator: Differentiator, max_nfev: float
     ) -> None:
-        self._driver, self._ledger, self._space = driver, driver.ledger, driver.ledger.space
-        self._functions, self._pool = functions, pool
-        self._loss, self._differences = loss, differences
-        self.costs_left = math.inf  # SciPy's `max_nfev`, which does not count differences.
+        self._evaluator, self._driver = evaluator, evaluator.driver
+        self._budget, self._best = self._driver.budget, self._driver.best
+        self._space, self._loss, self._differentiator = self._driver.space, loss, differentiator
+        self.costs_left = max_nfev  # As in SciPy, differences do not count.
         self.size = 0  # Of the residuals, once a call has shown it.
-        self.best: Array | None = None  # At the ledger's best point.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
-        self._rounding, self._is_counting, self._has_overflowed = EPS, True, False
+        self._rounding = EPS
 
     def answer(self, points: Array, kind: str) -> Answer:
         if kind != VALUE:
             return None, self._linear(points, kind)
-        rows, left = np.atleast_2d(points), self.costs_left
-        self.costs_left -= len(rows)
-        if left < len(rows):
-            raise Stop(Status.BUDGET)
-        costs = self._costs(rows)
-        return costs if points.ndim == 2 else costs.item(), None
+        self.costs_left -= size_of(points)
+        if self.costs_left < 0:
+            raise Stop(Status.BUDGET, "max_nfev was reached.")
+        spent = self._budget.spent
+        xs = self._driver.open(points, VALUE)
+        if replayed := self._budget.spent - spent:
+            for x in self._space.to_user(np.atleast_2d(points)[:replayed]):
+                self._remember(x, None)
+        self._evaluator.call_rows(VALUE, xs, self._enter)
+        return self._driver.close()
 
-    def residuals(self, x: Array) -> Array:
+    def residuals(self, x: Array, is_paid: bool = False) -> Array:
         """Return those at one of the user's points, from memory if they are there."""
-        key, is_best = x.tobytes(), (x == self._ledger.best_x).all()
-        if (known := self.best if is_best else self._recent.get(key)) is not None:
+        key, is_best = x.tobytes(), (x == self._best.x).all()
+        if (known := self._best.source if is_best else self._recent.get(key)) is not None:
             return known
-        with self.uncounted() if is_best or key in self._recent else contextlib.nullcontext():
-            (found,) = self._residuals(x[None])
-        self.best = found if is_best else self.best
+        is_paid = is_paid or is_best or key in self._recent
+        with self._evaluator.uncounted() if is_paid else contextlib.nullcontext():
+            found = self._checked(self._call(VALUE, x))
+        if is_best:
+            self._best.source = found
         return found
 
-    def restored(self, linear: LinearModel) -> LinearModel:
-        """Return it with the arrays that a checkpoint lacks."""
-        if linear.jacobian is not None:
-            return linear
-        self._differences.limits = linear.limits
-        with self.uncounted():
-            return self._measured(linear.x, CAREFUL if linear.is_careful else JACOBIAN)
+    def restore(self, linear: LinearModel) -> None:
+        """Give it the arrays that a checkpoint lacks."""
+        if linear.jacobian is None:
+            self._differentiator.limits = linear.limits
+            with self._evaluator.uncounted():
+                found = self._measured(linear.x, CAREFUL if linear.is_careful else JACOBIAN)
+            linear.residuals, linear.jacobian = found.residuals, found.jacobian
 
-    @contextlib.contextmanager
-    def uncounted(self) -> Iterator[None]:
-        """For calls that an earlier run has paid for, so that both give the same counts."""
-        was_counting, self._is_counting = self._is_counting, False
-        try:
-            yield
-        finally:
-            self._is_counting = was_counting
-
-    def _costs(self, points: Array) -> Array:
-        driver, ledger = self._driver, self._ledger
-        every, best_before = self._space.to_user(points), ledger.best_x
-        spent = ledger.spent
-        xs = driver.open(points, VALUE)
-        for x in every[: ledger.spent - spent]:
-            self._remember(x, None)
-        self.best = self.best if ledger.best_x is best_before else None
-        for residuals, x in zip(self._residuals(xs), xs, strict=True):
-            if ledger.nfev == 1:
-                _require_finite(residuals)
-                self.best = residuals  # Even if their squares overflow.
-            best_before = ledger.best_x
-            driver.enter(x[None], np.array([self._loss.cost(residuals)]), None)
-            self.best = self.best if ledger.best_x is best_before else residuals
-            self._remember(x, residuals)
-        return driver.close()[0]
+    def _enter(self, x: Array, result: Any, in_order: bool) -> None:
+        residuals, before, is_first = self._checked(result), self._best.x, self._budget.nfev == 1
+        if is_first:
+            _require_finite(residuals)
+            self._best.source = residuals  # Even if their squares overflow.
+        self._driver.enter(x[None], np.array([self._loss.cost(residuals)]), None, in_order)
+        if self._best.x is not before:
+            self._best.source = residuals
+        self._remember(x, residuals)
 
     def _remember(self, x: Array, residuals: Array | None) -> None:
         self._recent.pop(key := x.tobytes(), None)
@@ -103,33 +83,32 @@ class FitEvaluator:
             del self._recent[next(iter(self._recent))]
 
     def _linear(self, point: Array, kind: str) -> LinearModel:
-        ledger, checkpoint, x = self._ledger, self._driver.checkpoint, self._space.to_user(point)
-        if ledger.spent + ledger.costs[kind] > ledger.budget:
-            raise Stop(Status.BUDGET)
+        budget, checkpoint, x = self._budget, self._driver.checkpoint, self._space.to_user(point)
+        budget.require(budget.costs[kind])
         if checkpoint and (numbers := checkpoint.replay_jacobian(x)) is not None:
             self._driver.restart_clock()
             linear = LinearModel.from_numbers(point, numbers)
-            self._differences.limits = linear.limits
+            self._differentiator.limits = linear.limits
         else:
-            nfev, njev = ledger.nfev, ledger.njev
+            nfev, njev = budget.nfev, budget.njev
             linear = self._measured(point, kind)
             if checkpoint:
-                calls = (ledger.nfev - nfev, ledger.njev - njev)
+                calls = (budget.nfev - nfev, budget.njev - njev)
                 checkpoint.append_jacobian(x, calls, linear.numbers())
         linear.is_careful = kind == CAREFUL
-        ledger.failures.note(None, self._space.gradient_to_user(linear.gradient))
+        self._driver.failures.note(None, self._space.gradient_to_user(linear.gradient))
         return linear
 
     def _measured(self, point: Array, kind: str) -> LinearModel:
-        space, differences = self._space, self._differences
+        space, differentiator = self._space, self._differentiator
         residuals = self.residuals(x := space.to_user(point))
         rounding = self._rounding
-        if callable(self._functions.jac):
+        if differentiator.scheme == FUNCTION:
             jacobian, errors = self._given_jacobian(x)
             free = jacobian if space.n == len(x) else jacobian[:, space.free]
         else:
-            method = differences.careful if kind == CAREFUL else differences.quick
-            free, errors, seen = method(self._residuals_in_space, point, residuals)
+            method = differentiator.careful if kind == CAREFUL else differentiator.quick
+            free, errors, seen = method(self._residuals_at_rows, point, residuals)
             rounding = max(rounding, seen)
             jacobian = free
             if space.n < len(x):
@@ -144,23 +123,15 @@ class FitEvaluator:
             sketch(residuals),
             pulls @ free,
             errors,
-            differences.limits,
+            differentiator.limits,
             triangular_factor(free, weights),
             residuals=residuals,
             jacobian=jacobian,
         )
 
-    def _residuals_in_space(self, points: Array) -> Array:
-        rows = np.empty((len(points), self.size))
-        for row, found in zip(rows, self._residuals(self._space.to_user(points)), strict=True):
-            row[:] = found
-        return rows
-
     def _given_jacobian(self, x: Array) -> tuple[Array, Array]:
-        (jacobian,), shape = self._calls("jacobian", x[None]), (self.size, len(x))
-        if jacobian is None:
-            jacobian = np.full(shape, np.nan)
-        elif jacobian.ndim < 2 and 1 in shape and jacobian.size == math.prod(shape):
+        jacobian = self._or_nan(self._call(GRADIENT, x), shape := (self.size, len(x)))
+        if jacobian.ndim < 2 and 1 in shape and jacobian.size == math.prod(shape):
             jacobian = jacobian.reshape(shape)
         if jacobian.shape != shape:
             raise ValueError(
@@ -169,61 +140,40 @@ class FitEvaluator:
         errors = np.full(self._space.n, float(np.finfo(jacobian.dtype).eps))
         return jacobian.astype(float, copy=False), errors
 
-    def _residuals(self, xs: Array) -> Iterator[Array]:
-        for found in self._calls("residuals", xs):
-            if found is None:
-                yield np.full(self.size, np.nan)
-                continue
-            if len(found) != (size := self.size or len(found)):
-                raise ValueError(
-                    f"fun must always return as many residuals, but gave {size} and then "
-                    f"{len(found)}"
-                )
-            self.size = size
-            if found.dtype != float:
-                self._rounding = float(np.finfo(found.dtype).eps)
-            yield found.astype(float, copy=False)
+    def _call(self, kind: str, x: Array) -> Any:
+        results: list[Any] = []
+        self._evaluator.call_rows(kind, x[None], lambda _, result, __: results.append(result))
+        return results[0]
 
-    def _calls(self, method: str, xs: Array) -> Iterator[Array | None]:
-        """Yield each row's result, or None for an overflow. Only counted calls can be stopped."""
-        driver, ledger, is_counting = self._driver, self._ledger, self._is_counting
-        if is_counting and ledger.spent + len(xs) > ledger.budget:
-            raise Stop(Status.BUDGET)
-        count = partial(ledger.count, GRADIENT if method == "jacobian" else VALUE, is_counting)
-        results: Any = None
-        if self._pool and len(xs) > 1:
-            deadline = driver.deadline if is_counting else math.inf
-            results = iter(self._pool.apply(method, deadline, list(xs)))
-        for x in xs:
-            try:
-                if results is None:
-                    if is_counting:
-                        driver.check_time()
-                    count()
-                    found = getattr(self._functions, method)(x)
-                else:
-                    found = _next_result(results, count)
-            except OVERFLOWS as error:
-                if not self.size:
-                    raise
-                if not self._has_overflowed:
-                    warn_of_overflow(error)
-                self._has_overflowed, found = True, None
-            yield found
+    def _residuals_at_rows(self, points: Array) -> Array:
+        """They are for differences, so none is offered as the best point."""
 
+        def take(_: Array, result: Any, __: bool) -> None:
+            next(unfilled)[:] = self._checked(result)
 
-def _next_result(results: Iterator[Any], count: partial[None]) -> Array:
-    """A failure ends the run, so the rest of its batch is only counted."""
-    if (found := next(results)) is not None:
-        count()
-        if not isinstance(found, RemoteError):
-            return found
-    error = Stop(Status.TIME_LIMIT) if found is None else found.error
-    if not isinstance(error, OVERFLOWS):
-        for later in results:
-            if later is not None:
-                count()
-    raise error
+        unfilled = iter(rows := np.empty((len(points), self.size)))
+        self._evaluator.call_rows(VALUE, self._space.to_user(points), take)
+        return rows
+
+    def _checked(self, result: Any) -> Array:
+        found = self._or_nan(result, (self.size,))
+        if len(found) != (size := self.size or len(found)):
+            raise ValueError(
+                f"fun must always return as many residuals, but gave {size} and then {len(found)}"
+            )
+        self.size = size
+        if found.dtype != float:
+            self._rounding = float(np.finfo(found.dtype).eps)
+        return found.astype(float, copy=False)
+
+    def _or_nan(self, result: Any, shape: tuple[int, ...]) -> Array:
+        """An overflow stands for NaN, unless the call is the first."""
+        if not isinstance(result, OVERFLOWS):
+            return result
+        if not self.size:
+            raise result
+        self._evaluator.warn_of_overflow(result)
+        return np.full(shape, np.nan)
 
 
 def _require_finite(residuals: Array) -> None:

@@ -23,9 +23,10 @@ class UserResiduals:
     jac: Any  # A function, or the name of a scheme of differences.
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
+    vectorized = False
 
-    def residuals(self, x: Array) -> Array:
-        """At a complex point, return their imaginary part."""
+    def value(self, x: Array) -> Array:
+        """Return the residuals or, at a complex point, their imaginary part."""
         returned = self._call(self.fun, x)
         if x.dtype.kind == "c":
             if not np.iscomplexobj(returned):
@@ -43,7 +44,8 @@ class UserResiduals:
             )
         return residuals
 
-    def jacobian(self, x: Array) -> Array:
+    def gradient(self, x: Array) -> Array:
+        """Return the Jacobian."""
         return np.array(real_numbers("the Jacobian", dense(self._call(self.jac, x))))
 
     def _call(self, function: Callable[..., Any], x: Array) -> Any:

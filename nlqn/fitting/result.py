@@ -1,43 +1,99 @@
-"""The fields that SciPy's `least_squares` returns, beside our own."""
+"""A fit's result: the fields that SciPy's `least_squares` returns, beside our own."""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.core.requests import Status
 from nlqn.core.space import Array
-from nlqn.fitting.kind import FitSearch
+from nlqn.core.status import Status
+from nlqn.fitting.comparison import FitComparison
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
+from nlqn.fitting.reduction import Reduction
 from nlqn.search.descent import State
+from nlqn.search.state import SearchState
+from nlqn.smooth.finish import Polish
 
 # SciPy's codes for `status`.
 STOPPED, FAILED, UNFINISHED, CONVERGED, STALLED = -2, -1, 0, 2, 3
 
 
-def status_code(status: Status, search: FitSearch | None, cost: float, ftol: float) -> int:
-    """It speaks of the best point, since a search that has spent its budget has not failed."""
-    if status == Status.CALLBACK:
-        return STOPPED
-    if status == Status.EXCEPTION or not math.isfinite(cost):
-        return FAILED
-    if search is None or search.closing.is_at_minimum():
-        return CONVERGED
-    if search.closing.has_ended():
-        return STALLED
-    end = search.archive.chosen
-    if (
-        end
-        and end.state is State.OPEN
-        and end.value == cost
-        and end.predicted_decrease <= ftol * cost
-    ):
-        return CONVERGED
-    return UNFINISHED
+class Outcome(NamedTuple):
+    """The fit to report, with its residuals and its model if they are at hand."""
+
+    x: Array
+    cost: float
+    residuals: Array | None
+    linear: LinearModel | None
 
 
-def slopes_at(
+class FitReport:
+    """Chooses among fits that tie, and rewrites the results of `minimize` as those of a fit."""
+
+    def __init__(
+        self, state: SearchState, comparison: FitComparison, finish: Polish, reduction: Reduction
+    ) -> None:
+        self.space, self.comparison, self.reduction = state.space, comparison, reduction
+        self._best, self._finish = state.best, finish
+        self.linear: LinearModel | None = None  # At the result's x, if the run got that far.
+
+    def restore(self) -> None:
+        """Fetch the arrays that a checkpoint's replay has left out."""
+        if linear := self._chosen():
+            self.reduction.restore(linear)
+        else:
+            self.reduction.residuals(self._best.x)
+
+    def outcome(self, lowest: OptimizeResult) -> Outcome:
+        if (linear := self._chosen()) and linear.jacobian is not None:
+            x = self.space.to_user(linear.x).copy()
+            return Outcome(x, linear.cost, linear.residuals, linear)
+        return Outcome(lowest.x, lowest.fun, self._best.source, None)
+
+    def rewrite(
+        self, result: OptimizeResult, loss: Loss, box: tuple[Array, Array], ftol: float
+    ) -> None:
+        x, cost, residuals, self.linear = self.outcome(result)
+        jacobian = self.linear.jacobian if self.linear else None
+        if self.linear:
+            _lead_with(result, x, cost, self.comparison.is_lower)
+        if residuals is None:
+            residuals = np.full(self.reduction.size, np.nan)
+        if jacobian is None:
+            jacobian = np.full((len(residuals), len(x)), np.nan)
+        code = self._status(result.status, cost, ftol)
+        del result.maxcv, result.fun_error
+        result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
+        result.update(_slopes_at(x, residuals, jacobian, loss, box))
+
+    def _chosen(self) -> LinearModel | None:
+        """Return the model at the best point, or at one that ties with it and is preferred."""
+        preferred = self.comparison.preferred
+        for linear in (preferred and preferred.linear, self._best.derivatives):
+            if linear and not self.comparison.is_lower(self._best.value, linear.cost):
+                return linear
+        return None
+
+    def _status(self, status: int, cost: float, ftol: float) -> int:
+        """It speaks of the best point, since a search that has spent its budget has not failed."""
+        if status == Status.CALLBACK:
+            return STOPPED
+        if status == Status.EXCEPTION or not math.isfinite(cost):
+            return FAILED
+        if not self.space.n or self._finish.is_at_minimum():
+            return CONVERGED
+        if self._finish.has_ended():
+            return STALLED
+        end = self.comparison.preferred
+        if end and end.state is State.OPEN and end.value == cost:
+            return CONVERGED if end.predicted_decrease <= ftol * cost else UNFINISHED
+        return UNFINISHED
+
+
+def _slopes_at(
     x: Array, residuals: Array, jacobian: Array, loss: Loss, box: tuple[Array, Array]
 ) -> OptimizeResult:
     weights, (lower, upper) = loss.weights(residuals), box
@@ -51,7 +107,7 @@ def slopes_at(
     )
 
 
-def lead_with(
+def _lead_with(
     result: OptimizeResult, x: Array, cost: float, is_lower: Callable[[float, float], bool]
 ) -> None:
     """Other points may be lower than x by rounding, which the lists should not show."""

@@ -1,11 +1,12 @@
 """How far to trust a fit: its covariance, and other fits that the data cannot rule out."""
 
 import numpy as np
-from scipy.optimize import OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from nlqn.api.fit_job import FitJob
 from nlqn.core.space import Array
+from nlqn.core.warning import warn
 from nlqn.fitting.linear import triangular_factor
+from nlqn.fitting.result import FitReport
 
 ERROR_MARGIN = 3.0
 # Both are sums of squares, in units of the data's variance. With few points, less will do.
@@ -13,18 +14,40 @@ ABOUT_AS_GOOD = 9.0  # Three standard deviations.
 CLEARLY_DIFFERENT = 25.0  # Five.
 
 
-def unit_covariance(job: FitJob, jacobian: Array) -> Array | None:
+def covariance_with_warnings(fit: FitReport, result: OptimizeResult, is_absolute: bool) -> Array:
+    freedom = len(result.fun) - fit.space.n
+    scatter = 2 * result.cost / freedom if freedom > 0 else 0.0
+    if other := _rival(fit, result, max(scatter, 1.0) if is_absolute else scatter):
+        warn(
+            f"A clearly different prediction fits about as well: the parameters {other[0]} have "
+            f"a sum of squares of {2 * other[1]:.6g}, against {2 * result.cost:.6g} for "
+            f"{result.x}. The covariance does not cover that. More data or bounds can decide.",
+            OptimizeWarning,
+        )
+    covariance = _unit_covariance(fit, result.jac)
+    if covariance is not None and (is_absolute or freedom > 0):
+        return covariance if is_absolute else covariance * scatter
+    reason = "the data do not determine some parameter, or some combination of them"
+    if freedom <= 0:
+        reason = "there are no more points than parameters"
+    elif fit.linear is None:
+        reason = "the search ended before it had the Jacobian there"
+    warn(f"Covariance of the parameters could not be estimated: {reason}", OptimizeWarning)
+    return np.full((len(result.x),) * 2, np.inf)
+
+
+def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
     """Return (JᵀJ)⁻¹ of the free parameters, or None if J's errors could make it singular."""
-    free, covariance = job.space.free, np.zeros((jacobian.shape[1],) * 2)
+    free, covariance = fit.space.free, np.zeros((jacobian.shape[1],) * 2)
     if not len(free):
         return covariance
     factor = triangular_factor(jacobian if len(free) == len(covariance) else jacobian[:, free])
     norms = np.hypot.reduce(factor)
-    if job.linear is None or not (np.isfinite(norms).all() and norms.all()):
+    if fit.linear is None or not (np.isfinite(norms).all() and norms.all()):
         return None
     # With columns of one length, the parameters' units cannot pass for a lack of rank.
     _, roots, directions = np.linalg.svd(factor / norms)
-    errors = np.maximum(job.linear.errors, np.finfo(float).eps * len(jacobian) ** 0.5)
+    errors = np.maximum(fit.linear.errors, np.finfo(float).eps * len(jacobian) ** 0.5)
     if (roots <= ERROR_MARGIN * np.abs(directions) @ errors).any():
         return None
     half = directions / roots[:, None] / norms
@@ -32,15 +55,18 @@ def unit_covariance(job: FitJob, jacobian: Array) -> Array | None:
     return covariance if np.isfinite(covariance).all() else None
 
 
-def rival(job: FitJob, best: OptimizeResult, variance: float) -> tuple[Array, float] | None:
+def _rival(fit: FitReport, best: OptimizeResult, variance: float) -> tuple[Array, float] | None:
     """Return the parameters and cost of a fit that is about as good, but predicts otherwise."""
-    if job.search is None:
-        return None
     allowed = min(ABOUT_AS_GOOD * variance, max(best.cost / 2, variance))
     clear = min(CLEARLY_DIFFERENT * variance, max(2 * best.cost, 4 * variance))
-    for x, cost, residuals in job.other_fits(best.cost + allowed / 2):
+    for other in fit.comparison.others:
+        if not other.cost <= best.cost + allowed / 2:
+            continue
+        x, residuals = fit.space.to_user(other.x), other.residuals
+        if residuals is None:
+            residuals = fit.reduction.residuals(x, is_paid=True)
         # Within one basin, the predictions differ by as much as the sums of squares do.
-        expected = 8 * (abs(cost - best.cost) + job.search.archive.noise_level)
+        expected = 8 * (abs(other.cost - best.cost) + fit.comparison.tolerance)
         if np.square(residuals - best.fun).sum() > clear + expected:
-            return x, cost
+            return x, other.cost
     return None

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from nlqn.core.requests import VALUE, Steps
-from nlqn.moves.move import Move, View, sample_count, start_at
+from nlqn.moves.screening import sample_count, start_at
 from nlqn.search.descent import Start
+from nlqn.search.move import Move, View
 
 
 class CoordinateSearch(Move):

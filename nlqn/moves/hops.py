@@ -4,10 +4,11 @@ import math
 
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.requests import Steps
-from nlqn.moves.move import Move, View, lowest_of, sample_count
+from nlqn.moves import tuning
+from nlqn.moves.screening import lowest_of, sample_count
 from nlqn.search.descent import NEXT_TO, Descent, Start
+from nlqn.search.move import Move, View
 
 
 class Hops(Move):

@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
-from nlqn.moves.move import Move, View, lowest_of, sample_count
+from nlqn.moves import tuning
+from nlqn.moves.screening import lowest_of, sample_count
 from nlqn.search.descent import Start
+from nlqn.search.move import Move, View
 
 
 class Starts(Move):
+    """Multistart, mostly from the lowest point of a small Latin hypercube."""
+
+    is_independent = True
+
     def __init__(self) -> None:
         self._count = 0
 

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
-from nlqn.moves.move import Move, View, lowest_of
+from nlqn.moves import tuning
+from nlqn.moves.screening import lowest_of
 from nlqn.search.descent import Start
+from nlqn.search.move import Move, View
 
 
 class UserHops(Move):

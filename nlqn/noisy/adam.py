@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.linalg import eigh
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
+from nlqn.noisy import tuning
 
 TURN_EVERY = 10  # Steps.
 PULL_STEPS = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.

@@ -9,10 +9,10 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
-from nlqn.constrained.region import Region
+from nlqn.core.constraints import Constraints
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
+from nlqn.noisy import tuning
 from nlqn.noisy.adam import Adam
 from nlqn.noisy.draws import Draws
 from nlqn.noisy.oracle import NoisyOracle
@@ -25,6 +25,8 @@ CLEARLY = 4.0  # Standard errors, by which a stage must have lost to be undone.
 
 
 class Averaging(Bfgs):
+    """Its place is the mean of a stage's steps (Polyak and Juditsky, 1992)."""
+
     oracle: NoisyOracle
 
     def __init__(
@@ -33,15 +35,15 @@ class Averaging(Bfgs):
         start: Start,
         scales: Array,
         tol: float | None,
-        region: Region | None,
+        constraints: Constraints | None,
     ) -> None:
-        if region:
-            start = Start(region.project(start.x)[0], start.length)
+        if constraints:
+            start = Start(constraints.project(start.x, scales), start.length)
         super().__init__(oracle, start, scales, tol)
         self.draws, self.stages = Draws(start.x), 0
         self.size = tuning.STAGE // (1 + oracle.is_costly)  # Gradients in its next stage.
         self.is_stationary = False  # Whether a stage has found no slope beyond the noise.
-        self._region, self._decrease, self._way = region, math.inf, np.zeros(len(scales))
+        self._constraints, self._decrease, self._way = constraints, math.inf, np.zeros(len(scales))
         self._rate = self._length / math.sqrt(len(scales))
 
     @property
@@ -68,7 +70,7 @@ class Averaging(Bfgs):
 
     def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         """Take the steps of BFGS, which knows no constraints. It is called once."""
-        yield from super().run(0 if self._region else iterations, give_up)
+        yield from super().run(0 if self._constraints else iterations, give_up)
         self.draws, self._place = Draws(self.x), self.x
         self.draws.note(np.array([self.value]))
         self.state = State.OPEN if self.feasible_value < math.inf else State.STALLED
@@ -81,7 +83,7 @@ class Averaging(Bfgs):
         if (
             self.is_stationary and affordable < self.size / 4
         ):  # A short stage would undo a long one.
-            return (yield from self.draws.add_values(max(affordable, 1)))
+            return (yield from self.add_values(max(affordable, 1)))
         is_last = affordable < tuning.STRETCH * self.size
         size = max(affordable, 1) if is_last else self.size
         batch = max(min(batch_size, size // (2 * tuning.STAGE)), math.ceil(size / MOST_STEPS))
@@ -108,6 +110,10 @@ class Averaging(Bfgs):
         self.is_stationary |= self._rate < NEGLIGIBLE_STEP  # Exact gradients always show a slope.
         if self._rate < SHORTEST_STEP or self._rate * dnrm2(self._scales) < (self._tol or 0):
             self.state, self.is_stationary = State.CONVERGED, True
+
+    def add_values(self, count: int) -> Steps[None]:
+        yield from self.draws.add_values(count)
+        self.value = self.draws.mean
 
     def _adapt(self, draws: Draws, size: int, way: Array) -> None:
         """Set the next stage's rate and size. `way` leads from the last mean place to this one."""
@@ -136,20 +142,17 @@ class Averaging(Bfgs):
         return left * left <= expected * (1 + 2 * math.sqrt(2 / len(slope)))
 
     def projected_gradient(self, gradient: Array) -> Array:
-        if not self._region:
+        if not self._constraints:
             return super().projected_gradient(gradient)
         size = self._rate / (dnrm2(gradient * self._scales) or 1) * self._scales**2
         return (self.x - self._inside(self.x - size * gradient)) / size
 
     def _inside(self, z: Array) -> Array:
         x = self._space.clip(z)
-        return self._region.project(x)[0] if self._region else x
+        return self._constraints.project(x, self._scales) if self._constraints else x
 
     def _is_feasible(self) -> bool:
-        if self._region is None:
-            return True
-        constraints = self._region.constraints
-        return constraints.is_feasible(self.x, constraints.values(self.x))
+        return self._constraints is None or self._constraints.is_feasible(self.x)
 
     def _is_worth_a_step(self) -> bool:
         return self.predicted_decrease > self.oracle.noise and super()._is_worth_a_step()

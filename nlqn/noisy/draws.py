@@ -9,6 +9,8 @@ from nlqn.core.oracle import Oracle
 from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
 from nlqn.core.space import Array
 
+FRESH_DRAWS = 8  # For a mean and its error, by judgement.
+
 
 class Draws:
     """Those that are not finite count as made, and are left out of the mean."""

@@ -1,82 +1,100 @@
 """What a noisy run reports: a point, and the mean of draws that had no part in choosing it."""
 
 import math
-from collections.abc import Callable
+from typing import Any
 
-from nlqn import tuning
-from nlqn.core.requests import Status, Steps, Stop, size_of
+from scipy.optimize import OptimizeResult
+
+from nlqn.core.checkpoint.replay import Checkpoint
+from nlqn.core.requests import Steps
 from nlqn.core.space import Array
+from nlqn.core.status import Status, Stop
+from nlqn.noisy import tuning
 from nlqn.noisy.averaging import CLEARLY, MOST_CHECKS
-from nlqn.noisy.comparison import NoisyArchive
-from nlqn.noisy.draws import Draws
-from nlqn.noisy.ledger import NoisyLedger
+from nlqn.noisy.draws import FRESH_DRAWS, Draws
 from nlqn.noisy.oracle import NoisyOracle
-from nlqn.search.archive import Minimum
-from nlqn.smooth.finish import Closing
+from nlqn.search.archive import MOST_MINIMA
+from nlqn.search.comparison import Minimum
+from nlqn.search.kind import Finish
+from nlqn.search.state import SearchState
 
-FRESH_DRAWS = 8
+CUT_OFF = (Status.BUDGET, Status.TIME_LIMIT, Status.CALLBACK)
 
 
-class NoisyClosing(Closing):
-    _ledger: NoisyLedger
-    _oracle: NoisyOracle
-    _archive: NoisyArchive
-    _shown: Draws | None = None
-    on_show: Callable[[Array, float], None] | None = None
+class LastDraws(Finish):
+    """Names each new estimate as the best point, and spends the last evaluations there."""
+
+    def __init__(self, state: SearchState, oracle: NoisyOracle) -> None:
+        self._state, self._oracle = state, oracle
+        self._budget, self._best, self._archive = state.budget, state.best, state.archive
 
     @property
     def spare(self) -> int:
         """The evaluations that are left before the last draws."""
-        ledger = self._ledger
-        least = min(FRESH_DRAWS * self._oracle.value_cost, ledger.planned / 2)
-        return int(ledger.planned - ledger.spent - max(tuning.LAST_DRAWS * ledger.planned, least))
+        budget = self._budget
+        least = min(FRESH_DRAWS * self._oracle.value_cost, budget.planned / 2)
+        return int(budget.left - max(tuning.LAST_DRAWS * budget.planned, least))
 
     def guard(self, steps: Steps[None]) -> Steps[None]:
-        ledger, answer = self._ledger, None
+        answer: Any = None
         while True:
-            points, kind = steps.send(answer)  # type: ignore[arg-type]
-            if self.spare < size_of(points) * ledger.costs[kind]:
+            request = steps.send(answer)
+            if self.spare < self._budget.cost(request):
                 yield from self._draw_the_rest()
-                if ledger.planned - ledger.spent < self._oracle.value_cost:
+                if self._budget.left < self._oracle.value_cost:
                     raise Stop(Status.BUDGET)
-            answer = yield points, kind
+            answer = yield request
 
-    def show(self, draws: Draws) -> None:
+    def resume(self, checkpoint: Checkpoint) -> None:
+        """It has kept each estimate. The last counts, not the lowest."""
+        for x, mean in list(checkpoint.past.minima)[-1:]:
+            self._best.name(x, mean, math.nan, None, self._budget.spent)
+
+    def report(self, draws: Draws) -> None:
         if draws.mean == math.inf:
             return
         if draws.noise < math.inf:
-            self._oracle.noise = self._archive.noise = draws.noise
-        self._shown, space = draws, self._ledger.space
-        slope = draws.gradients.mean(axis=0) if len(draws.gradients) else None
-        gradient = None if slope is None else space.gradient_to_user(slope)
-        x = space.to_user(draws.x)
-        if self.on_show:
-            self.on_show(x, draws.mean)
-        self._ledger.show(x, draws.mean, draws.error, gradient)
-
-    def minima(self) -> list[Minimum]:
-        if not (self._shown and self.is_at_minimum()):
-            return self._archive.minima
-        value, error = self._ledger.best_f, self._ledger.error
-        return self._archive.led_by(Minimum(self._shown.x, value, noise_level=2 * error))
+            self._oracle.noise = draws.noise
+        driver, space = self._state.driver, self._state.space
+        x, gradient = space.to_user(draws.x), None
+        if len(draws.gradients):
+            gradient = space.gradient_to_user(draws.gradients.mean(axis=0))
+        if driver.checkpoint:
+            driver.checkpoint.note_minimum(x, draws.mean)
+        if self._best.name(x, draws.mean, draws.error, gradient, self._budget.spent):
+            self._best.source = draws
+        driver.check()
 
     def is_at_minimum(self) -> bool:
-        return self._archive.incumbent is not None and self._archive.is_minimum(
-            self._archive.incumbent
-        )
+        incumbent = self._archive.incumbent
+        return incumbent is not None and self._archive.is_minimum(incumbent)
 
-    def measure_gradient(self) -> Steps[None]:
-        yield from ()
+    def minima(self) -> list[Minimum]:
+        """The best point leads, with the hits of its repeats."""
+        best, listed, scales = self._best, self._archive.minima, self._state.scales.now
+        if not (best.source and self.is_at_minimum()):
+            return listed
+        lead = Minimum(best.point, best.value, noise_level=2 * best.error)
+        others = [m for m in listed if not self._archive.comparison.is_repeat(lead, m, scales)]
+        lead.hits += sum(m.hits for m in listed) - sum(m.hits for m in others)
+        return [lead, *others][:MOST_MINIMA]
+
+    def amend(self, result: OptimizeResult, projected_gradient: Array) -> None:
+        if self._state.constraints:
+            result.optimality = math.nan
+        if math.isfinite(result.fun) and result.fun_error == math.inf:
+            result.message += " There was no time for a mean, so fun is a single draw."
+        elif self._state.space.n and result.status in CUT_OFF and not self.is_at_minimum():
+            result.message += " The best point is not a local minimum: it still has a slope."
 
     def _draw_the_rest(self) -> Steps[None]:
-        ledger, oracle = self._ledger, self._oracle
-        lead = self._archive.incumbent or next(iter(self._descents.running), None)
-        draws = Draws(lead.x if lead else ledger.space.from_user(ledger.best_x))
-        left = ledger.planned - ledger.spent
+        budget, oracle = self._budget, self._oracle
+        lead = self._archive.incumbent or next(iter(self._state.running), None)
+        draws = Draws(lead.x if lead else self._best.point)
         # Where gradients cost extra, they get half.
-        affordable = left // oracle.iteration_cost // (1 + bool(oracle.gradient_cost))
+        affordable = budget.left // oracle.iteration_cost // (1 + bool(oracle.gradient_cost))
         if count := min(affordable, MOST_CHECKS):
             yield from draws.add_gradients(oracle, count)
-        yield from draws.add_values((ledger.planned - ledger.spent) // oracle.value_cost)
-        if not (self._shown and draws.is_above(self._shown, CLEARLY)):
-            self.show(draws)
+        yield from draws.add_values(budget.left // oracle.value_cost)
+        if not (self._best.source and draws.is_above(self._best.source, CLEARLY)):
+            self.report(draws)

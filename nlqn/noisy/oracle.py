@@ -4,21 +4,22 @@ import math
 
 import numpy as np
 
-from nlqn import tuning
+from nlqn.core.best import BestPoint
 from nlqn.core.differences import parabola, probe_axes
 from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
+from nlqn.noisy import tuning
 from nlqn.search.descent import NEXT_TO
 
 
 class NoisyOracle(Oracle):
-    def __post_init__(self) -> None:
-        if self.source == "2-point":
-            self.source = "3-point"
-        super().__post_init__()
+    """Its differences are always central, and their steps follow the noise."""
+
+    def __init__(self, best: BestPoint, source: str, lengths: Array) -> None:
+        super().__init__(best, "3-point" if source == "2-point" else source, lengths)
         self.noise = 0.0  # The standard deviation of a value, as last seen at the best point.
-        self.scales = self.step_rule.lengths
+        self.scales = lengths
         self._relative_steps = np.full(self.space.n, tuning.WIDEST_DIFFERENCE / 2)  # Of the scales.
 
     def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:

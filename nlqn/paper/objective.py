@@ -1,11 +1,12 @@
 """The objective as Algorithm 1 sees it. Its calls block, since a user's line search makes them."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from nlqn.core.best import Ledger
-from nlqn.core.evaluator import Evaluator
-from nlqn.core.oracle import Oracle, StepRule
-from nlqn.core.requests import VALUE, answer_all
+from nlqn.core.driver import Driver
+from nlqn.core.oracle import Oracle
+from nlqn.core.requests import VALUE, Evaluate, answer_all
 from nlqn.core.space import Array, Space, half_widths
 
 PAPER_SIGMA0 = 10.0  # Half the width of the paper's box, which its constants assume.
@@ -31,17 +32,17 @@ def paper_space(x0: Array, sigma0: Array | None, lower: Array, upper: Array) -> 
 class Objective:
     """Points are rows and must lie in the box. A value that is not finite comes back as inf."""
 
-    def __init__(self, evaluator: Evaluator, ledger: Ledger, source: str, sigma0: float) -> None:
-        self.space, self.end_iteration = ledger.space, ledger.end_iteration
-        lengths = np.full(self.space.n, min(sigma0, 1.0))
-        step_rule = StepRule(np.zeros(self.space.n), lengths, is_central=source == "3-point")
-        self._evaluator, self._oracle = evaluator, Oracle(self.space, source, step_rule)
+    def __init__(self, evaluate: Evaluate, driver: Driver, source: str, sigma0: float) -> None:
+        self.space, self.end_iteration, n = driver.space, driver.end_iteration, driver.space.n
+        self._evaluate = evaluate
+        self._oracle = oracle = Oracle(driver.best, source, np.full(n, min(sigma0, 1.0)))
+        oracle.step_rule = replace(oracle.step_rule, anchor=np.zeros(n))
 
     def value(self, point: Array) -> float:
-        return self._evaluator.answer(point, VALUE)[0]
+        return self._evaluate(point, VALUE)[0]
 
     def values(self, points: Array) -> Array:
-        return self._evaluator.answer(points, VALUE)[0]
+        return self._evaluate(points, VALUE)[0]
 
     def gradients(self, points: Array) -> Array:
-        return answer_all(self._oracle.gradients(points), self._evaluator.answer)
+        return answer_all(self._oracle.gradients(points), self._evaluate)

@@ -12,10 +12,10 @@ from enum import Enum, auto
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
+from nlqn.search import tuning
 
 ARMIJO = 1e-4  # As in Nocedal and Wright, Section 3.1.
 VALUE_RESOLUTION = 1e-14

@@ -1,48 +1,29 @@
 """Runs several steps side by side, by merging their requests into batches."""
 
-import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
-
-
-@dataclass
-class Lane:
-    steps: Steps[None]
-    request: Request
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Pending, Steps, part_of, size_of
 
 
 def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) -> Steps[None]:
-    """Keep about `batch_size` points waiting, until `new_steps` gives None and all have ended."""
-    lanes: list[Lane] = []
-
-    def resume(steps: Steps[None], answer: Any) -> None:
-        with contextlib.suppress(StopIteration):
-            lanes.append(Lane(steps, steps.send(answer)))
-
+    """Keep `batch_size` requests waiting, until `new_steps` gives None and all have ended."""
+    if batch_size == 1:
+        while steps := new_steps():
+            yield from steps
+        return
+    pending = Pending()
     while True:
         # A batch of samples ends soon, so it counts as one descent.
-        while len(lanes) < batch_size:
-            if (steps := new_steps()) is None:
-                break
-            resume(steps, None)
-        if not lanes:
+        while len(pending.requests) < batch_size and (steps := new_steps()):
+            pending.start(steps)
+        if not pending.requests:
             return
         for kind in (VALUE, BOTH, GRADIENT, IMAGINARY):
-            served = [lane for lane in lanes if lane.request[1] == kind]
-            if not served:
-                continue
-            lanes[:] = [lane for lane in lanes if lane.request[1] != kind]
-            values, gradients = yield np.vstack([lane.request[0] for lane in served]), kind
-            first = 0
-            for lane in served:
-                points = lane.request[0]
-                rows = slice(first, first + len(points)) if points.ndim == 2 else first
-                first += size_of(points)
-                value = None if values is None else values[rows]
-                value = float(value) if points.ndim == 1 and value is not None else value
-                resume(lane.steps, (value, None if gradients is None else gradients[rows].copy()))
+            if served := {key: x for key, (x, its) in pending.requests.items() if its == kind}:
+                answer, first = (yield np.vstack(list(served.values())), kind), 0
+                for request_id, points in served.items():
+                    rows = slice(first, first + len(points)) if points.ndim == 2 else first
+                    pending.answer(request_id, part_of(answer, rows))
+                    first += size_of(points)

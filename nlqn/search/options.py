@@ -4,15 +4,18 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-MOVES = ("trend", "hops", "redraws", "starts")
+MOVES = ("trend", "hops", "coordinate_search", "starts")
 PARTS = (*MOVES, "values", "growth", "pooling", "scan", "screening")
 # Released programs may name these. Only `repeats` brings restarts back.
+FORMER_NAMES = {"redraws": "coordinate_search"}
 FORMER_MOVES = ("axes", "evolution", "blends")
 FORMER_PARTS = (*FORMER_MOVES, "doubling", "shape", "carry", "heat", "glide", "restarts")
 
 
 @dataclass
 class Adaptive:
+    """The adaptive search's own options, which docs/api.md explains."""
+
     k: int | None = None
     tol: float | None = None
     repeats: int | None = None
@@ -22,11 +25,13 @@ class Adaptive:
 
     def check(self, n: int) -> None:
         """Refuse bad options before the first evaluation."""
-        is_list = isinstance(self.without, list | tuple | set | frozenset)
-        if not (is_list and all(part in PARTS + FORMER_PARTS for part in self.without)):
-            raise ValueError(f"without must be a list of {', '.join(PARTS)}, not {self.without!r}")
+        given, known = self.without, (*PARTS, *FORMER_PARTS, *FORMER_NAMES)
+        is_list = isinstance(given, list | tuple | set | frozenset)
+        if not (is_list and all(part in known for part in given)):
+            raise ValueError(f"without must be a list of {', '.join(PARTS)}, not {given!r}")
+        self.without = [FORMER_NAMES.get(part, part) for part in given]
         if all(name in self.without for name in MOVES + FORMER_MOVES):
-            raise ValueError(f"without={self.without!r} leaves no move")
+            raise ValueError(f"without={given!r} leaves no move")
         if self.repeats and "restarts" in self.without:
             raise ValueError("repeats counts restarts, so it cannot go with without=['restarts']")
 

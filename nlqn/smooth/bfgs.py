@@ -4,7 +4,6 @@ import math
 
 from scipy.linalg.blas import ddot, dnrm2
 
-from nlqn import tuning
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
@@ -18,6 +17,7 @@ from nlqn.search.descent import (
     parabola_minimum,
     shortened,
 )
+from nlqn.smooth import tuning
 from nlqn.smooth.inverse_hessian import LimitedInverseHessian, inverse_hessian
 
 WOLFE = 0.9  # As in Nocedal and Wright, Section 3.1.

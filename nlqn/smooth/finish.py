@@ -1,102 +1,134 @@
-"""Keeps back enough of the budget to polish the best point, and to measure its gradient."""
+"""Keeps back enough of the budget to polish the best point, and says if that is no minimum."""
 
 import contextlib
-import copy
 import math
 from typing import Any
 
-from nlqn.core.best import Ledger
-from nlqn.core.requests import Request, Status, Steps, Stop, size_of
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from nlqn.core.checkpoint.replay import Checkpoint
+from nlqn.core.requests import Request, Steps
 from nlqn.core.space import Array
-from nlqn.search.archive import Minimum
+from nlqn.core.status import ORDERLY, Status, Stop
+from nlqn.search.comparison import Minimum
 from nlqn.search.descent import Descent, Start, State
-from nlqn.smooth.solver import Descents
+from nlqn.search.kind import Finish
+from nlqn.search.state import SearchState
+from nlqn.smooth.checks import FunctionChecks
+from nlqn.smooth.comparison import ValueComparison
+from nlqn.smooth.descents import Descents
+
+STEEP = 1e-3  # By judgement. Over a variable's scale, as a fraction of the run's whole decrease.
 
 
-class Closing:
+class Polish(Finish):
     """It leaves the search's state alone, so that a larger budget can continue the search."""
 
-    def __init__(self, ledger: Ledger, descents: Descents) -> None:
-        self._ledger, self._descents = ledger, descents
-        self._oracle, self._archive = descents.oracle, descents.archive
-        self._reserve = 3 * (ledger.space.n + 10) * self._oracle.iteration_cost
+    def __init__(
+        self,
+        state: SearchState,
+        comparison: ValueComparison,
+        descents: Descents,
+        checks: FunctionChecks,
+    ) -> None:
+        self._state, self._comparison = state, comparison
+        self._descents, self._checks = descents, checks
+        self._budget, self._best = state.budget, state.best
+        self._oracle, self._archive = state.oracle, state.archive
+        self._reserve = 3 * (state.space.n + 10) * state.oracle.iteration_cost
         self._last: Descent | None = None
 
     def guard(self, steps: Steps[None]) -> Steps[None]:
-        """Pass the search's requests on, and step in before one that would eat the reserve."""
-        ledger, answer = self._ledger, None
+        budget, answer = self._budget, None
         while True:
             request = steps.send(answer)  # type: ignore[arg-type]
-            if ledger.planned - ledger.nfev - ledger.njev - 2 * len(request[0]) < self._reserve:
-                yield from self._close(request)
+            if budget.planned - budget.nfev - budget.njev - 2 * len(request[0]) < self._reserve:
+                yield from self._before(request)
             answer = yield request
 
+    def resume(self, checkpoint: Checkpoint) -> None:
+        space = self._state.space
+        for x, value in checkpoint.past.minima:
+            self._archive.add_minimum(Minimum(space.from_user(x), value))
+        self._archive.on_new = lambda new: checkpoint.note_minimum(space.to_user(new.x), new.value)
+
     def is_at_minimum(self) -> bool:
-        """Say whether the best value is that of a listed minimum."""
-        return any(
-            self._is_best(minimum.value - minimum.noise_level) for minimum in self.minima()[:1]
-        )
+        return any(self._is_best(m.value - m.noise_level) for m in self.minima()[:1])
 
     def has_ended(self) -> bool:
         """Say whether a descent has ended at the best value, at a minimum or not."""
-        ended = (d for d in (self._archive.best, self._last) if d and d.state is not State.OPEN)
-        values = [*(d.feasible_value for d in ended), *(m.value for m in self._archive.minima[:1])]
-        return any(self._is_best(value) for value in values)
+        archive = self._archive
+        ended = (d for d in (archive.incumbent, self._last) if d and d.state is not State.OPEN)
+        values = [*(d.feasible_value for d in ended), *(m.value for m in archive.minima[:1])]
+        return any(map(self._is_best, [archive.earlier_level, *values]))
 
     def minima(self) -> list[Minimum]:
-        """Return the search's minima, and the one that closing has polished."""
-        archive = copy.copy(self._archive)
-        archive.minima, archive.on_new = [copy.copy(m) for m in archive.minima], None
-        if self._last:
-            archive.add(self._last, came_from=self._last.x)
-        return archive.minima
+        return self._archive.minima_with(self._last) if self._last else self._archive.minima
 
     def best_gradient(self) -> Array | None:
-        ledger = self._ledger
-        if ledger.best_gradient is not None:
-            return ledger.space.gradient_from_user(ledger.best_gradient)
-        return self._oracle.estimate_at(ledger.space.from_user(ledger.best_x))
+        return self._oracle.best_gradient()
 
     def measure_gradient(self) -> Steps[None]:
-        ledger = self._ledger
-        is_missing = ledger.best_f < math.inf and self.best_gradient() is None
-        if is_missing and ledger.planned - ledger.spent >= self._oracle.gradient_cost:
-            yield from self._oracle.gradient(ledger.space.from_user(ledger.best_x), ledger.best_f)
+        is_missing = self._best.value < math.inf and self.best_gradient() is None
+        if is_missing and self._budget.left >= self._oracle.gradient_cost:
+            yield from self._oracle.gradient(self._best.point, self._best.value)
 
-    def _close(self, request: Request) -> Steps[None]:
-        ledger, gradient_cost = self._ledger, self._oracle.gradient_cost
-        if ledger.best_f == math.inf:
-            return
-        reserve = min(self._reserve, ledger.planned / 3)
-        if self._left_after(request) < reserve and ledger.is_feasible:
-            is_in_hand = any(
-                self._is_best(descent.feasible_value) for descent in self._descents.running
+    def amend(self, result: OptimizeResult, projected_gradient: Array) -> None:
+        if self._archive.is_lower(self._comparison.nearly_feasible, self._best.feasible_value):
+            result.success = False
+            result.message += (
+                " Better points miss ctol only by the constraints' rounding: raise it."
             )
+        if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
+            result.message += self._doubt(result.status, projected_gradient)
+        if self._checks.noise.is_noisy:
+            result.fun_error = math.nan
+            result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
+
+    def _doubt(self, status: int, slope: Array) -> str:
+        state, value = self._state, self._best.value
+        if (variable := self._checks.gradient.wrong_variable) is not None:
+            return f" The best point may not be a local minimum: jac is wrong for x[{variable}]."
+        if state.space.is_at_horizon(self._best.point):
+            return " The best point is not a local minimum: fun seems to fall without end."
+        if self.is_at_minimum():
+            return ""
+        if self.has_ended():
+            return (
+                " The best point is not a local minimum, as far as the search can tell: its "
+                "descent stalled, as at a wall of NaN, a jump or a kink."
+            )
+        height = abs(value) + np.nan_to_num(abs(state.driver.first_value - value))
+        if status == Status.TARGET and np.abs(slope * state.scales.now).max() <= STEEP * height:
+            return ""
+        return " The best point is not a local minimum: the run ended before its descent did."
+
+    def _before(self, request: Request) -> Steps[None]:
+        budget, gradient_cost = self._budget, self._oracle.gradient_cost
+        if self._best.value == math.inf:
+            return
+        reserve = min(self._reserve, budget.planned / 3)
+        if budget.left - budget.cost(request) < reserve and self._best.is_feasible:
+            is_in_hand = any(self._is_best(d.feasible_value) for d in self._state.running)
             if not (is_in_hand or self.has_ended()):
                 yield from self._polish()
-        if 0 < gradient_cost <= reserve and self._left_after(request) < gradient_cost:
+        if 0 < gradient_cost <= reserve and budget.left - budget.cost(request) < gradient_cost:
             yield from self.measure_gradient()
-            if ledger.planned - ledger.spent < 2 * self._oracle.iteration_cost:
+            if budget.left < 2 * self._oracle.iteration_cost:
                 raise Stop(Status.BUDGET)
 
     def _polish(self) -> Steps[None]:
-        ledger = self._ledger
-        x = ledger.space.from_user(ledger.best_x)
-        self._last = self._descents.new(Start(x, 1e-2, ledger.best_f, self.best_gradient()))
-        steps = self._last.run(ledger.planned)
+        best, budget, kept = self._best, self._budget, self._oracle.gradient_cost
+        self._last = self._descents.new(Start(best.point, 1e-2, best.value, self.best_gradient()))
+        steps = self._last.run(budget.planned)
         answer: Any = None
         with contextlib.suppress(StopIteration):
-            while self._left_after(request := steps.send(answer)) >= self._oracle.gradient_cost:
+            while budget.cost(request := steps.send(answer)) <= budget.left - kept:
                 answer = yield request
 
     def _is_best(self, value: float) -> bool:
-        best, archive = self._ledger.best_f, self._archive
-        # Under constraints, the best point may gain a little from their tolerance.
-        tolerance = (
-            1e-6 * (archive.typical_decrease + abs(best)) if self._ledger.constraints else 0.0
-        )
-        return value < math.inf and not archive.is_lower(best + tolerance, value)
-
-    def _left_after(self, request: Request) -> int:
-        ledger, (points, kind) = self._ledger, request
-        return ledger.planned - ledger.spent - size_of(points) * ledger.costs[kind]
+        best, typical = self._best.value, self._comparison.typical_decrease
+        # Under constraints, the best point may be a little lower by their tolerance.
+        tolerance = 1e-6 * (typical + abs(best)) if self._state.constraints else 0.0
+        return value < math.inf and not self._archive.is_lower(best + tolerance, value)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.linalg.blas import daxpy, ddot, dnrm2, dsymv, dsyr2
 
-from nlqn import tuning
 from nlqn.core.space import Array, Space
+from nlqn.smooth import tuning
 
 DENSE_LIMIT = 200  # Variables.
 ACTIVE_SET_PASSES = 6

@@ -10,6 +10,7 @@ import json
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,14 @@ OWN_PACKAGES = ("nlqn", "problems", "runners")
 IMPORTERS = ("import_module", "__import__")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
-OPTIONAL = ("problems.catalog", "nlqn.paper", "nlqn.search", "runners.run.user_code")
+SEARCH = ("nlqn.search", "nlqn.moves", "nlqn.smooth")
 VARIANTS = {
-    "paper": "nlqn.paper.algorithm",
-    "adaptive": "nlqn.search.loop",
-    "fit": "nlqn.fitting.kind",
+    "paper": ("nlqn.paper",),
+    "adaptive": (*SEARCH, "nlqn.constrained", "nlqn.noisy"),
+    "fit": (*SEARCH, "nlqn.fitting"),
 }
+OPTIONAL = ("problems.catalog", "runners.run.user_code", *chain(*VARIANTS.values()))
+OF_EVERY_VARIANT = "nlqn.search.kind"  # Its defaults serve Algorithm 1 too.
 REPLACEABLE = ("sampler", "linesearch", "scaling")  # In Algorithm 1, each by FILE:NAME.
 # The packages behind a method or a public test set.
 PACKAGES = {
@@ -54,7 +57,7 @@ def run_code(config: dict[str, Any]) -> str:
     ]
     if function == "cutest":  # Its verdict holds the signs of its inequalities.
         of_problem.append(str(verdict(problem["which"]).limits()))
-    modules = [f"runners.run.solvers.{method}", *filter(None, [VARIANTS.get(method)])]
+    modules = [f"runners.run.solvers.{method}", *VARIANTS.get(method, ())]
     of_solver = [own_code(*modules), *_user_files(solver)]
     packages = releases(*PACKAGES.get(method, ()), *PACKAGES.get(function, ()))
     return "-".join(digest(part)[:12] for part in (of_problem, of_solver, packages))
@@ -103,7 +106,8 @@ def own_code(*modules: str, skipping: tuple[str, ...] = OPTIONAL) -> str:
         waiting += [
             other
             for other in imports
-            if other.split(".")[0] in OWN_PACKAGES and not other.startswith(unused)
+            if other.split(".")[0] in OWN_PACKAGES
+            and (other == OF_EVERY_VARIANT or not other.startswith(unused))
         ]
     return digest(found)
 

@@ -1,6 +1,5 @@
 """What ties a checkpoint to its problem."""
 
-import copy
 import hashlib
 import json
 import math
@@ -9,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.constrained.system import Constraints
 from nlqn.core.checkpoint.logfile import LogFile
+from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.space import Array
 
-# Another processor may round differently, so values are compared with some slack.
-SAME_VALUE = 1e-6  # Of a value or, if that is less, of the fall from x₀ to the best point.
+# Another processor may round differently, so values are compared with tolerances, set by judgement.
+SAME_VALUE = 1e-6  # Of a value or, if that is less, of the decrease from x₀ to the best point.
 ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
-NOISE_RANGES = 2.0  # How far a draw may lie beyond the stored ones, in units of their range.
 
 
 def digest(*parts: Any) -> str:
@@ -24,22 +22,6 @@ def digest(*parts: Any) -> str:
         part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in parts
     )
     return hashlib.sha256(b"|".join(data)).hexdigest()[:16]
-
-
-def constraints_at_start(constraints: Constraints | None) -> str:
-    if constraints is None:
-        return digest()
-    return digest(constraints.lower, constraints.upper, *_marks(constraints.at_start))
-
-
-def constraints_at(constraints: Constraints, point: Array) -> str:
-    """At x₀ alone, constraints on other data often agree. The copies keep these calls uncounted."""
-    values = [copy.copy(caller).values(point) for caller in constraints.callers]
-    return digest(*_marks(np.concatenate(values)))
-
-
-def _marks(values: Array) -> list[str]:
-    return [f"{value:.5e}" for value in values]
 
 
 def header(problem: dict[str, str], seed: Any, rng: np.random.Generator) -> Any:
@@ -64,10 +46,10 @@ def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
         )
 
 
-def check_function(
-    file: LogFile, value: Callable[[Array], float], known: list[tuple[Array, float]]
-) -> None:
-    """Call the function at the `known` points, x₀ and the best, and compare."""
+def check_function(checkpoint: Checkpoint, value: Callable[[Array], float], x0: Array) -> None:
+    """Call the function at x₀ and at the log's best point, and compare."""
+    file, known = checkpoint.file, [(x0, checkpoint.first_values[0])]
+    known += [checkpoint.last_best] if checkpoint.last_best else []
     decrease = abs(known[0][1] - known[-1][1])
     for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
         if not _is_same(
@@ -77,23 +59,6 @@ def check_function(
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"
             )
-
-
-def check_draws(
-    file: LogFile, value: Callable[[Array], float], x0: Array, stored: list[float]
-) -> None:
-    """Call a noisy function at x₀ until a draw lies near the stored ones, as the first will."""
-    if not np.isfinite(stored).all():
-        return
-    low, high = min(stored), max(stored)
-    tolerance = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
-    for _ in stored:
-        if low - tolerance <= (found := value(x0)) <= high + tolerance:
-            return
-    raise file.refusal(
-        f"belongs to another problem: fun at x0 is about {found!r} and was {low!r} to {high!r}. "
-        "Restore fun and args, or choose another path"
-    )
 
 
 def _is_same(found: float, stored: float, decrease: float) -> bool:

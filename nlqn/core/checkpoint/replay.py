@@ -8,26 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.best import Ledger
+from nlqn.core.best import BestPoint
+from nlqn.core.budget import Budget
 from nlqn.core.checkpoint.logfile import LogFile, Record, packed
+from nlqn.core.failures import Failures
 from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, JACOBIAN, VALUE, Answer
 from nlqn.core.space import Array
-from nlqn.fitting.linear import count_of_numbers
 
 TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
 BEST, MINIMUM, BUDGET, FINISH, RESUME, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
 NUMBER = struct.Struct("<q")
-KEPT_MINIMA, FIRST_FEW = 1000, 8
+KEPT_MINIMA, FIRST_FEW = 1000, 8  # Limits of size.
 
 
 class Diverged(BaseException):
     """The search has asked for another point than the one that the log answers next."""
-
-
-def format_for(ledger: Ledger) -> int:
-    """Only a fit needs format 2, so older releases can still read the others."""
-    return 2 if JACOBIAN in ledger.costs else 1
 
 
 @dataclass
@@ -39,12 +35,16 @@ class Past:
 
 
 class Checkpoint:
-    def __init__(self, file: LogFile, ledger: Ledger) -> None:
-        """The ledger is fresh. It is given the counts and the best point of the `past`."""
-        self._file, self._ledger, self.past = file, ledger, Past()
-        vector = 8 * len(ledger.best_x)
+    """Replays the answers that a log holds, and appends new ones."""
+
+    def __init__(
+        self, file: LogFile, budget: Budget, best: BestPoint, failures: Failures, model_size: int
+    ) -> None:
+        """The run is fresh, and is given the `past`. `model_size` is that of a fit's Jacobian."""
+        self.file, self._budget, self._best, self._failures = file, budget, best, failures
+        self.past, vector = Past(), 8 * len(best.x)
         self._sizes = {
-            TAGS[VALUE]: 12 + vector * ledger.joint,
+            TAGS[VALUE]: 12 + vector * budget.is_joint,
             TAGS[GRADIENT]: 4 + vector,
             TAGS[IMAGINARY]: 12,
             BEST: 8 + vector,
@@ -52,12 +52,12 @@ class Checkpoint:
             BUDGET: NUMBER.size,
             **dict.fromkeys((FINISH, RESUME, RESTART), 0),
         }
-        if JACOBIAN in ledger.costs:
-            self._sizes[TAGS[JACOBIAN]] = 20 + 8 * count_of_numbers(ledger.space.n)
+        if model_size:
+            self._sizes[TAGS[JACOBIAN]] = 20 + 8 * model_size
         self._offset = self._end = file.first
         self.stored = 0  # Evaluated points in the whole log.
         self.first_values: list[float] = []  # Of the first few records, while they are values.
-        self.best: tuple[Array, float] | None = None
+        self.last_best: tuple[Array, float] | None = None  # To check the function there.
         self._logged_budget, self._is_finishing = 0, False
         self._next: Record | None = None
         self._ends_in_finish = False
@@ -65,30 +65,30 @@ class Checkpoint:
 
     def scan(self) -> None:
         """Check the whole file, without changing it."""
-        for record in self._file.scan(self._sizes):
+        for record in self.file.scan(self._sizes):
             self._end = record.end
             if record.tag in KINDS:
                 if record.tag == TAGS[VALUE] and len(self.first_values) == self.stored < FIRST_FEW:
                     self.first_values.append(self._answer(record)[0].item())
                 self.stored += 1
             elif record.tag == BEST:
-                self.best = _point(record)
+                self.last_best = _point(record)
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
             if record.tag in (FINISH, RESUME, RESTART):
                 self._ends_in_finish = record.tag == FINISH
 
     def start(self) -> None:
-        offset, ledger = self._file.first, self._ledger
-        while offset < self._offset and (record := self._file.read(offset, self._sizes)):
+        offset, best = self.file.first, self._best
+        while offset < self._offset and (record := self.file.read(offset, self._sizes)):
             offset = record.end
             if record.tag in KINDS:
                 gradients = self._count(record)[1]
-                if gradients is not None and record.body[:4] == _hashed(ledger.best_x):
-                    ledger.best_gradient = gradients[0]
+                if gradients is not None and record.body[:4] == _hashed(best.x):
+                    best.gradient = gradients[0]
             elif record.tag in (BEST, MINIMUM):
                 x, value = _point(record)
-                ledger.offer(x, value, None, ledger.spent)
+                best.offer(x, value, None, self._budget.spent)
                 if record.tag == MINIMUM:
                     self.past.minima.append((x, value))
         self._advance()
@@ -146,33 +146,33 @@ class Checkpoint:
                 del bodies[VALUE]
                 self._lacks_gradient = False
             records += [packed(TAGS[k], _hashed(x) + _numbers(*body)) for k, body in bodies.items()]
-        self._file.append(b"".join(records))
+        self.file.append(b"".join(records))
 
     def note_minimum(self, x: Array, value: float) -> None:
         if not self.is_replaying:
-            self._file.append(packed(MINIMUM, _numbers(value, x)))
+            self.file.append(packed(MINIMUM, _numbers(value, x)))
 
     def restart(self) -> None:
         """Make all that the log holds the past of the next `Checkpoint` on this file."""
-        self._file.append(packed(RESTART, b""))
+        self.file.append(packed(RESTART, b""))
 
     def _advance(self) -> None:
         """Find the next answer. A change of budget takes effect at the moment that it first did."""
-        while self._offset < self._end and (record := self._file.read(self._offset, self._sizes)):
+        while self._offset < self._end and (record := self.file.read(self._offset, self._sizes)):
             self._offset = record.end
             if record.tag == BUDGET:
-                self._logged_budget = self._ledger.planned = NUMBER.unpack(record.body)[0]
+                self._logged_budget = self._budget.planned = NUMBER.unpack(record.body)[0]
             elif record.tag in KINDS or record.tag == FINISH:
                 self._next = record
                 return
-        self._next, self._ledger.planned = None, self._ledger.budget
-        if self._logged_budget != self._ledger.budget:
-            self._logged_budget = self._ledger.budget
-            self._file.append(packed(BUDGET, NUMBER.pack(min(self._logged_budget, 2**63 - 1))))
+        self._next, self._budget.planned = None, self._budget.limit
+        if self._logged_budget != self._budget.limit:
+            self._logged_budget = self._budget.limit
+            self.file.append(packed(BUDGET, NUMBER.pack(min(self._logged_budget, 2**63 - 1))))
 
     def _skip_finish(self) -> None:
-        """Count the evaluations with which an earlier call closed, as they were paid for."""
-        while self._offset < self._end and (record := self._file.read(self._offset, self._sizes)):
+        """Count the evaluations with which an earlier call finished, as they were paid for."""
+        while self._offset < self._end and (record := self.file.read(self._offset, self._sizes)):
             if record.tag in (BUDGET, RESUME):
                 break
             self._offset = record.end
@@ -185,13 +185,13 @@ class Checkpoint:
         if record.tag == TAGS[JACOBIAN]:
             self._count_calls(answer[1][0])
             return None, None
-        self._ledger.count(KINDS[record.tag], 1)
-        self._ledger.failures.note_rows(*answer)
+        self._budget.count(KINDS[record.tag], 1)
+        self._failures.note_rows(*answer)
         return answer
 
     def _count_calls(self, numbers: Array) -> None:
-        self._ledger.count(VALUE, int(numbers[0]))
-        self._ledger.count(GRADIENT, int(numbers[1]))
+        self._budget.count(VALUE, int(numbers[0]))
+        self._budget.count(GRADIENT, int(numbers[1]))
 
     def _answer(self, record: Record) -> Answer:
         numbers = np.frombuffer(record.body, "<f8", offset=4).astype(float)

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.moves.move import View, start_at
+from nlqn.moves import tuning
+from nlqn.moves.screening import start_at
 from nlqn.moves.trend.model import Model
 from nlqn.search.descent import Start
+from nlqn.search.move import View
 
 
 def step_along(view: View, model: Model) -> Steps[Array]:
@@ -22,8 +23,8 @@ def step_along(view: View, model: Model) -> Steps[Array]:
     ladder = math.sqrt(view.space.n) * 2.0 ** np.arange(-5, 4 if model.is_significant() else 1)
     lengths = frame.sigma * np.append(min(length, 4 * ladder[-1]), ladder)
     points = view.space.clip(frame.centre + np.outer(lengths, model.newton / length * frame.scales))
-    if view.region:  # The nearest feasible point, as the model's Hessian measures.
-        return view.region.project(points[0], hessian=model.hessian)[0]
+    if view.project:  # The nearest feasible point, as the model's Hessian measures.
+        return view.project(points[0], hessian=model.hessian)
     values, _ = yield points, VALUE
     values[0] -= 3 * model.ripple * model.pairs.unit
     return points[values.argmin()] if values.min() < math.inf else frame.centre

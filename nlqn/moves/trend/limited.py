@@ -6,10 +6,10 @@ import numpy as np
 from scipy.fft import idct
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.linalg import eigh
 from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
 from nlqn.core.space import Array
+from nlqn.moves import tuning
 from nlqn.moves.trend.model import TINY, Model, Pairs, curvatures_of, mean_square
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn import tuning
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array
+from nlqn.moves import tuning
 
 TINY = EPS**2  # The floor of a variance, in units where the data are about 1.
 

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from nlqn import tuning
 from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Request, Steps
-from nlqn.moves.move import Move, View
+from nlqn.moves import tuning
 from nlqn.moves.trend.dense import fit_dense, orthogonal_directions
 from nlqn.moves.trend.landing import scan, step_along
 from nlqn.moves.trend.limited import fit_limited
 from nlqn.moves.trend.model import Frame, Model, Pairs
 from nlqn.moves.trend.pooled import fit_pooled
 from nlqn.search.descent import Descent, Start
+from nlqn.search.move import Move, View
 
 DENSE_LIMIT, POOLED_LIMIT = 500, 100  # Variables.
 EXACT = 1e-5  # With a smaller misfit, wider samples have nothing to add.
@@ -117,7 +117,7 @@ class Trend(Move):
         # The next centre is this point, and not the minimum next to it, which is ripple.
         self._x = yield from step_along(view, model)
         start = Start(self._x, sigma)
-        if n > tuning.SCAN_FROM and "scan" not in view.without and not view.region:
+        if n > tuning.SCAN_FROM and "scan" not in view.without and not view.project:
             start = yield from scan(view, start, sigma * math.sqrt(n))
         lowest, self._lowest = self._lowest, min(self._lowest, (yield start))
         return view.is_lower(self._lowest, lowest)

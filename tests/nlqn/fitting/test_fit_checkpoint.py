@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import nlqn
-from nlqn import tuning
+from nlqn.fitting import tuning
 
 SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint2" / "fit.ckpt"
 CHECK_CALLS = 2

@@ -5,9 +5,11 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import nlqn
-from nlqn.search.archive import Archive, Minimum
+from nlqn.search.archive import Archive
+from nlqn.search.comparison import Minimum
 from nlqn.search.hints import Hints
 from nlqn.search.scales import Scales
+from nlqn.smooth.comparison import ValueComparison
 
 pytestmark = pytest.mark.filterwarnings("error")
 NORMAL = np.arange(1.0, 7)
@@ -149,9 +151,9 @@ def test_a_budget_continues_a_run_that_ended_early_and_is_never_lost(tmp_path, a
 
 def test_minima_near_the_start_stay_apart_after_a_descent_has_run_far_away():
     hints = Hints(np.array([4.0]), None, np.array([-np.inf]), np.array([np.inf]))
-    scales = Scales(hints, None)
+    scales = Scales(hints)
     scales.now = np.array([1e7])
-    archive = Archive(hints.space, scales)
+    archive = Archive(hints.space, scales, ValueComparison())
     for x, value in ((1e7, 0), (1e7 + 1, 0), (0.5, -3), (1.5, -4)):
-        archive.list(Minimum(np.array([x]), value))
+        archive.add_minimum(Minimum(np.array([x]), value))
     assert [(m.x[0], m.hits) for m in archive.minima] == [(1.5, 1), (0.5, 1), (1e7, 2)]

@@ -5,6 +5,7 @@ import pytest
 
 import nlqn
 from nlqn.moves.hops import Hops
+from nlqn.moves.starts import Starts
 from nlqn.search.schedule import Allocation, Schedule
 
 
@@ -18,10 +19,10 @@ def test_effort_follows_the_latest_successes(winners, ratio):
     schedule = Schedule(allocations := {move: Allocation(1, 10) for move in moves.values()})
     for name in winners:
         allocations[moves[name]].running += 1
-        schedule.settle(moves[name], 0, True)
+        schedule.reward(moves[name], 0, True)
     for _ in range(2000):
-        turns[move := schedule.next(None)] += 1
-        schedule.settle(move, 10, False)
+        turns[move := schedule.next(False)] += 1
+        schedule.reward(move, 10, False)
     assert turns[moves["a"]] / turns[moves["b"]] == pytest.approx(ratio, rel=0.02)
 
 
@@ -30,21 +31,21 @@ def test_a_move_is_not_charged_anew_for_old_turns_when_its_successes_fade():
     schedule = Schedule(allocations := {early: Allocation(0.2, 10), late: Allocation(1, 10)})
     for move in [early] * 40 + [late] * 40:
         allocations[move].running += 1
-        schedule.settle(move, 10, True)
+        schedule.reward(move, 10, True)
     turns = []
     for _ in range(100):
-        turns.append(schedule.next(None))
-        schedule.settle(turns[-1], 10, False)
+        turns.append(schedule.next(False))
+        schedule.reward(turns[-1], 10, False)
     assert early in turns
 
 
 def test_a_winner_goes_again_at_once():
-    dear, cheap = Hops(), Hops()
+    dear, cheap = Starts(), Hops()
     schedule = Schedule({dear: Allocation(2, 1), cheap: Allocation(2, 10)})
     for has_won, following in ((True, dear), (False, cheap)):
-        schedule.settle(schedule.next(dear), 1000, has_won)
-        assert schedule.next(None) is following
-        schedule.settle(following, 0, False)
+        schedule.reward(schedule.next(wants_independent=True), 1000, has_won)
+        assert schedule.next(False) is following
+        schedule.reward(following, 0, False)
 
 
 FORMER = ["axes", "evolution", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nlqn import tuning
+from nlqn.smooth import tuning
 from nlqn.smooth.inverse_hessian import DenseInverseHessian, LimitedInverseHessian
 
 

@@ -12,7 +12,7 @@ def codes():
         method: fingerprint.run_code(
             {"problem": {"function": "levy"}, "solver": {"method": method}}
         )
-        for method in ("paper", "adaptive", "cma")
+        for method in ("paper", "adaptive", "fit", "cma")
     }
 
 
@@ -22,11 +22,15 @@ def codes():
         ("nlqn/paper/quadratic_model.py", "# A comment\n'A docstring'", set()),
         ("problems/synthetic/classic.py", "x = 1", set()),
         ("runners/store/traces.py", "x = 1", set()),
-        ("nlqn/moves/hops.py", "x = 1", {"adaptive"}),
+        ("nlqn/moves/hops.py", "x = 1", {"adaptive", "fit"}),
+        ("nlqn/noisy/tuning.py", "x = 1", {"adaptive"}),
+        ("nlqn/constrained/qp.py", "x = 1", {"adaptive"}),
+        ("nlqn/fitting/levenberg.py", "x = 1", {"fit"}),
         ("nlqn/paper/parts.py", "x = 1", {"paper"}),
-        ("nlqn/core/linalg.py", "x = 1", {"paper", "adaptive"}),
-        ("problems/synthetic/paper.py", "x = 1", {"paper", "adaptive", "cma"}),
-        ("runners/run/counter.py", "x = 1", {"paper", "adaptive", "cma"}),
+        ("nlqn/core/linalg.py", "x = 1", {"paper", "adaptive", "fit"}),
+        ("nlqn/search/kind.py", "x = 1", {"paper", "adaptive", "fit"}),
+        ("problems/synthetic/paper.py", "x = 1", {"paper", "adaptive", "fit", "cma"}),
+        ("runners/run/counter.py", "x = 1", {"paper", "adaptive", "fit", "cma"}),
     ],
 )
 def test_an_edit_changes_the_runs_that_it_can_affect(tmp_path, file, addition, affected):

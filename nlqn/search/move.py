@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nlqn.constrained.region import Region
 from nlqn.core.oracle import Oracle
-from nlqn.core.requests import VALUE, Steps
+from nlqn.core.requests import Steps
 from nlqn.core.space import Array, Mask, Space
 from nlqn.search.descent import Descent, Start
 
@@ -18,10 +17,10 @@ class View(NamedTuple):
 
     space: Space
     oracle: Oracle
-    region: Region | None  # The feasible set, if there are constraints.
+    project: Callable[..., Array] | None  # Onto the constraints, if there are any.
     rng: np.random.Generator
     without: Collection[str]
-    x: Array  # The record, or x₀ while there is none.
+    x: Array  # The incumbent, or x₀ while there is none.
     value: float
     scales: Array
     first_scales: Array
@@ -34,6 +33,7 @@ class View(NamedTuple):
 class Move(ABC):
     """It reads the view, may ask for values, and changes only itself."""
 
+    is_independent = False  # Whether its starts are scattered, and so can confirm a minimum.
     is_serial = False  # Whether one turn must end before its next begins.
     is_promising = False  # Whether its next turn should come at once, and this one be free.
     staleness = 1  # The factor by which this turn is charged more than it spends.
@@ -43,24 +43,3 @@ class Move(ABC):
 
     def learn(self, view: View, start: Start, end: Descent) -> None:  # noqa: B027
         """Hear where the descent from its proposal has ended."""
-
-
-def sample_count(view: View) -> int:
-    """Return how many candidates to screen. Under constraints, each would need a projection."""
-    if view.region or "screening" in view.without:
-        return 1
-    return view.samples // view.oracle.value_cost
-
-
-def lowest_of(points: Array, length: float) -> Steps[Start]:
-    """A lone candidate needs no value yet."""
-    if len(points) == 1:
-        return Start(points[0], length)
-    return start_at(points, *(yield points, VALUE), length)
-
-
-def start_at(points: Array, values: Array, gradients: Array | None, length: float) -> Start:
-    """Return the lowest point, with all that has been paid for there."""
-    row = values.argmin()
-    gradient = None if gradients is None else gradients[row].copy()
-    return Start(points[row].copy(), length, float(values[row]), gradient)

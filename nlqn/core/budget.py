@@ -1,0 +1,56 @@
+"""The count of evaluations."""
+
+from typing import Any
+
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
+from nlqn.core.status import Status, Stop
+
+
+class Budget:
+    """The evaluations that a run may make, and those that it has made."""
+
+    def __init__(self, limit: int, may_end_early: bool, is_joint: bool) -> None:
+        self.limit, self.may_end_early, self.is_joint = limit, may_end_early, is_joint
+        self.planned = limit  # While a checkpoint is replayed, the limit that its run had.
+        self.costs = {VALUE: 1 + is_joint, BOTH: 2, GRADIENT: 1, IMAGINARY: 1}
+        self.with_gradient = {BOTH, GRADIENT, *[VALUE] * is_joint}  # The kinds that return one.
+        self.nfev = self.njev = 0
+
+    @property
+    def spent(self) -> int:
+        return self.nfev + self.njev
+
+    @property
+    def left(self) -> int:
+        """What the search may plan with."""
+        return self.planned - self.nfev - self.njev
+
+    def cost(self, request: Request) -> int:
+        return size_of(request[0]) * self.costs[request[1]]
+
+    def require(self, evaluations: int) -> None:
+        if self.nfev + self.njev + evaluations > self.limit:
+            raise Stop(Status.BUDGET)
+
+    def count(self, kind: str, points: int) -> None:
+        if kind != GRADIENT:
+            self.nfev += points
+        if kind in self.with_gradient:
+            self.njev += points
+
+
+class Meter:
+    """Counts the evaluations that some steps ask for, while others may run in between."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self.spent = budget, 0
+
+    def counting(self, steps: Steps[None]) -> Steps[None]:
+        answer: Any = None
+        while True:
+            try:
+                request = steps.send(answer)
+            except StopIteration:
+                return
+            self.spent += self._budget.cost(request)
+            answer = yield request

@@ -1,0 +1,49 @@
+"""The moves of a search together, and the effort that each gets at first."""
+
+import math
+from collections.abc import Callable
+
+from scipy.linalg.blas import dnrm2
+
+from nlqn.moves import tuning
+from nlqn.moves.coordinate_search import CoordinateSearch
+from nlqn.moves.hops import Hops
+from nlqn.moves.starts import Starts, scattered
+from nlqn.moves.trend.move import Trend
+from nlqn.moves.user_hops import UserHops
+from nlqn.search.descent import Descent, Start
+from nlqn.search.move import Move, View
+from nlqn.search.schedule import Allocation
+from nlqn.search.state import SearchState
+
+
+class Portfolio:
+    """Our four moves as far as the options leave them, the user's hop, and a kind's own."""
+
+    def __init__(
+        self, state: SearchState, samples: int = 0, own: Callable[[], dict[Move, float]] = dict
+    ) -> None:
+        """`own` gives further moves with their priors, once the scales are known."""
+        self._state, self._own, self._starts = state, own, Starts()
+        self.samples = samples or tuning.SAMPLES
+
+    def allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
+        options, scales, n = self._state.options, self._state.scales.now, len(start.x)
+        # Under a ripple, a descent does not go far, or ends in a basin too narrow for its depth.
+        width, predicted = dnrm2((first.x - start.x) / scales), first.predicted_decrease
+        if predicted > 0 and (decrease := first.first_value - first.value) > 0:
+            width = min(width, dnrm2(first.step / scales) * math.sqrt(decrease / predicted))
+        penalty = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.TREND_PENALTY
+        few, turn = 2 / (1 + n / tuning.FEW), 20.0 + 2 * first.iterations
+        ours: dict[str, tuple[Move, Allocation]] = {
+            "trend": (Trend(options.k), Allocation((2 - few) / penalty, turn * penalty)),
+            "hops": (Hops(), Allocation(1.0, turn)),
+            "coordinate_search": (CoordinateSearch(), Allocation(few, turn)),
+            "starts": (self._starts, Allocation(few, turn)),
+        }
+        priors = self._own() | ({UserHops(options.hop): tuning.USER_PRIOR} if options.hop else {})
+        chosen = dict(ours[name] for name in options.moves)
+        return chosen | {move: Allocation(prior, turn) for move, prior in priors.items()}
+
+    def restart(self, view: View) -> Start:
+        return Start(scattered(view, 1)[0])

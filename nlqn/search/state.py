@@ -1,0 +1,57 @@
+"""What the loop and the parts of one search share."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from nlqn.core.driver import Driver
+from nlqn.core.oracle import Oracle
+from nlqn.search.archive import Archive
+from nlqn.search.comparison import Comparison
+from nlqn.search.descent import Descent
+from nlqn.search.effort import Effort
+from nlqn.search.hints import Hints
+from nlqn.search.move import View
+from nlqn.search.options import Adaptive
+from nlqn.search.scales import Scales
+
+
+class Setting(NamedTuple):
+    """What a search is given."""
+
+    driver: Driver
+    hints: Hints
+    options: Adaptive
+    source: str  # Of the gradients, as in `Oracle`.
+    rng: np.random.Generator
+
+
+class SearchState:
+    """The setting, and all that the search has learned."""
+
+    def __init__(self, setting: Setting, oracle: Oracle, comparison: Comparison) -> None:
+        self.driver, self.hints, self.options, _, self.rng = setting
+        self.budget, self.best, self.space = self.driver.budget, self.driver.best, self.driver.space
+        self.oracle, self.constraints = oracle, self.best.constraints
+        self.scales, self.effort = Scales(self.hints), Effort(oracle.iteration_cost)
+        self.archive = Archive(self.space, self.scales, comparison)
+        self.running: list[Descent] = []
+
+    def view(self, samples: int) -> View:
+        archive, scales, constraints = self.archive, self.scales, self.constraints
+        return View(
+            space=self.space,
+            oracle=self.oracle,
+            project=partial(constraints.project, scales=scales.now) if constraints else None,
+            rng=self.rng,
+            without=self.options.without,
+            x=archive.incumbent.x if archive.incumbent else self.space.start,
+            value=archive.level,
+            scales=scales.at(archive.incumbent.x) if archive.incumbent else scales.now,
+            first_scales=scales.first,
+            are_scales_given=self.hints.are_given,
+            boxed=scales.boxed,
+            samples=samples,
+            is_lower=archive.is_lower,
+        )

@@ -1,0 +1,41 @@
+"""When the user's functions are tested for noise, and for a wrong gradient."""
+
+import math
+
+from nlqn.core.requests import Steps
+from nlqn.search.descent import Descent, Start
+from nlqn.search.kind import Checks
+from nlqn.search.state import SearchState
+from nlqn.smooth.comparison import ValueComparison
+from nlqn.smooth.gradient_check import GradientCheck
+from nlqn.smooth.noise_check import NoiseCheck
+
+RECHECK = 10  # Turns, by judgement. A huge first decrease can hide noise, so look again then.
+
+
+class FunctionChecks(Checks):
+    """Repeats a few values early on, and checks the gradient once the search is stagnant."""
+
+    def __init__(self, state: SearchState, comparison: ValueComparison, repeats: bool) -> None:
+        """`repeats` says whether to ask for values again, which shows noise."""
+        self._state, self._decreases, self._repeats = state, comparison.decreases, repeats
+        self.noise, self._was_stagnant = NoiseCheck(), False
+        self.gradient = GradientCheck(state.oracle, self.noise, state.rng)
+
+    def after_first_descent(self, start: Start, end: Descent) -> Steps[None]:
+        if self._repeats and not self._state.driver.nit:
+            decrease = end.first_value - end.value
+            yield from self.noise.repeat(end.x, end.value, decrease)
+            yield from self.noise.repeat(start.x, start.value, decrease)
+
+    def after_move(self) -> Steps[None]:
+        state = self._state
+        if self._repeats and state.driver.nit == RECHECK and (end := state.archive.incumbent):
+            decrease = max(sorted(self._decreases)[:-1], default=math.inf)
+            yield from self.noise.repeat(end.x, end.value, decrease)
+
+    def after_stagnation(self) -> Steps[None]:
+        """A wrong factor in a gradient stalls no descent, so it is looked for once anyway."""
+        was_stagnant, self._was_stagnant = self._was_stagnant, True
+        if not was_stagnant and (end := self._state.archive.incumbent):
+            yield from self.gradient.check(end.x, self._state.scales.now)
