@@ -3,45 +3,43 @@
 import inspect
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from nlqn.api import types
 from nlqn.api.fit_job import run_fit
-from nlqn.api.least_squares import least_squares
 from nlqn.core import arguments
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
 from nlqn.fitting import fit_arguments
 from nlqn.fitting.data import Data
-from nlqn.fitting.guesses import Guesses
 from nlqn.fitting.model import residuals_of
+from nlqn.fitting.moves import Guesses
 from nlqn.fitting.uncertainty import covariance_with_warnings
 
-# After `jac` and `bounds`. A model takes no further arguments.
-OPTIONS = set(list(inspect.signature(least_squares).parameters)[4:]) - {"args", "kwargs"}
 MINPACK_ONLY = ("factor", "diag")  # Of SciPy's `leastsq`: its first step's bound and scales.
 
 
 def curve_fit(
-    f: Callable[..., Any],
-    xdata: Any,
+    f: types.Function,
+    xdata: object,
     ydata: ArrayLike,
     p0: ArrayLike | None = None,
     sigma: ArrayLike | None = None,
     absolute_sigma: bool = False,
     check_finite: bool | None = None,
-    bounds: Any = (-np.inf, np.inf),
-    method: str | None = None,
-    jac: Any = None,
+    bounds: types.Sides | None = (-np.inf, np.inf),
+    method: types.Method | None = None,
+    jac: Callable[..., object] | types.JacName | None = None,
     *,
     full_output: bool = False,
-    nan_policy: str | None = None,
-    **kwargs: Any,
-) -> tuple[Any, ...]:
+    nan_policy: Literal["raise", "omit"] | None = None,
+    **kwargs: Unpack[types.FitOptions],
+) -> tuple[types.Vector, types.Vector, *tuple[Any, ...]]:
     """Search for the parameters with which ``f(xdata, *parameters)`` fits `ydata` best.
 
     It takes the place of `scipy.optimize.curve_fit`. docs/fitting.md has the differences.
@@ -87,26 +85,26 @@ def curve_fit(
     if not callable(f):
         raise ValueError(f"f must be callable, not {f!r}")
     is_transposed = bool(kwargs.pop("col_deriv", False))
-    options = _in_our_names(kwargs)
+    options = _in_our_names(dict(kwargs))
     start = None if p0 is None else arguments.start_point(np.ravel(p0), "p0")
     box = fit_arguments.sides(bounds, n := _parameter_count(f) if start is None else len(start))
     is_bounded = np.isfinite(box).any()
     if method == "lm" and is_bounded:
         raise ValueError("method='lm' takes no bounds, as in SciPy: omit method")
-    data, jac = Data(xdata, ydata, sigma, check_finite, nan_policy), fit_arguments.jacobian(jac)
+    data, slope = Data(xdata, ydata, sigma, check_finite, nan_policy), fit_arguments.jacobian(jac)
     if method in (None, "lm") and not is_bounded and 1 < data.y.size < n:
         raise TypeError(
             f"The number of func parameters={n} is more than the {data.y.size} points of data"
         )
-    if arguments.is_framework(jac):
-        arguments.refuse_workers(options.get("workers"), jac)
-    functions = residuals_of(f, jac, is_transposed, data, box)
+    if arguments.is_framework(slope):
+        arguments.refuse_workers(options.get("workers"), slope)
+    functions = residuals_of(f, slope, is_transposed, data, box)
     guesses = None
     if start is None:
         start = _inside(*box)
         if len(inputs := data.finite_inputs()) and data.y.size > 1:
             guesses = Guesses(inputs, data.y)
-    result, report = run_fit(functions, start, box, guesses, method=method, **options)
+    result, report = run_fit(functions, guesses, x0=start, bounds=box, method=method, **options)
     is_capped = report.reduction.costs_left < 0
     if not result.success and (result.cost == math.inf or (is_capped and not len(result.xl))):
         error = RuntimeError(f"Optimal parameters not found: {result.message}")
@@ -129,7 +127,7 @@ def _in_our_names(kwargs: dict[str, Any]) -> dict[str, Any]:
         options.setdefault("diff_step", math.sqrt(max(noise, np.finfo(float).eps)))
     for name in options.keys() & {"args", "kwargs"}:
         raise ValueError(f"{name!r} is not a supported keyword argument: bind it into f")
-    arguments.refuse_unknown(options, OPTIONS, "curve_fit")
+    arguments.refuse_unknown(options, types.FitOptions.__annotations__, "curve_fit")
     return options
 
 

@@ -26,10 +26,10 @@ FAR_POINT = (
 
 def run_fit(
     functions: UserResiduals,
-    x0: Any,
-    bounds: Any,
     guesses: Move | None = None,
     *,
+    x0: Any,
+    bounds: Any,
     ftol: Any = 1e-8,
     x_scale: Any = None,
     loss: Any = "linear",
@@ -68,14 +68,14 @@ def run_fit(
         FUNCTION if callable(functions.jac) else functions.jac,
         fit_arguments.tolerance("ftol", ftol),
         math.inf if max_nfev is None else arguments.whole_number("max_nfev", max_nfev),
-        None if diff_step is None else fit_arguments.positive_numbers("diff_step", diff_step, n),
+        None if diff_step is None else arguments.positive_numbers("diff_step", diff_step, n),
         guesses,
     )
     callback = arguments.result_callback(callback)
     job = Job(
-        start,
         fit.source,
         fit,
+        x0=start,
         sigma0=fit_arguments.search_scales(x_scale, *box),
         bounds=Bounds(*box),
         callback=callback and show,

@@ -1,6 +1,7 @@
 """The checked arguments of one public call, and the kind of run that they ask for."""
 
 import contextvars
+import dataclasses
 import math
 import numbers
 from functools import partial
@@ -8,20 +9,50 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.api.options import configure
-from nlqn.constrained.feasible_set import MOST_VARIABLES, FeasibleSet
 from nlqn.constrained.forms import read_constraints
-from nlqn.constrained.kind import Constrained
+from nlqn.constrained.kind import MOST_VARIABLES, Constrained, FeasibleSet
 from nlqn.core import arguments
 from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
 from nlqn.core.checkpoint import identity
 from nlqn.core.driver import Driver
 from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
+from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
-from nlqn.search.hints import Hints
 from nlqn.search.kind import Kind
+from nlqn.search.options import Adaptive
+from nlqn.search.scales import Hints
 from nlqn.smooth.kind import Smooth
+
+VARIANTS: dict[str, type[Adaptive] | type[Paper]] = {"adaptive": Adaptive, "paper": Paper}
+COMMON_OPTIONS = (
+    *("sigma0", "budget", "rng", "variant", "target", "bounds", "vectorized", "workers"),
+    *("callback", "constraints", "ctol", "time_limit", "checkpoint", "disp", "fun_and_jac"),
+    "noisy",
+)
+
+
+def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
+    """Return the variant with its options checked for n free variables. None is the default."""
+    if not isinstance(variant, str) or variant not in VARIANTS:
+        raise ValueError(f"variant must be 'adaptive' or 'paper', not {variant!r}")
+    for name in ("k", "repeats", "batch_size"):
+        if (count := options.pop(name, None)) is not None:
+            options[name] = arguments.whole_number(name, count)
+    if (tol := options.pop("tol", None)) is not None:
+        options["tol"] = arguments.number_between("tol", tol, 0, math.inf)
+    if variant == "paper" and ("repeats" in options or options.pop("batch_size", 1) != 1):
+        name = "repeats" if "repeats" in options else "batch_size"
+        raise ValueError(f"{name} needs variant='adaptive'")
+    if (hop := options.pop("hop", None)) is not None:
+        if variant == "paper":
+            raise ValueError("hop needs variant='adaptive'")
+        options["hop"] = arguments.user_hop(hop)
+    known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
+    arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], f"variant={variant!r}")
+    algorithm = VARIANTS[variant](**options)
+    algorithm.check(n)
+    return algorithm
 
 
 class Job:
@@ -29,11 +60,11 @@ class Job:
 
     def __init__(
         self,
-        x0: Any,
         source: str,
         kind: Kind | None = None,
         /,
         *,
+        x0: Any,
         sigma0: Any = None,
         budget: Any = None,
         rng: Any = None,
@@ -56,7 +87,7 @@ class Job:
             raise ValueError("repeats cannot go with noisy, where x improves until the budget ends")
         start = arguments.start_point(x0)
         n, self.source = len(start), source
-        scale = arguments.start_scale(sigma0, n)
+        scale = None if sigma0 is None else arguments.positive_numbers("sigma0", sigma0, n)
         self.box = box = arguments.box(bounds, start)
         self.algorithm = configure(variant, int((box[0] < box[1]).sum()), **options)
         with np.errstate(all="ignore"):

@@ -1,13 +1,13 @@
 """`least_squares`: SciPy's function of that name, made global."""
 
-import os
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from nlqn.api import types
 from nlqn.api.fit_job import run_fit
 from nlqn.core import arguments
 from nlqn.core.autodiff import FRAMEWORKS
@@ -16,32 +16,32 @@ from nlqn.fitting.residuals import UserResiduals
 
 
 def least_squares(
-    fun: Callable[..., Any],
+    fun: types.Function,
     x0: ArrayLike,
-    jac: Any = "2-point",
-    bounds: Any = (-np.inf, np.inf),
-    method: str = "trf",
+    jac: Callable[..., object] | types.JacName | None = "2-point",
+    bounds: types.Sides | None = (-np.inf, np.inf),
+    method: types.Method = "trf",
     ftol: float | None = 1e-8,
     xtol: float | None = 1e-8,
     gtol: float | None = 1e-8,
-    x_scale: Any = None,
-    loss: Any = "linear",
+    x_scale: ArrayLike | Literal["jac"] | None = None,
+    loss: types.LossName | types.Function = "linear",
     f_scale: float = 1.0,
     diff_step: ArrayLike | None = None,
-    tr_solver: str | None = None,
-    tr_options: Any = None,
-    jac_sparsity: Any = None,
+    tr_solver: Literal["exact", "lsmr"] | None = None,
+    tr_options: Mapping[str, object] | None = None,
+    jac_sparsity: object = None,
     max_nfev: int | None = None,
     verbose: int = 0,
-    args: Any = (),
-    kwargs: Mapping[str, Any] | None = None,
-    callback: Callable[..., Any] | None = None,
-    workers: int | Callable[..., Any] | None = None,
+    args: Iterable[object] = (),
+    kwargs: Mapping[str, object] | None = None,
+    callback: types.Callback | None = None,
+    workers: types.Workers | None = None,
     *,
     budget: float | None = None,
-    rng: Any = None,
+    rng: types.Seed = None,
     time_limit: float | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: types.FilePath | None = None,
     disp: bool = False,
 ) -> OptimizeResult:
     """Search for the global minimum of ``0.5 * sum(rho(fun(x) ** 2))`` within bounds.
@@ -92,37 +92,16 @@ def least_squares(
     >>> nlqn.least_squares(residuals, [1, 1], bounds=(0, 10), rng=0).x.round(6)
     array([2., 7.])
     """
+    given = arguments.passed_on(locals(), but=["fun", "jac", "args", "kwargs"])
     if not callable(fun):
         raise ValueError(f"fun must be callable, not {fun!r}")
     if not (kwargs is None or isinstance(kwargs, Mapping)):
         raise ValueError(f"kwargs must be a dict, not {kwargs!r}")
-    args, keywords = tuple(args) if np.iterable(args) else (args,), dict(kwargs or {})
-    functions = UserResiduals(fun, jac := fit_arguments.jacobian(jac), args, keywords)
-    if arguments.is_framework(jac):
-        arguments.refuse_workers(workers, jac)
+    more, keywords = (*args,) if np.iterable(args) else (args,), dict(kwargs or {})
+    functions = UserResiduals(fun, slope := fit_arguments.jacobian(jac), more, keywords)
+    if arguments.is_framework(slope):
+        arguments.refuse_workers(workers, slope)
         box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
-        traced = FRAMEWORKS[jac](box).with_jacobian(lambda x: fun(x, *args, **keywords))
+        traced = FRAMEWORKS[slope](box).with_jacobian(lambda x: fun(x, *more, **keywords))
         functions = UserResiduals(*traced, (), {})
-    return run_fit(
-        functions,
-        x0,
-        bounds,
-        method=method,
-        ftol=ftol,
-        xtol=xtol,
-        gtol=gtol,
-        x_scale=x_scale,
-        loss=loss,
-        f_scale=f_scale,
-        diff_step=diff_step,
-        tr_solver=tr_solver,
-        max_nfev=max_nfev,
-        verbose=verbose,
-        callback=callback,
-        workers=workers,
-        budget=budget,
-        rng=rng,
-        time_limit=time_limit,
-        checkpoint=checkpoint,
-        disp=disp,
-    )[0]
+    return run_fit(functions, **given)[0]

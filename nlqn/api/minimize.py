@@ -1,51 +1,52 @@
 """`minimize`: runs a job by calling the user's functions."""
 
-import os
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from nlqn.api import types
 from nlqn.api.job import Job
 from nlqn.api.run import run_to_end
 from nlqn.core import arguments
-from nlqn.core.arguments import is_framework
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.functions import UserFunctions
 from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
 
+OF_CALLS = ("fun", "args", "jac", "fun_and_jac", "vectorized", "workers", "hess", "hessp")
+
 
 def minimize(
-    fun: Callable[..., Any],
+    fun: types.Function | types.JointFunction,
     x0: ArrayLike,
-    args: Any = (),
-    jac: Any = None,
+    args: tuple[object, ...] = (),
+    jac: types.Function | bool | types.JacName | None = None,
     *,
-    fun_and_jac: Callable[..., Any] | None = None,
+    fun_and_jac: types.JointFunction | None = None,
     sigma0: ArrayLike | None = None,
     budget: float | None = None,
-    rng: Any = None,
-    variant: str = "adaptive",
+    rng: types.Seed = None,
+    variant: Literal["adaptive", "paper"] = "adaptive",
     k: int | None = None,
     target: float | None = None,
-    bounds: Any = None,
+    bounds: types.Pairs | None = None,
     vectorized: bool = False,
-    workers: int | Callable[..., Any] = 1,
-    callback: Callable[..., Any] | None = None,
+    workers: types.Workers = 1,
+    callback: types.Callback | None = None,
     tol: float | None = None,
-    constraints: Any = (),
+    constraints: types.Constraint | Sequence[types.Constraint] | None = (),
     ctol: float = 1e-8,
     noisy: bool = False,
-    hop: Callable[..., Any] | None = None,
+    hop: types.Hop | None = None,
     time_limit: float | None = None,
     repeats: int | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: types.FilePath | None = None,
     batch_size: int = 1,
     disp: bool = False,
-    hess: Any = None,
-    hessp: Any = None,
-    **options: Any,
+    hess: None = None,
+    hessp: None = None,
+    **options: Unpack[types.VariantOptions],
 ) -> OptimizeResult:
     """Search for the global minimum of a function with gradients and many local minima.
 
@@ -139,43 +140,20 @@ def minimize(
     >>> result.fun < 1e-8
     True
     """
+    given = arguments.passed_on(locals(), but=OF_CALLS)
     arguments.refuse_hessian(hess, hessp)
-    fun_and_jac = arguments.joint_function(fun_and_jac, jac)
-    fun, jac = arguments.function_and_gradient(fun, jac)
+    both = arguments.joint_function(fun_and_jac, jac)
+    fun, slope = arguments.function_and_gradient(fun, jac)
     args = args if isinstance(args, tuple) else (args,)
-    is_traced = is_framework(jac)
-    if is_traced:
-        arguments.refuse_workers(workers, jac)
-    source = FUNCTION if callable(jac) or is_traced else JOINT if jac is True else jac
+    if is_traced := arguments.is_framework(slope):
+        arguments.refuse_workers(workers, slope)
+    source = FUNCTION if callable(slope) or is_traced else JOINT if slope is True else slope
     # Algorithm 1 has no use for the value that a framework gives with each gradient.
-    if fun_and_jac is not None or (is_traced and variant != "paper"):
+    if both is not None or (is_traced and variant != "paper"):
         source = PAIRED
-    job = Job(
-        x0,
-        source,
-        noisy=noisy,
-        hop=hop,
-        sigma0=sigma0,
-        budget=budget,
-        rng=rng,
-        variant=variant,
-        k=k,
-        target=target,
-        bounds=bounds,
-        callback=callback,
-        tol=tol,
-        constraints=constraints,
-        ctol=ctol,
-        time_limit=time_limit,
-        repeats=repeats,
-        checkpoint=checkpoint,
-        batch_size=batch_size,
-        disp=disp,
-        **options,
-    )
-    functions = UserFunctions(fun, jac, args, vectorized, fun_and_jac)
+    job, functions = Job(source, **given), UserFunctions(fun, slope, args, vectorized, both)
     if is_traced:
-        framework = FRAMEWORKS[jac](job.box)
-        value, both = framework.with_gradient(lambda x: fun(x[:, None] if vectorized else x, *args))
-        functions = UserFunctions(value, lambda x: both(x)[1], (), True, both)
+        framework = FRAMEWORKS[slope](job.box)
+        value, pair = framework.with_gradient(lambda x: fun(x[:, None] if vectorized else x, *args))
+        functions = UserFunctions(value, lambda x: pair(x)[1], (), True, pair)
     return run_to_end(job, functions, workers, lambda x: functions.value(x)[0])

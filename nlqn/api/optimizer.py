@@ -1,23 +1,24 @@
 """`Optimizer`: runs a job by handing its points to the user."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from nlqn.api import types
 from nlqn.api.job import Job
+from nlqn.api.minimize import OF_CALLS
 from nlqn.api.run import Run
+from nlqn.core import arguments
 from nlqn.core.arguments import real_array
 from nlqn.core.driver import Driver
 from nlqn.core.oracle import JOINT
 from nlqn.core.requests import VALUE, Answer
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
-
-OF_MINIMIZE_ONLY = ("fun", "args", "jac", "fun_and_jac", "vectorized", "workers", "hess", "hessp")
 
 
 class Optimizer:
@@ -38,14 +39,38 @@ class Optimizer:
     array([1., 1.])
     """
 
-    def __init__(self, x0: ArrayLike, **options: Any) -> None:
-        for name in OF_MINIMIZE_ONLY:
+    def __init__(
+        self,
+        x0: ArrayLike,
+        *,
+        sigma0: ArrayLike | None = None,
+        budget: float | None = None,
+        rng: types.Seed = None,
+        variant: Literal["adaptive"] = "adaptive",
+        k: int | None = None,
+        target: float | None = None,
+        bounds: types.Pairs | None = None,
+        callback: types.Callback | None = None,
+        tol: float | None = None,
+        constraints: types.Constraint | Sequence[types.Constraint] | None = (),
+        ctol: float = 1e-8,
+        noisy: bool = False,
+        hop: types.Hop | None = None,
+        time_limit: float | None = None,
+        repeats: int | None = None,
+        checkpoint: types.FilePath | None = None,
+        batch_size: int = 1,
+        disp: bool = False,
+        **options: Unpack[types.AdaptiveOptions],
+    ) -> None:
+        given = arguments.passed_on(locals(), but=["self"])
+        for name in OF_CALLS:
             if name in options:
                 raise ValueError(f"{name} is no option of Optimizer, which calls no function")
-        if options.get("variant", "adaptive") != "adaptive":
+        if variant != "adaptive":
             raise ValueError("Optimizer runs variant='adaptive' only")
         self._handover, self._is_asked = _Handover(), False
-        self._run = Run(Job(x0, JOINT, **options), self._handover.connect)
+        self._run = Run(Job(JOINT, **given), self._handover.connect)
         self._release = weakref.finalize(self, self._run.close)
         try:
             self._run.open(None)

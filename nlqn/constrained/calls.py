@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.constrained.forms import Constraint, dense
-from nlqn.core.arguments import OVERFLOWS, real_array
+from nlqn.constrained.forms import Constraint
+from nlqn.core.arguments import OVERFLOWS, dense, real_array
 from nlqn.core.differences import not_complex
 from nlqn.core.space import Array, Space
 
@@ -59,7 +59,7 @@ class Caller:
         name, x = f"the jac of {self.part.name}", self._space.to_user(point).copy()
         shape = self.size, len(x)
         try:
-            jacobian = dense(name, self._as_caller(self.part.jac, x))
+            jacobian = real_array(name, dense(self._as_caller(self.part.jac, x)))
         except OVERFLOWS:
             jacobian = np.zeros(shape)
         if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):

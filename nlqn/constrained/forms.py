@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from nlqn.core.arguments import real_array
+from nlqn.core.arguments import dense, positive_numbers, real_array
 from nlqn.core.differences import SCHEMES
 from nlqn.core.space import Array
 
@@ -49,7 +49,7 @@ def _read(name: str, entry: Any, n: int) -> Constraint:
             raise ValueError(f"{name}.fun must be callable, not {entry.fun!r}")
         steps = _relative_steps(f"{name}.finite_diff_rel_step", entry.finite_diff_rel_step, n)
         return Constraint(name, entry.fun, _source(name, entry.jac), lower, upper, steps)
-    matrix = dense(f"{name}.A", entry.A)
+    matrix = real_array(f"{name}.A", dense(entry.A))
     if matrix.shape[1:] != (n,):
         raise ValueError(f"{name}.A must have {n} columns, but its shape is {matrix.shape}")
     return Constraint(name, matrix.dot, lambda _: matrix, lower, upper)
@@ -83,11 +83,4 @@ def _source(name: str, jac: Any) -> Any:
 def _relative_steps(name: str, given: Any, n: int) -> Array | None:
     if given is None:
         return None
-    steps = np.abs(real_array(name, given))
-    if steps.shape not in ((), (1,), (n,)) or not (np.isfinite(steps) & (steps > 0)).all():
-        raise ValueError(f"{name} must be one positive number or {n}, not {given!r}")
-    return np.broadcast_to(steps, n)
-
-
-def dense(name: str, matrix: Any) -> Array:
-    return real_array(name, matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    return np.broadcast_to(positive_numbers(name, np.abs(real_array(name, given)).squeeze(), n), n)

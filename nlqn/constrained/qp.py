@@ -11,10 +11,10 @@ from scipy.optimize import nnls
 
 from nlqn.core.space import Array, Mask
 
-RANK_TOLERANCE = 1e-10
-CONSISTENT = 1e-7
-ELASTIC_WEIGHT = 1e6
-ON_BOUND = 1e-13
+# Margins over rounding, for rows of length 1.
+RANK_TOLERANCE, CONSISTENT, ON_BOUND = 1e-10, 1e-7, 1e-13
+# Set by judgement.
+ELASTIC_WEIGHT = 1e6  # Of a soft row's violation, against the Hessian.
 FEW = 20  # Variables. A QP of this size costs little more than any smaller one.
 
 Limits = tuple[Array, Array]

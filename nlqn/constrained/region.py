@@ -9,10 +9,11 @@ from nlqn.constrained.qp import solve_in_box
 from nlqn.constrained.system import NOISE_WIDTH, Slopes, System
 from nlqn.core.space import Array, Mask, Space
 
+# Safeguards, by judgement.
 PROJECTION_STEPS, HALVINGS = 25, 8
-WELL_INSIDE = 1e-4  # Of the tolerance. What a point gains from it must not outweigh being rough.
+WELL_INSIDE = 1e-4  # Of the tolerance. Or a point could win by how much of it it uses.
 FAR = 1e6  # In units of the scales. A bound beyond this is left out of the QP.
-ACTIVE = 1e-6
+ACTIVE = 1e-6  # In units of the scales. A limit this near is active.
 
 
 @dataclass(frozen=True)

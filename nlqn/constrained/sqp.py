@@ -23,13 +23,15 @@ from nlqn.search.descent import (
     shortened,
 )
 
-LINE_TRIALS = 10
-DAMPING = 0.2  # Powell's.
-PENALTY_MARGIN = 1.5
+DAMPING = 0.2  # Powell's, as in Nocedal and Wright, Section 18.3.
+LINE_TRIALS = 10  # A safeguard.
+PENALTY_MARGIN = 1.5  # Over the multipliers. Any above 1 makes the merit exact.
 TINY = 1e-290  # Near underflow, the update would divide by 0.
 
 
 class Sqp(Descent):
+    """Sequential quadratic programming (Powell, 1978; Nocedal and Wright, Chapter 18)."""
+
     def __init__(self, oracle: Oracle, start: Start, region: Region, tol: float | None) -> None:
         x, self._values = region.project(start.x)
         super().__init__(
@@ -66,7 +68,7 @@ class Sqp(Descent):
             self.gradient = None
 
     def _is_worth_a_step(self) -> bool:
-        # The first Hessian is a guess, which may promise less than the noise for no reason.
+        # The first Hessian is a guess, which may predict less than the noise for no reason.
         hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
         resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
         return not (self.predicted_decrease <= resolution and self._is_feasible())
@@ -153,7 +155,7 @@ class Sqp(Descent):
             x, values = self._region.project(trial, model)
             value, gradient = yield x, self.oracle.eagerly
             change = value + self._penalty(values) - merit
-            # Near the solution, rounding hides the merit's fall, and feasibility alone decides.
+            # Near the solution, rounding hides the merit's decrease, and feasibility alone decides.
             is_nearer = distance(self._constraints.excess(values), model) < away / 2
             mends = is_nearer and not self._is_feasible()
             if (change < 0 and change <= -ARMIJO * size * self.predicted_decrease) or (

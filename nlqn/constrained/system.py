@@ -8,15 +8,15 @@ import numpy as np
 
 from nlqn.constrained.calls import Caller, excess
 from nlqn.constrained.forms import Constraint
-from nlqn.constrained.jacobian import Differentiator
-from nlqn.constrained.precision import ASIDE, Precision, measure_precision, uneven
+from nlqn.constrained.jacobian import ASIDE, Differentiator, Precision, measure_precision, uneven
 from nlqn.core.space import EPS, Array, Space
 
+# Set by judgement.
 MARGIN = 10.0  # Over ctol as a relative distance, and over the noise.
 NOISE_WIDTH = 3.0  # Standard deviations.
 NEAR = 1e-6  # In units of the scales. A Jacobian stands for the points this close.
-NUDGE = 1e-3
-SINGLE_ROUNDING = 2.0**-25
+NUDGE = 1e-3  # A relative change of x, which shows how steep a row is.
+SINGLE_ROUNDING = 2.0**-25  # From the 24 bits of single precision.
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,22 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
+from scipy.sparse.linalg import LinearOperator
 
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.differences import SCHEMES
-from nlqn.core.space import Array
+from nlqn.core.space import Array, Mask
 from nlqn.core.warning import warn
 
 JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
 OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
 AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
+
+
+def passed_on(call: dict[str, Any], but: Collection[str]) -> dict[str, Any]:
+    """Return a public call's arguments from its `locals()`, so that none can be forgotten."""
+    named = {name: value for name, value in call.items() if name not in (*but, "options")}
+    return named | call.get("options", {})
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -63,15 +70,22 @@ def start_point(x0: Any, name: str = "x0") -> Array:
     return point
 
 
-def start_scale(sigma0: Any, n: int) -> Array | None:
-    if sigma0 is None:
-        return None
-    scale = real_array("sigma0", sigma0)
-    if scale.shape not in ((), (n,)):
-        raise ValueError(f"sigma0 must be one number or {n}, but its shape is {scale.shape}")
-    if not (np.isfinite(scale) & (scale > 0)).all():
-        raise ValueError(f"sigma0 must be positive and finite, not {sigma0!r}")
-    return scale
+def positive_numbers(name: str, value: Any, n: int) -> Array:
+    """Return one number or n, as they were given."""
+    found = real_array(name, value)
+    if found.shape not in ((), (n,)) or not (np.isfinite(found) & (found > 0)).all():
+        raise ValueError(f"{name} must be one positive, finite number or {n}, not {value!r}")
+    return found
+
+
+def dense(matrix: Any) -> Any:
+    if isinstance(matrix, LinearOperator):
+        return matrix @ np.eye(matrix.shape[1])
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix
+
+
+def holds_no_point(lower: Array, upper: Array) -> Mask:
+    return ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
 
 
 def box(bounds: Any, x0: Array) -> tuple[Array, Array]:
@@ -90,8 +104,7 @@ def box(bounds: Any, x0: Array) -> tuple[Array, Array]:
     except (TypeError, ValueError):
         raise ValueError(f"bounds must be {n} (low, high) pairs; {AS_SIDES}") from None
     is_ambiguous = n == len(filled) == 2 and not isinstance(bounds, Bounds)
-    empty = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
-    if empty.any():
+    if (empty := holds_no_point(lower, upper)).any():
         i, hint = np.argmax(empty), f"; they are read as pairs, so {AS_SIDES}" * is_ambiguous
         raise ValueError(
             f"bounds[{i}] = ({lower[i]}, {upper[i]}) holds no point: need low <= high{hint}"

@@ -11,12 +11,11 @@ import numpy as np
 from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.driver import Driver
 from nlqn.core.functions import Functions
-from nlqn.core.remote_error import RemoteError
 from nlqn.core.requests import GRADIENT, Answer, joined, size_of
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
 from nlqn.core.warning import warn
-from nlqn.core.workers import Pool
+from nlqn.core.workers import Pool, RemoteError
 
 # It is given a point or rows, their result or an overflow's error, and whether none before failed.
 Take = Callable[[Array, Any, bool], None]

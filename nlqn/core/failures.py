@@ -8,10 +8,12 @@ import numpy as np
 from nlqn.core.space import Space
 from nlqn.core.warning import warn
 
-EARLY_WARNING = 50  # Gradients. Fewer may all lie in one bad region around the start.
+EARLY_WARNING = 50  # Gradients, by judgement. Fewer may all lie in one bad region around the start.
 
 
 class Failures:
+    """Counts them, and warns of a variable whose gradient has never been finite."""
+
     def __init__(self, space: Space) -> None:
         self.count, self._free = 0, space.free
         self._never_finite = space.free  # The variables whose gradient has always failed.

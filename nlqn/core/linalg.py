@@ -5,7 +5,7 @@ from scipy.linalg import lapack
 
 from nlqn.core.space import EPS, Array
 
-SMALL_MATRIX = 100  # Up to here, NumPy's wrapper is a visible part of an eigendecomposition.
+SMALL_MATRIX = 100  # For speed alone: up to here, NumPy's wrapper takes a visible time.
 
 
 def eigh(matrix: Array) -> tuple[Array, Array]:

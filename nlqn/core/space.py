@@ -7,6 +7,7 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+# Set by judgement.
 HORIZON = 1e15  # In units of the start's size; it keeps a run on a linear function finite.
 NO_LIMIT = 1e19  # From here on, a bound is a common spelling of infinity.
 

@@ -9,7 +9,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.space import Array
 from nlqn.fitting.levenberg import MOST_NOISE_LEVEL, Levenberg
 from nlqn.fitting.linear import LinearModel
-from nlqn.search.comparison import Verdict
+from nlqn.search.archive import Verdict
 from nlqn.search.descent import NEXT_TO, State
 from nlqn.search.scales import Scales
 from nlqn.smooth.comparison import ValueComparison

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
-from nlqn.core.arguments import JAC_NAMES, real_array
+from nlqn.core.arguments import JAC_NAMES, holds_no_point, positive_numbers
 from nlqn.core.space import Array
-from nlqn.search.hints import GUARD
+from nlqn.search.scales import GUARD
 
 METHODS = ("trf", "dogbox", "lm")
 SOLVERS = (None, "exact", "lsmr")
@@ -32,7 +32,7 @@ def sides(bounds: Any, n: int) -> tuple[Array, Array]:
         raise ValueError(
             f"bounds must be (lower, upper), each one number or {n}, and not (low, high) pairs"
         ) from None
-    if (is_empty := ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)).any():
+    if (is_empty := holds_no_point(lower, upper)).any():
         i = np.argmax(is_empty)
         raise ValueError(
             f"bounds hold no point for parameter {i}, from {lower[i]} to {upper[i]}: they are "
@@ -48,13 +48,6 @@ def require_within(start: Array, lower: Array, upper: Array) -> None:
             f"Initial guess is outside of provided bounds: parameter {i} is {start[i]}, and not "
             f"from {lower[i]} to {upper[i]}"
         )
-
-
-def positive_numbers(name: str, value: Any, n: int) -> Array:
-    found = real_array(name, value)
-    if found.shape not in ((), (n,)) or not (np.isfinite(found) & (found > 0)).all():
-        raise ValueError(f"{name} must be one positive number or {n}, not {value!r}")
-    return np.broadcast_to(found, n)
 
 
 def search_scales(x_scale: Any, lower: Array, upper: Array) -> Array | None:

@@ -16,10 +16,11 @@ from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_si
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Space
 
-FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps, for a model in double precision.
+FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
+# The rest are set by judgement.
 LEAST_SIZE = 0.01  # A variable near 0 counts as this fraction of its scale.
 LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
-RUNG, MOST_RUNGS = 20.0, 10
+RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
 
@@ -27,12 +28,16 @@ Residuals = Callable[[Array], Array]  # From rows to rows.
 
 
 class Estimate(NamedTuple):
+    """A Jacobian by differences."""
+
     jacobian: Array
     errors: Array  # Of its columns, relative.
     rounding: float = EPS  # Of the residuals, relative to the largest effect of a variable.
 
 
 class Probe(NamedTuple):
+    """One column of it, from two steps of about one length."""
+
     step: float
     slope: Array
     misfit: float  # Between the two sides' slopes, relative: step · bend + noise / step.
@@ -41,6 +46,8 @@ class Probe(NamedTuple):
 
 @dataclass
 class Differentiator:
+    """Chooses the steps of differences, and remembers their limits."""
+
     space: Space
     scales: Array
     scheme: str
@@ -87,7 +94,7 @@ class Differentiator:
     def _column(
         self, at: Residuals, x: Array, residuals: Array, axis: int
     ) -> tuple[Array, float, float]:
-        """Climb a ladder of steps, until one's error is known to be small or can fall no more.
+        """Climb a ladder of steps, until one's error is known to be small or can shrink no more.
 
         Return its slope and error, and the step that changes the residuals as much as noise does.
         """

@@ -13,21 +13,19 @@ from nlqn.core.requests import JACOBIAN, VALUE, Evaluate, Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
-from nlqn.fitting.covariance_hops import CovarianceHops
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import CAREFUL, count_of_numbers
+from nlqn.fitting.linear import CAREFUL, FitOracle, count_of_numbers
 from nlqn.fitting.losses import Loss
-from nlqn.fitting.oracle import FitOracle
+from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.result import FitReport
 from nlqn.fitting.stopping import ClearFit
 from nlqn.moves.portfolio import Portfolio
 from nlqn.search.descent import Start
-from nlqn.search.hints import Hints
 from nlqn.search.kind import Kind, Parts
 from nlqn.search.move import Move
-from nlqn.search.scales import Scales
+from nlqn.search.scales import Hints, Scales
 from nlqn.search.state import SearchState, Setting
 from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.descents import Descents
@@ -56,7 +54,7 @@ class Fit(Kind):
         quick = {FUNCTION: 1, "3-point": 2 * space.n}.get(self.source, space.n)
         # A careful one may take more.
         evaluator.driver.budget.costs |= {JACOBIAN: quick, CAREFUL: 4 * space.n}
-        steps = None if steps is None else steps[space.free]
+        steps = None if steps is None else np.broadcast_to(steps, len(self.box[0]))[space.free]
         differentiator = Differentiator(space, hints.scales, self.source, steps)
         self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev)
         return self._reduction.answer

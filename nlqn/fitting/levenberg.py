@@ -12,23 +12,25 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
-from nlqn.fitting.linear import LinearModel
-from nlqn.fitting.oracle import FitOracle
+from nlqn.fitting.linear import FitOracle, LinearModel
 from nlqn.fitting.trust_region import Quadratic, corrected
 from nlqn.search.descent import ARMIJO, Descent, Start, State
 
-POOR, GOOD = 0.25, 0.75  # Shares of the predicted fall, as in Nocedal and Wright, Section 4.1.
+POOR, GOOD = 0.25, 0.75  # Of the predicted decrease, as in Nocedal and Wright, Section 4.1.
+# The rest are safeguards and margins over rounding, by judgement.
 TRIALS = 40
 MOST_NOISE_LEVEL = 1e-3  # Of a cost that is not 0 to rounding.
 TRAVEL = 0.3  # The fraction of its way so far to which a variable's unit grows.
 CRAMPED = 1e-5  # A radius so small that some variable has outgrown its unit.
 LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
 ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
-FINISHED = 1e-19  # A relative gain. It leaves x within 1e-9 √m standard deviations.
-QUICK_ENOUGH = 1e-4  # A relative fall, beyond which quick differences will do again.
+FINISHED = 1e-19  # A relative decrease. It leaves x within 1e-9 √m standard deviations.
+QUICK_ENOUGH = 1e-4  # A relative decrease, beyond which quick differences will do again.
 
 
 class Levenberg(Descent):
+    """Levenberg-Marquardt in a trust region (Moré, 1978)."""
+
     def __init__(self, oracle: FitOracle, start: Start, scales: Array) -> None:
         super().__init__(oracle, start, scales, tol=0.0)
         self._fits, self.gradient = oracle, None
@@ -84,7 +86,7 @@ class Levenberg(Descent):
         return True
 
     def _is_worth_a_step(self) -> bool:
-        """A gain that rounding hides is still followed, for as long as it keeps falling."""
+        """A decrease that rounding hides is still followed, for as long as it keeps shrinking."""
         assert self.linear is not None
         least = FINISHED if self.oracle.is_exact or self._is_careful else 1e-13
         sizes = np.maximum(np.abs(self.x), 1e-6 * self._scales)
@@ -162,7 +164,7 @@ class Levenberg(Descent):
         return Quadratic(slope, linear.factor * units, errors, correction)
 
     def _adapt(self, step: Array, decrease: float, predicted: float) -> None:
-        """Set the radius and choose the model, by how well the step's fall was predicted."""
+        """Set the radius and choose the model, by how well the step's decrease was predicted."""
         length = dnrm2(step)
         if decrease < POOR * predicted:
             self._radius = length / (
@@ -198,7 +200,7 @@ class Levenberg(Descent):
                 math.inf,
             )
             return True
-        # The gain is that within a radius which failures may have shrunk to nothing.
+        # The prediction is that within a radius which failures may have shrunk to nothing.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())
         slope = self.projected_gradient(self.linear.gradient)
         if np.nan_to_num(slope / curvatures * slope).max() <= self.resolution():

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.arguments import is_framework
+from nlqn.core.arguments import dense, is_framework
 from nlqn.core.autodiff import FRAMEWORKS, Framework
 from nlqn.core.space import Array
 from nlqn.fitting.data import Data
-from nlqn.fitting.residuals import UserResiduals, dense, real_numbers
+from nlqn.fitting.residuals import UserResiduals, real_numbers
 
 
 def residuals_of(

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
-from scipy.sparse.linalg import LinearOperator
 
-from nlqn.core.arguments import real_array
+from nlqn.core.arguments import dense, real_array
 from nlqn.core.differences import not_complex
 from nlqn.core.space import Array
 
-MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Of a Jacobian, which is held dense.
+MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Limits of size, as a Jacobian is dense.
 
 
 @dataclass(frozen=True)
@@ -56,12 +54,6 @@ class UserResiduals:
             if str(error).startswith(("math domain error", "expected a positive input")):
                 raise FloatingPointError(error) from error  # It is how `math` says NaN.
             raise
-
-
-def dense(matrix: Any) -> Any:
-    if isinstance(matrix, LinearOperator):
-        return matrix @ np.eye(matrix.shape[1])
-    return matrix.toarray() if issparse(matrix) else matrix
 
 
 def real_numbers(name: str, returned: Any) -> Array:

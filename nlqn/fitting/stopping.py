@@ -24,9 +24,9 @@ class ClearFit(Agreement):
         self._level, self._improved_at, self._tries = math.inf, 0, 0
         self._ends: list[float] = []  # The lowest.
 
-    def wants_witnesses(self) -> bool:
+    def wants_confirmation(self) -> bool:
         """On a plateau no start counts, and the other moves must have their turns."""
-        return self._tries < MANY_HITS and super().wants_witnesses()
+        return self._tries < MANY_HITS and super().wants_confirmation()
 
     def _count(self, end: Descent) -> None:
         super()._count(end)

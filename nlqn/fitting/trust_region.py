@@ -7,9 +7,10 @@ import numpy as np
 from nlqn.core.space import EPS, Array, Mask
 from nlqn.fitting.linear import LinearModel
 
+# Safeguards, by judgement.
 RADIUS_TOLERANCE = 1.05  # A step may be this much longer than the radius.
 MOST_ITERATIONS = 30  # For the damping. It usually takes three.
-MOST_FIXINGS = 4
+MOST_FIXINGS = 4  # Rounds in which variables that cross a bound are fixed.
 
 
 class Quadratic:

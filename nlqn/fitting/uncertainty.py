@@ -8,7 +8,8 @@ from nlqn.core.warning import warn
 from nlqn.fitting.linear import triangular_factor
 from nlqn.fitting.result import FitReport
 
-ERROR_MARGIN = 3.0
+# Set by judgement.
+ERROR_MARGIN = 3.0  # Over the Jacobian's errors, for a singular value to count.
 # Both are sums of squares, in units of the data's variance. With few points, less will do.
 ABOUT_AS_GOOD = 9.0  # Three standard deviations.
 CLEARLY_DIFFERENT = 25.0  # Five.

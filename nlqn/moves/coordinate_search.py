@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from nlqn.core.requests import VALUE, Steps
-from nlqn.moves.screening import sample_count, start_at
 from nlqn.search.descent import Start
-from nlqn.search.move import Move, View
+from nlqn.search.move import Move, View, sample_count, start_at
 
 
 class CoordinateSearch(Move):
@@ -21,7 +20,7 @@ class CoordinateSearch(Move):
         space, count = view.space, sample_count(view)
         self._waiting = self._waiting or view.rng.permutation(space.n).tolist()
         axis = self._waiting.pop()
-        # A line has few dips, so each further pass through the same record is worth less.
+        # A line has few dips, so each further pass through one incumbent is worth less.
         self._scans = 0 if view.is_lower(view.value, self._level) else self._scans + 1
         self._level, self.staleness = view.value, 1 + self._scans // space.n
         home, scale = view.x[axis], view.scales[axis]

@@ -1,18 +1,23 @@
-"""The move that hops from the record to a neighbouring minimum, in a random direction."""
+"""Hops from the incumbent to a neighbouring minimum: our own, and the user's."""
 
 import math
+from collections.abc import Callable
 
+import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.requests import Steps
+from nlqn.core.space import Array
 from nlqn.moves import tuning
-from nlqn.moves.screening import lowest_of, sample_count
 from nlqn.search.descent import NEXT_TO, Descent, Start
-from nlqn.search.move import Move, View
+from nlqn.search.move import Move, View, lowest_of, sample_count
 
 
 class Hops(Move):
-    """A hop's length grows when it falls back, and shrinks when it leads to a higher minimum."""
+    """Monotonic basin hopping (Wales and Doye, 1997; Leary, 2000).
+
+    A hop's length grows when it leads back, and shrinks when it leads to a higher minimum.
+    """
 
     def __init__(self) -> None:
         self._length = tuning.HOP_LENGTH
@@ -29,6 +34,18 @@ class Hops(Move):
             length = math.sqrt(self._length * dnrm2((start.x - view.x) / view.scales))
         elif end.value == math.inf or view.is_lower(view.value, end.value - end.predicted_decrease):
             length = self._length / tuning.HOP_FACTOR
-        else:  # It is back at the record's level. The power lets one in four do that.
+        else:  # It is back at the incumbent's level. The power lets one in four do that.
             length = self._length * tuning.HOP_FACTOR**3
         self._length = min(max(length, NEXT_TO), 2 * math.sqrt(view.space.n))
+
+
+class UserHops(Move):
+    """The user's `hop`. The other moves lead it out of a funnel that it cannot leave."""
+
+    def __init__(self, hop: Callable[[Array, np.random.Generator], Array]) -> None:
+        self._hop = hop
+
+    def propose(self, view: View) -> Steps[Start]:
+        space = view.space
+        point = space.from_user(self._hop(space.to_user(view.x), view.rng))
+        return lowest_of(space.clip(point)[None], tuning.HOP_LENGTH)

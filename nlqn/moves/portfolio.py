@@ -7,10 +7,9 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.moves import tuning
 from nlqn.moves.coordinate_search import CoordinateSearch
-from nlqn.moves.hops import Hops
+from nlqn.moves.hops import Hops, UserHops
 from nlqn.moves.starts import Starts, scattered
 from nlqn.moves.trend.move import Trend
-from nlqn.moves.user_hops import UserHops
 from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View
 from nlqn.search.schedule import Allocation

@@ -1,4 +1,4 @@
-"""The move that starts afresh: in the whole box, or around x₀ or the record where there is none."""
+"""Fresh starts: in the whole box, or around x₀ or the incumbent without one."""
 
 import math
 
@@ -7,9 +7,8 @@ import numpy as np
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.moves import tuning
-from nlqn.moves.screening import lowest_of, sample_count
 from nlqn.search.descent import Start
-from nlqn.search.move import Move, View
+from nlqn.search.move import Move, View, lowest_of, sample_count
 
 
 class Starts(Move):
@@ -22,7 +21,7 @@ class Starts(Move):
 
     def propose(self, view: View) -> Steps[Start]:
         self._count += 1
-        # The lowest samples can all lie in one wide basin, and a slow valley looks hopeless.
+        # The lowest samples can all lie in one wide basin, and a slow valley looks as if it led nowhere.
         is_plain = self._count % tuning.PLAIN_EVERY == 0
         count = 1 if is_plain else sample_count(view)
         start = yield from lowest_of(scattered(view, count), 1.0)

@@ -16,7 +16,8 @@ from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.noisy import tuning
 
-TURN_EVERY = 10  # Steps.
+# Set by judgement.
+TURN_EVERY = 10  # Steps between two updates of the basis.
 PULL_STEPS = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.
 
 
@@ -43,7 +44,7 @@ class Adam:
         self._momentum = np.zeros(len(z))
 
     def mean_of(self, steps: int, rate: float, batch: int, decays: bool) -> Steps[Array]:
-        """Walk on, and return the mean place. Each step takes the mean of `batch` gradients."""
+        """Go on, and return the mean place. Each step takes the mean of `batch` gradients."""
         x = self._inside(self.z)
         # The pull depends on the rate, and should stay as it is.
         self.z, self._rate = x + (self.z - x) * rate / (self._rate or rate), rate

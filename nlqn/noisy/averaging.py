@@ -1,4 +1,4 @@
-"""Descent under noise: BFGS while its gains stand out, and then stages of averaged steps.
+"""Descent under noise: BFGS while its decreases stand out, and then stages of averaged steps.
 
 Each stage ends with repeated draws at its mean place. While their mean gradient stands out from
 their scatter, the rate is adapted. Once it does not, only more draws help, so the stages double.
@@ -19,6 +19,7 @@ from nlqn.noisy.oracle import NoisyOracle
 from nlqn.search.descent import NEGLIGIBLE_STEP, SHORTEST_STEP, GiveUp, Start, State
 from nlqn.smooth.bfgs import Bfgs
 
+# Set by judgement.
 MOST_STEPS = 2000  # In a stage. A longer one takes its gradients in batches.
 LEAST_CHECKS, MOST_CHECKS = 4, 200  # Draws at a stage's end.
 CLEARLY = 4.0  # Standard errors, by which a stage must have lost to be undone.
@@ -43,7 +44,11 @@ class Averaging(Bfgs):
         self.draws, self.stages = Draws(start.x), 0
         self.size = tuning.STAGE // (1 + oracle.is_costly)  # Gradients in its next stage.
         self.is_stationary = False  # Whether a stage has found no slope beyond the noise.
-        self._constraints, self._decrease, self._way = constraints, math.inf, np.zeros(len(scales))
+        self._constraints, self._decrease, self._shift = (
+            constraints,
+            math.inf,
+            np.zeros(len(scales)),
+        )
         self._rate = self._length / math.sqrt(len(scales))
 
     @property
@@ -52,7 +57,7 @@ class Averaging(Bfgs):
 
     @property
     def is_on_plateau(self) -> bool:
-        """Whether values show no more gain, though gradients still may."""
+        """Whether values show no more decrease, though gradients still may."""
         return (
             self.is_stationary or abs(self._decrease) < tuning.PLATEAU * self.draws.noise < math.inf
         )
@@ -66,7 +71,7 @@ class Averaging(Bfgs):
     @property
     def noise_level(self) -> float:
         slope = self.draws.gradients.mean(axis=0) if len(self.draws.gradients) else 0 * self.x
-        return 2 * self.draws.error + dnrm2(slope * self._scales) * dnrm2(self._way)
+        return 2 * self.draws.error + dnrm2(slope * self._scales) * dnrm2(self._shift)
 
     def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         """Take the steps of BFGS, which knows no constraints. It is called once."""
@@ -79,7 +84,7 @@ class Averaging(Bfgs):
         self._adam = Adam(self.oracle, self.x, self._scales, self._inside)
 
     def stage(self, affordable: int, batch_size: int) -> Steps[None]:
-        """Walk, and check the mean place. The last that can be afforded lets its rate fall to 0."""
+        """Take steps, and check the mean place. The last that can be afforded lets its rate fall to 0."""
         if (
             self.is_stationary and affordable < self.size / 4
         ):  # A short stage would undo a long one.
@@ -101,7 +106,7 @@ class Averaging(Bfgs):
             yield from (before := Draws(before.x)).add_values(draws.count)
         if draws.is_above(before, CLEARLY) or not self._is_feasible():
             self.x, self._place, draws = before.x, last, before
-            self._rate, self._way = self._rate / 4, np.zeros(len(last))
+            self._rate, self._shift = self._rate / 4, np.zeros(len(last))
             self._adam.restart(last)
         else:
             self._adapt(draws, size, (self.x - before.x) / self._scales)
@@ -115,17 +120,17 @@ class Averaging(Bfgs):
         yield from self.draws.add_values(count)
         self.value = self.draws.mean
 
-    def _adapt(self, draws: Draws, size: int, way: Array) -> None:
-        """Set the next stage's rate and size. `way` leads from the last mean place to this one."""
-        onward, self._way = way @ self._way / (dnrm2(self._way) or math.inf), way
+    def _adapt(self, draws: Draws, size: int, shift: Array) -> None:
+        """Set the next stage's rate and size. `shift` leads from the last mean place to this one."""
+        onward, self._shift = shift @ self._shift / (dnrm2(self._shift) or math.inf), shift
         if self._is_flat(draws, size):
             # Where nothing pulls it back, noise alone carries a mean this far in each direction.
             wander = self._rate * math.sqrt(size / 3)
             self._rate *= tuning.WARMING if onward > tuning.DRIFT * wander else math.sqrt(0.5)
             self.size, self.is_stationary = 2 * self.size, True
             self._adam.restart(self._place)
-        elif onward > tuning.BENT * dnrm2(way):
-            self._rate *= 2 if onward > tuning.STRAIGHT * dnrm2(way) else 1
+        elif onward > tuning.BENT * dnrm2(shift):
+            self._rate *= 2 if onward > tuning.STRAIGHT * dnrm2(shift) else 1
             self.size = int(tuning.LENGTHENING * self.size)
         elif self.stages:
             self._rate /= 2

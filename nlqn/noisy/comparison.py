@@ -8,8 +8,7 @@ from nlqn.core.space import Array
 from nlqn.noisy import tuning
 from nlqn.noisy.averaging import Averaging
 from nlqn.noisy.oracle import NoisyOracle
-from nlqn.search.archive import NOISY_PLACE, SAME_PLACE
-from nlqn.search.comparison import Comparison, Minimum, Verdict
+from nlqn.search.archive import NOISY_PLACE, SAME_PLACE, Comparison, Minimum, Verdict
 from nlqn.search.descent import ROUNDING_FLOOR
 
 

@@ -13,8 +13,7 @@ from nlqn.noisy import tuning
 from nlqn.noisy.averaging import CLEARLY, MOST_CHECKS
 from nlqn.noisy.draws import FRESH_DRAWS, Draws
 from nlqn.noisy.oracle import NoisyOracle
-from nlqn.search.archive import MOST_MINIMA
-from nlqn.search.comparison import Minimum
+from nlqn.search.archive import MOST_MINIMA, Minimum
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
 

@@ -14,6 +14,7 @@ from nlqn.paper.objective import Objective
 from nlqn.paper.parts import gaussian_sampler, line_search, next_sigma
 from nlqn.paper.quadratic_model import fit_in_basis
 
+# Limits of size.
 MAX_DIMENSION = 5000
 MAX_SAMPLE_NUMBERS = 3 * MAX_DIMENSION**2  # The limit of k·n; one such array takes 0.6 GB.
 

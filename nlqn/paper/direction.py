@@ -9,9 +9,8 @@ from scipy.linalg import lapack
 from nlqn.core.linalg import eigh
 from nlqn.core.space import Array
 
-SECULAR_TOLERANCE = 1e-12
-SECULAR_STEPS = 100
-TRIDIAGONAL_FROM = 12  # Variables. Below, an eigendecomposition costs less than the extra calls.
+SECULAR_TOLERANCE, SECULAR_STEPS = 1e-12, 100  # A margin over rounding, and a safeguard.
+TRIDIAGONAL_FROM = 12  # Variables, for speed alone. Below, an eigendecomposition costs less.
 SAFE_SHIFT = 1e-6  # Relative to ‖H‖. Closer to the hard case, linear solves lose their digits.
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from nlqn.core.space import Array
 from nlqn.paper.objective import Objective
 
-STEP_LENGTHS = (6 / 5) ** np.arange(-10.0, 11.0)[:, None]
+STEP_LENGTHS = (6 / 5) ** np.arange(-10.0, 11.0)[:, None]  # The paper's.
 
 
 def gaussian_sampler(rng: np.random.Generator, n: int, k: int) -> Array:

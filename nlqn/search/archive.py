@@ -3,12 +3,14 @@
 import bisect
 import copy
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nlqn.core.space import Array, Space
-from nlqn.search.comparison import Comparison, Minimum
 from nlqn.search.descent import ROUNDING_FLOOR, Descent, State
 from nlqn.search.scales import Scales
 
@@ -16,6 +18,54 @@ MOST_MINIMA = 100  # A limit of size. The next three are set by judgement.
 MOST_COPIES = 20  # More show a symmetry, and one then stands for all.
 SAME_LEVEL = 1e-6  # Of the value or, if that is less, of a typical decrease. Singles pass.
 NOISY_PLACE, SAME_PLACE = 0.1, 1e-3  # In units of the scales.
+
+
+@dataclass
+class Minimum:
+    """A local minimum, and how often it has been reached."""
+
+    x: Array
+    value: float
+    hits: int = 1
+    noise_level: float = 0.0  # Of its value.
+    is_many: bool = False  # Whether it stands for all minima of its value.
+
+
+class Verdict(NamedTuple):
+    """What follows from one more end."""
+
+    incumbent: Descent | None
+    level: float  # The value that later ends must beat.
+    has_improved: bool  # By more than rounding or noise.
+    finished: Descent | None  # The one to list, if it is a minimum.
+
+
+class Comparison(ABC):
+    """It says which end is lower, whether one has converged, and when two minima are one."""
+
+    typical_decrease = 0.0  # Of a descent, where that is known.
+
+    @property
+    @abstractmethod
+    def tolerance(self) -> float:
+        """Values that differ by less are the same, however near to 0 they are."""
+
+    @abstractmethod
+    def judge(self, end: Any, incumbent: Any, level: float, is_new: bool) -> Verdict:
+        """An end that is not new has been judged before, and has gone on since."""
+
+    @abstractmethod
+    def has_converged(self, end: Any) -> bool: ...
+
+    @abstractmethod
+    def is_repeat(self, new: Minimum, known: Minimum, scales: Array) -> bool: ...
+
+    def note(self, end: Any, verdict: Verdict, scales: Scales) -> None:  # noqa: B027
+        """Hear that the archive has taken an end."""
+
+    def is_lower(self, value: float, other: float) -> bool:
+        is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=self.tolerance)
+        return value < other and not is_same
 
 
 class Archive:
@@ -37,10 +87,10 @@ class Archive:
     def add(self, end: Descent, came_from: Array | None = None) -> bool:
         """Enter a descent, and say whether it is clearly lower. One that went on says whence."""
         is_new = came_from is None
-        for known in [m for m in self.minima if m.x is came_from]:
+        verdict = self.comparison.judge(end, self.incumbent, self.level, is_new)
+        for known in [m for m in self.minima if m.x is came_from and verdict.finished]:
             if self.is_lower(end.value, known.value):  # It was no minimum after all.
                 self.minima = [m for m in self.minima if m is not known]
-        verdict = self.comparison.judge(end, self.incumbent, self.level, is_new)
         if verdict.finished:
             self._list_end(verdict.finished, int(is_new))
         self.incumbent, self.level = verdict.incumbent, verdict.level

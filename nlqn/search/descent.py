@@ -1,6 +1,6 @@
 """What every kind of descent shares: its loop, and how it tells why it has ended.
 
-SciPy's methods cannot run in steps, step round NaN or give up on a hopeless start.
+SciPy's methods cannot run in steps, step round NaN or give up on a poor start.
 """
 
 import math
@@ -18,8 +18,9 @@ from nlqn.core.space import Array
 from nlqn.search import tuning
 
 ARMIJO = 1e-4  # As in Nocedal and Wright, Section 3.1.
-VALUE_RESOLUTION = 1e-14
-ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative gain this small.
+# The rest are margins over rounding.
+VALUE_RESOLUTION = 1e-14  # Relative.
+ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative decrease this small.
 SHORTEST_STEP, NEGLIGIBLE_STEP, NEXT_TO = 1e-13, 1e-7, 1e-6  # In units of the scales.
 
 GiveUp = Callable[["Descent"], bool]
@@ -33,14 +34,16 @@ class Start:
     length: float = 1.0  # Of the move that led there, in units of the scales.
     value: float = math.nan
     gradient: Array | None = None
-    is_thorough: bool = False  # Whether to go on once it is clear that no record will come.
+    is_thorough: bool = False  # Whether to go on once it is clear that it cannot improve.
     scales: Array | None = None  # If the move knows better ones than the search.
 
 
 class State(Enum):
+    """Whether a descent has ended, and why."""
+
     OPEN = auto()  # It can go on.
     CONVERGED = auto()
-    STALLED = auto()  # No step was lower, though the gradient promised one.
+    STALLED = auto()  # No step was lower, though the gradient predicted one.
     BLOCKED = auto()  # Its way down leads into NaN, or up a jump.
 
 
@@ -56,7 +59,7 @@ class Descent(ABC):
         self.state, self.iterations = State.OPEN, 0
         self.is_verified = False  # Whether probes along every axis have found nothing lower.
         self.step = np.zeros(len(scales))  # To the minimum of its model.
-        self.predicted_decrease = math.inf  # What the slope promises for that step.
+        self.predicted_decrease = math.inf  # By the slope, for that step.
         self.oracle, self.step_rule = oracle, oracle.step_rule
         self._space, self._scales, self._tol = oracle.space, scales, tol
         self._trust = 1.0
@@ -81,12 +84,12 @@ class Descent(ABC):
 
     @property
     def feasible_value(self) -> float:
-        """The value by which it ranks among minima: inf where it is infeasible."""
+        """Its value, or inf where it is infeasible."""
         return self.value
 
     @property
     def optimistic_decrease(self) -> float:
-        """The most that it may still gain, as a guess."""
+        """The most by which its value may still decrease, as a guess."""
         return tuning.OPTIMISM * self.predicted_decrease
 
     @property
@@ -100,11 +103,11 @@ class Descent(ABC):
         return False
 
     def projected_gradient(self, gradient: Array) -> Array:
-        """Return the part of a gradient that nothing holds at x."""
+        """Return a gradient on the free variables, less what active constraints hold."""
         return gradient * ~self._space.blocked(self.x, gradient)
 
     def resolution(self) -> float:
-        """Return the gain that rounding may hide from a line search."""
+        """Return the decrease that rounding may hide from a line search."""
         return max(ROUNDING_FLOOR * abs(self.value), self.noise_level)
 
     def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
@@ -143,7 +146,7 @@ class Descent(ABC):
     def _recover(self, is_negligible: bool) -> bool:
         """After a step that gave nothing, mend what may have misled it, or else end the descent."""
         if not (self.oracle.is_exact or self.step_rule.is_central):
-            # Their usual, longer steps would span a narrow valley. A review tries those.
+            # Their usual, longer steps would span a narrow valley. Verification tries those.
             self.step_rule = replace(self.step_rule, is_central=True, is_short=True)
             self.gradient = None
             return True
@@ -157,7 +160,7 @@ class Descent(ABC):
         return self._reset_or_stall(self._updates > 0)
 
     def _reset_or_stall(self, may_reset: bool) -> bool:
-        """Go on afresh if it has gained since it last did, and say whether it goes on."""
+        """Go on afresh if it has improved since it last did, and say whether it goes on."""
         if may_reset and self.value < self._value_at_reset - self.resolution():
             self._value_at_reset = self.value
             self._reset()
@@ -192,7 +195,7 @@ class Descent(ABC):
 
 
 def parabola_minimum(change: float, predicted: float) -> float:
-    """Return where along a step f is least, if it is a parabola that starts to fall as promised."""
+    """Return where along a step f is least, if it is a parabola that starts with the predicted slope."""
     return predicted / (2 * (change + predicted)) if change + predicted > 0 else math.inf
 
 

@@ -12,10 +12,10 @@ from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
 from nlqn.core.requests import Evaluate, Steps
 from nlqn.core.space import Array
-from nlqn.search.comparison import Minimum
+from nlqn.search.archive import Minimum
 from nlqn.search.descent import Descent, Start
-from nlqn.search.hints import Hints
 from nlqn.search.move import Move, View
+from nlqn.search.scales import Hints
 from nlqn.search.schedule import Allocation
 from nlqn.search.state import SearchState, Setting
 
@@ -47,15 +47,15 @@ class StoppingRule:
     def allows_moves(self) -> bool:
         return True
 
-    def wants_witnesses(self) -> bool:
+    def wants_confirmation(self) -> bool:
         """Say whether independent starts should descend to the end, to confirm the minimum."""
         return False
 
-    def waits_for_witnesses(self) -> bool:
+    def awaits_confirmation(self) -> bool:
         """Say whether nothing else is missing, so that they should go first."""
         return False
 
-    def note(self, end: Descent, is_witness: bool) -> None:
+    def note(self, end: Descent, is_confirming: bool) -> None:
         """Hear where an independent start has led."""
 
     def check(self) -> None:

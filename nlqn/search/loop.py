@@ -35,12 +35,12 @@ class Search:
         kind, has_improved = self.kind, False
         view = self._state.view(kind.moves.samples)
         if start := (yield from move.propose(view)):
-            is_witness = move.is_independent and kind.stop.wants_witnesses()
-            start.is_thorough |= is_witness
+            is_confirming = move.is_independent and kind.stop.wants_confirmation()
+            start.is_thorough |= is_confirming
             end = yield from kind.descend(start)
             move.learn(view, start, end)
             if move.is_independent:
-                kind.stop.note(end, is_witness)
+                kind.stop.note(end, is_confirming)
             has_improved = self._archive.add(end)
         self._schedule.reward(move, self._state.effort.add(meter.spent, has_improved), has_improved)
         yield from kind.checks.after_move()
@@ -53,7 +53,7 @@ class Search:
             return None
         if incumbent and not self._is_refining and kind.refinement.is_due(incumbent):
             return meter.counting(self._refine(incumbent, meter))
-        move = kind.stop.allows_moves() and self._schedule.next(kind.stop.waits_for_witnesses())
+        move = kind.stop.allows_moves() and self._schedule.next(kind.stop.awaits_confirmation())
         return meter.counting(self._move(move, meter)) if move else None
 
     def _begin(self, start: Start) -> Steps[None]:

@@ -1,4 +1,4 @@
-"""What a move is, and what it may see of the search."""
+"""What a move is, what it may see of the search, and how it picks among candidates."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nlqn.core.oracle import Oracle
-from nlqn.core.requests import Steps
+from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array, Mask, Space
 from nlqn.search.descent import Descent, Start
 
@@ -43,3 +43,24 @@ class Move(ABC):
 
     def learn(self, view: View, start: Start, end: Descent) -> None:  # noqa: B027
         """Hear where the descent from its proposal has ended."""
+
+
+def sample_count(view: View) -> int:
+    """Return how many candidates to screen. Under constraints, each would need a projection."""
+    if view.project or "screening" in view.without:
+        return 1
+    return view.samples // view.oracle.value_cost
+
+
+def lowest_of(points: Array, length: float) -> Steps[Start]:
+    """A lone candidate needs no value yet."""
+    if len(points) == 1:
+        return Start(points[0], length)
+    return start_at(points, *(yield points, VALUE), length)
+
+
+def start_at(points: Array, values: Array, gradients: Array | None, length: float) -> Start:
+    """Return the lowest point, with all that has been paid for there."""
+    row = values.argmin()
+    gradient = None if gradients is None else gradients[row].copy()
+    return Start(points[row].copy(), length, float(values[row]), gradient)

@@ -7,14 +7,12 @@ import numpy as np
 
 from nlqn.core.driver import Driver
 from nlqn.core.oracle import Oracle
-from nlqn.search.archive import Archive
-from nlqn.search.comparison import Comparison
+from nlqn.search.archive import Archive, Comparison
 from nlqn.search.descent import Descent
-from nlqn.search.effort import Effort
-from nlqn.search.hints import Hints
 from nlqn.search.move import View
 from nlqn.search.options import Adaptive
-from nlqn.search.scales import Scales
+from nlqn.search.scales import Hints, Scales
+from nlqn.search.schedule import Effort
 
 
 class Setting(NamedTuple):

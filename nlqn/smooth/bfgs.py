@@ -21,10 +21,12 @@ from nlqn.smooth import tuning
 from nlqn.smooth.inverse_hessian import LimitedInverseHessian, inverse_hessian
 
 WOLFE = 0.9  # As in Nocedal and Wright, Section 3.1.
-LINE_TRIALS = 25
+LINE_TRIALS = 25  # A safeguard.
 
 
 class Bfgs(Descent):
+    """BFGS with a line search and an active set (Nocedal and Wright, Chapters 6 and 7)."""
+
     def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
         super().__init__(oracle, start, scales, tol)
         self._inverse = inverse_hessian(scales)
@@ -106,7 +108,7 @@ class Bfgs(Descent):
         )
         if self.oracle.is_exact:
             return size
-        # Below their own steps, differences promise nothing.
+        # Below their own steps, differences predict nothing.
         return max(size, 0.01 / abs(self.step / self.step_rule.steps(self.x)).max())
 
     def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:

@@ -6,8 +6,7 @@ from collections import deque
 import numpy as np
 
 from nlqn.core.space import Array
-from nlqn.search.archive import NOISY_PLACE, SAME_PLACE
-from nlqn.search.comparison import Comparison, Minimum, Verdict
+from nlqn.search.archive import NOISY_PLACE, SAME_PLACE, Comparison, Minimum, Verdict
 from nlqn.search.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
 
 SAME_NEAR_ZERO = 1e-12  # From rounding, in units of a typical decrease.

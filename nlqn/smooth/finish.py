@@ -11,7 +11,7 @@ from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.requests import Request, Steps
 from nlqn.core.space import Array
 from nlqn.core.status import ORDERLY, Status, Stop
-from nlqn.search.comparison import Minimum
+from nlqn.search.archive import Minimum
 from nlqn.search.descent import Descent, Start, State
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
@@ -81,12 +81,12 @@ class Polish(Finish):
                 " Better points miss ctol only by the constraints' rounding: raise it."
             )
         if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
-            result.message += self._doubt(result.status, projected_gradient)
+            result.message += self._caveat(result.status, projected_gradient)
         if self._checks.noise.is_noisy:
             result.fun_error = math.nan
             result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
 
-    def _doubt(self, status: int, slope: Array) -> str:
+    def _caveat(self, status: int, slope: Array) -> str:
         state, value = self._state, self._best.value
         if (variable := self._checks.gradient.wrong_variable) is not None:
             return f" The best point may not be a local minimum: jac is wrong for x[{variable}]."

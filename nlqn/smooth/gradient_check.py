@@ -1,4 +1,4 @@
-"""Tests the user's gradient against values, once descents keep failing or a search has run dry."""
+"""Tests the user's gradient against values, once descents keep failing or a search is stagnant."""
 
 import math
 
@@ -10,10 +10,11 @@ from nlqn.core.space import Array
 from nlqn.core.warning import warn
 from nlqn.smooth.noise_check import NoiseCheck
 
+# Set by judgement.
 LATER_CHECKS = 8  # After the first failure, and then after this many times as many.
 JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.
 STEPS = (1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-2, 1e-8)  # In units of the scales.
-GROUPS = 16
+GROUPS = 16  # Into which the variables are split, to find the worst.
 WRONG, AGREED = 0.2, 0.02  # Relative differences.
 NEGLIGIBLE = 1e-4  # Of the steepest variable's slope.
 
@@ -92,7 +93,7 @@ class GradientCheck:
         for fine, middle, coarse in zip(ordered, ordered[1:], ordered[2:], strict=False):
             if all(math.isclose(middle, other, rel_tol=AGREED) for other in (fine, coarse)):
                 # A staircase is flat at every small step, whatever trend the gradient follows.
-                # Where nothing moves at all, the promised change must be more than rounding.
+                # Where nothing moves at all, the predicted change must be more than rounding.
                 visible = max(floor, NEGLIGIBLE * abs(plus) / max(STEPS) / scales[axis])
                 is_missed = not any(ordered) and abs(given) > visible
                 is_told = 0 < abs(middle) < math.inf or is_missed

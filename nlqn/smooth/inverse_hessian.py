@@ -10,8 +10,8 @@ from scipy.linalg.blas import daxpy, ddot, dnrm2, dsymv, dsyr2
 from nlqn.core.space import Array, Space
 from nlqn.smooth import tuning
 
-DENSE_LIMIT = 200  # Variables.
-ACTIVE_SET_PASSES = 6
+DENSE_LIMIT = 200  # A limit of size, in variables.
+ACTIVE_SET_PASSES = 6  # A safeguard.
 
 
 class InverseHessian(ABC):

@@ -1,4 +1,4 @@
-"""Notices a function that is noisy, in a run that was not told so."""
+"""Detects a function that is noisy, in a run that was not told so."""
 
 import math
 
@@ -8,12 +8,14 @@ from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
 
-# Rounding may change between calls, as in a parallel sum. It stays below these shares.
+# Rounding may change between calls, as in a parallel sum. By judgement, it stays below these.
 OF_VALUE, OF_DECREASE, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-7, 1e-5, 1e-10
-LARGE_FRACTION = 1e-3  # Of the fall. So much is noise even beside a huge constant.
+LARGE_FRACTION = 1e-3  # Of the decrease. So much is noise even beside a huge constant.
 
 
 class NoiseCheck:
+    """Asks for known values again, and warns once if they differ by more than rounding."""
+
     def __init__(self) -> None:
         self.is_noisy = False
 

@@ -9,7 +9,8 @@ from nlqn.core.oracle import StepRule
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array, Space
 
-NOISE_RUNGS, NOISE_LADDER = 5, 300.0
+# Set by judgement.
+NOISE_RUNGS, NOISE_LADDER = 5, 300.0  # Lines to try for the noise, and the factor between two.
 ROUNDS = 12
 LONGEST_STEP = 1e-2  # Of a difference, in units of the scales.
 BELIEVED = 100.0  # A length is believed up to this many times the probe that showed it.

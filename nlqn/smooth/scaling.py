@@ -9,7 +9,7 @@ from nlqn.core.differences import two_sides, values_along_axes
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array, Mask, Space
 from nlqn.search.descent import SHORTEST_STEP, Descent, Start
-from nlqn.search.hints import GUARD
+from nlqn.search.scales import GUARD
 from nlqn.search.state import SearchState
 from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile
 

@@ -23,15 +23,15 @@ class Agreement(StoppingRule):
         self._least_evaluations = LEAST_EVALUATIONS * min(1, MANY_VARIABLES / max(n, 1))
         self.patience = tuning.PATIENCE * (n + 1)
 
-    def wants_witnesses(self) -> bool:
+    def wants_confirmation(self) -> bool:
         return self._starts < LEAST_STARTS and self._is_unanimous()
 
-    def waits_for_witnesses(self) -> bool:
+    def awaits_confirmation(self) -> bool:
         least_effort = self._least_evaluations / self._state.oracle.iteration_cost
-        return self._state.effort.total >= least_effort and self.wants_witnesses()
+        return self._state.effort.total >= least_effort and self.wants_confirmation()
 
-    def note(self, end: Descent, is_witness: bool) -> None:
-        if is_witness or end.state is not State.OPEN:
+    def note(self, end: Descent, is_confirming: bool) -> None:
+        if is_confirming or end.state is not State.OPEN:
             self._count(end)
 
     def check(self) -> None:

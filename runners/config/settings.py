@@ -7,7 +7,7 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from nlqn.api.options import VARIANTS, configure
+from nlqn.api.job import VARIANTS, configure
 from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError

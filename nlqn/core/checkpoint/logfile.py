@@ -14,13 +14,15 @@ from nlqn.core.checkpoint.lock import Lock
 
 MAGIC = b"nlqn checkpoint "
 FORMAT_VERSION = 2
-LONGEST_HEADER = 2**16
-SYNC_SECONDS = 5.0
+LONGEST_HEADER = 2**16  # A limit of size.
+SYNC_SECONDS = 5.0  # By judgement: what a power cut may lose, against the cost of a sync.
 OPEN_FLAGS = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
 CHECKSUM = struct.Struct("<I")
 
 
 class Record(NamedTuple):
+    """One entry of the log."""
+
     tag: bytes
     body: bytes
     end: int  # Its offset in the file.

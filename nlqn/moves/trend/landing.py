@@ -8,10 +8,9 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.moves import tuning
-from nlqn.moves.screening import start_at
 from nlqn.moves.trend.model import Model
 from nlqn.search.descent import Start
-from nlqn.search.move import View
+from nlqn.search.move import View, start_at
 
 
 def step_along(view: View, model: Model) -> Steps[Array]:

@@ -99,11 +99,13 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Model:
+    """A quadratic fitted to the trend, with its errors."""
+
     pairs: Pairs
     newton: Array  # From the centre to the model's minimum, in the frame's units.
     newton_error: float  # The standard error that the slope gives one coordinate of that.
     ripple: float  # The standard deviation of one (f₊ − f₋) / 2, in the pairs' unit.
-    misfit: float  # The share of the gradients' variation that the model leaves.
+    misfit: float  # The fraction of the gradients' variation that the model leaves.
     hessian: Array | None = None  # Positive definite. Limited memory has none.
 
     @property

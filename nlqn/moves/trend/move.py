@@ -18,14 +18,16 @@ from nlqn.moves.trend.pooled import fit_pooled
 from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View
 
-DENSE_LIMIT, POOLED_LIMIT = 500, 100  # Variables.
-EXACT = 1e-5  # With a smaller misfit, wider samples have nothing to add.
+DENSE_LIMIT, POOLED_LIMIT = 500, 100  # Limits of size, in variables.
+EXACT = 1e-5  # By judgement. With a smaller misfit, wider samples have nothing to add.
 
 # It yields requests, and ends each turn with a start or None. Then it is sent the value reached.
 Script = Generator[Request | Start | None, Any, Any]
 
 
 class Trend(Move):
+    """Starts at the minimum of the paper's quadratic model, fitted at ever other widths."""
+
     is_serial = True
 
     def __init__(self, k: int | None) -> None:
@@ -109,7 +111,7 @@ class Trend(Move):
         self.is_promising = False
 
     def _land(self, model: Model | None) -> Script:
-        """Step to the model's minimum, and have a descent start there. Say whether that gained."""
+        """Step to the model's minimum, and have a descent start there. Say whether that was lower."""
         if model is None:
             yield None
             return False

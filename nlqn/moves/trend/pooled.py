@@ -13,7 +13,7 @@ from nlqn.core.space import Array
 from nlqn.moves.trend.dense import fit_hessian
 from nlqn.moves.trend.model import TINY, Model, Pairs, mean_square
 
-CG_STEPS = 40
+CG_STEPS = 40  # A limit of time.
 
 
 def fit_pooled(batches: list[Pairs]) -> Model | None:

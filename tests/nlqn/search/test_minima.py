@@ -5,10 +5,8 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import nlqn
-from nlqn.search.archive import Archive
-from nlqn.search.comparison import Minimum
-from nlqn.search.hints import Hints
-from nlqn.search.scales import Scales
+from nlqn.search.archive import Archive, Minimum
+from nlqn.search.scales import Hints, Scales
 from nlqn.smooth.comparison import ValueComparison
 
 pytestmark = pytest.mark.filterwarnings("error")

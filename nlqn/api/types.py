@@ -1,0 +1,70 @@
+"""The types of the public arguments."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
+
+Vector: TypeAlias = NDArray[np.float64]
+Function: TypeAlias = Callable[..., ArrayLike]
+JointFunction: TypeAlias = Callable[..., tuple[ArrayLike, ArrayLike]]
+JacName: TypeAlias = Literal["2-point", "3-point", "cs", "jax", "torch"]
+LossName: TypeAlias = Literal["linear", "soft_l1", "huber", "cauchy", "arctan"]
+Method: TypeAlias = Literal["trf", "dogbox", "lm"]
+Seed: TypeAlias = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
+Pairs: TypeAlias = Bounds | Iterable[Sequence[float | None] | Vector]
+Sides: TypeAlias = Bounds | Sequence[ArrayLike] | Vector
+Constraint: TypeAlias = LinearConstraint | NonlinearConstraint | Mapping[str, object]
+Callback: TypeAlias = Callable[[OptimizeResult], object] | Callable[[Vector], object]
+Hop: TypeAlias = Callable[[Vector, np.random.Generator], ArrayLike]
+Workers: TypeAlias = int | Callable[..., Iterable[object]]
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+class AdaptiveOptions(TypedDict, total=False):
+    """The further options of ``variant="adaptive"``."""
+
+    without: Collection[str]
+
+
+class VariantOptions(AdaptiveOptions, total=False):
+    """The further options of either variant. docs/api.md explains them."""
+
+    shrink: float
+    keep_current: bool
+    trust_region: bool
+    sampler: Callable[[np.random.Generator, int, int], ArrayLike] | None
+    linesearch: Callable[[Function, Vector, Vector, Vector], ArrayLike] | None
+    scaling: Callable[[float, float, Vector], float] | None
+
+
+class FitOptions(TypedDict, total=False):
+    """The keywords of `curve_fit`: those of `least_squares`, and those of SciPy's `leastsq`."""
+
+    budget: float | None
+    rng: Seed
+    time_limit: float | None
+    checkpoint: FilePath | None
+    disp: bool
+    workers: Workers | None
+    callback: Callback | None
+    loss: LossName | Function
+    f_scale: float
+    x_scale: ArrayLike | Literal["jac"] | None
+    diff_step: ArrayLike | None
+    max_nfev: int | None
+    verbose: int
+    ftol: float | None
+    xtol: float | None
+    gtol: float | None
+    tr_solver: Literal["exact", "lsmr"] | None
+    tr_options: Mapping[str, object] | None
+    jac_sparsity: object
+    maxfev: int
+    epsfcn: float | None
+    col_deriv: bool
+    factor: float
+    diag: ArrayLike | None
