@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import nlqn
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -40,6 +42,20 @@ def test_readme_examples_find_the_minimum():
     exec("".join(blocks(ROOT / "README.md", "python")), names)
     assert names["result"].fun < 1e-8
     assert names["popt"] == pytest.approx([2, 4.7], abs=0.05)
+
+
+def test_first_steps_give_what_they_say():
+    names = {}
+    exec("".join(blocks(ROOT / "docs/first-steps.md", "python")), names)
+    assert names["result"].x == pytest.approx([3, -2])
+    assert names["within"].x == pytest.approx([2, -2], abs=0.02)
+
+
+def test_the_architectures_new_move_finds_what_a_plain_run_misses():
+    names = {}
+    exec("".join(blocks(ROOT / "docs/architecture.md", "python")), names)
+    assert names["result"].fun == pytest.approx(-1)
+    assert nlqn.minimize(names["wells"], [0.0] * 5, budget=1000, rng=0).fun > -0.5
 
 
 def follow(page, main, smaller):

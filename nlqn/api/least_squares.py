@@ -68,7 +68,7 @@ def least_squares(
     max_nfev : int, optional
         A cap on the calls of `fun` in the whole search, without those for differences.
     ftol : float
-        A descent that is cut off with less than this relative gain left counts as converged.
+        A descent that is cut off with less than this relative decrease left counts as converged.
     verbose : int
         Above 0, as `disp`.
     method, xtol, gtol, tr_solver, tr_options, jac_sparsity

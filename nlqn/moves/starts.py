@@ -21,7 +21,7 @@ class Starts(Move):
 
     def propose(self, view: View) -> Steps[Start]:
         self._count += 1
-        # The lowest samples can all lie in one wide basin, and a slow valley looks as if it led nowhere.
+        # The lowest samples can all lie in one wide basin, and a slow valley looks poor.
         is_plain = self._count % tuning.PLAIN_EVERY == 0
         count = 1 if is_plain else sample_count(view)
         start = yield from lowest_of(scattered(view, count), 1.0)

@@ -84,7 +84,7 @@ class Averaging(Bfgs):
         self._adam = Adam(self.oracle, self.x, self._scales, self._inside)
 
     def stage(self, affordable: int, batch_size: int) -> Steps[None]:
-        """Take steps, and check the mean place. The last that can be afforded lets its rate fall to 0."""
+        """Take steps, and check their mean. In the last affordable stage, the rate goes to 0."""
         if (
             self.is_stationary and affordable < self.size / 4
         ):  # A short stage would undo a long one.
@@ -121,7 +121,7 @@ class Averaging(Bfgs):
         self.value = self.draws.mean
 
     def _adapt(self, draws: Draws, size: int, shift: Array) -> None:
-        """Set the next stage's rate and size. `shift` leads from the last mean place to this one."""
+        """Set the next stage's rate and size. `shift` is that of the mean place."""
         onward, self._shift = shift @ self._shift / (dnrm2(self._shift) or math.inf), shift
         if self._is_flat(draws, size):
             # Where nothing pulls it back, noise alone carries a mean this far in each direction.

@@ -195,7 +195,7 @@ class Descent(ABC):
 
 
 def parabola_minimum(change: float, predicted: float) -> float:
-    """Return where along a step f is least, if it is a parabola that starts with the predicted slope."""
+    """Return where along a step f is least, if it is a parabola with the predicted slope."""
     return predicted / (2 * (change + predicted)) if change + predicted > 0 else math.inf
 
 

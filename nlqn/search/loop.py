@@ -1,5 +1,7 @@
 """The one loop: a move proposes a start, a descent follows, and the archive takes its end."""
 
+from typing import final
+
 from nlqn.core.budget import Meter
 from nlqn.core.requests import Steps
 from nlqn.search.descent import Descent, Start
@@ -10,8 +12,9 @@ from nlqn.search.restarts import Restarts
 from nlqn.search.schedule import Schedule
 
 
+@final
 class Search:
-    """The adaptive search. It never calls the user's function, and is never subclassed."""
+    """The adaptive search. It never calls the user's function, and a kind of run hands it parts."""
 
     def __init__(self, kind: Parts) -> None:
         self.kind, self._state, self._archive = kind, kind.state, kind.state.archive

@@ -111,7 +111,7 @@ class Trend(Move):
         self.is_promising = False
 
     def _land(self, model: Model | None) -> Script:
-        """Step to the model's minimum, and have a descent start there. Say whether that was lower."""
+        """Have a descent start at the model's minimum, and say whether it ended lower."""
         if model is None:
             yield None
             return False

@@ -3,6 +3,7 @@
 import math
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -104,7 +105,7 @@ def test_differences_work_in_single_precision():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_valley_that_falls_for_ever_above_the_record_is_not_followed(seed):
+def test_a_valley_that_falls_for_ever_above_the_incumbent_is_not_followed(seed):
     seen = []
 
     def fun(x):
@@ -155,12 +156,13 @@ def test_starts_try_far_smaller_magnitudes_but_not_far_larger_ones():
     seen = []
 
     def flat(x):
-        seen.append(x[0])
-        return 1.0, np.zeros(2)
+        seen.append(np.abs(x).max())
+        return 1.0, np.zeros(10)
 
-    nlqn.minimize(flat, [2, 3], jac=True, budget=6000, without=["trend", "hops", "redraws"], rng=0)
-    assert min(x for x in seen if x > 0) < 0.01
-    assert np.sort(seen)[-100] <= 20  # The few beyond are the review's probes.
+    others = ["trend", "hops", "coordinate_search"]
+    nlqn.minimize(flat, np.full(10, 2), jac=True, budget=6000, without=others, rng=0)
+    assert min(seen) < 0.1  # In all ten variables at once, which no uniform point would be.
+    assert np.sort(seen)[-400] <= 20  # The few beyond are the probes of the scales.
 
 
 def test_an_ode_fit_is_not_sent_where_the_integrator_stalls():
@@ -249,3 +251,10 @@ def test_nearly_any_budget_ends_with_a_polished_point_and_the_others_say_so(ripp
         np.testing.assert_array_equal(result.jac, ripples.gradient(result.x))
         polished += "not a local" not in result.message
     assert polished >= 9  # A late descent may need more than is left.
+
+
+def test_a_sample_that_no_descent_has_followed_is_polished(ripples):
+    """The trend's first model costs more than these budgets, and some of its points are lower."""
+    run = partial(nlqn.minimize, ripples.value, np.full(60, 400), jac=ripples.gradient)
+    results = [run(budget=budget, rng=seed) for budget in (110, 130) for seed in range(3)]
+    assert sum("not a local" not in result.message for result in results) >= 4

@@ -149,3 +149,19 @@ def test_the_value_that_comes_with_a_gradient_is_used(framework):
 
     result = nlqn.minimize(fun, [3.0, -2], jac=framework, sigma0=2, target=1e-5, rng=0)
     assert len(passes) == result.nfev == result.njev
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_torch_fits_a_model_with_weights_of_either_precision(dtype):
+    import torch  # With the extra `dev`, a missing package is a failure and no skip.
+
+    times = np.linspace(0, 10, 80)
+    weights = torch.eye(len(times), dtype=getattr(torch, dtype))
+
+    def wave(t, height, rate):
+        return weights @ (height * torch.sin(rate * t))
+
+    data = 2 * np.sin(7 * times)
+    found = nlqn.curve_fit(wave, times, data, [1, 1], bounds=(0, 10), jac="torch", rng=0)[0]
+    assert found == pytest.approx([2, 7], rel=1e-5)

@@ -74,13 +74,14 @@ def test_residuals_that_only_look_like_noise_do_not_end_a_hard_fit():
 
 
 @pytest.mark.parametrize("p0", [[1, 4, 1, 6], [1, 6, 1, 4]])
-def test_on_a_tie_the_start_decides(p0):
+@pytest.mark.parametrize("seed", range(4))
+def test_on_a_tie_the_start_decides(p0, seed):
     def peaks(x, a, u, b, v):
         return peak(x, a, u, 1) + peak(x, b, v, 1)
 
     y = peaks(X, 1, 3, 2, 7) + 0.05 * NOISE
     found, _, information, *_ = curve_fit(
-        peaks, X, y, p0, bounds=(0, 10), budget=1500, full_output=True
+        peaks, X, y, p0, bounds=(0, 10), budget=1500, full_output=True, rng=seed
     )
     assert_allclose(found, scipy.optimize.curve_fit(peaks, X, y, p0)[0], rtol=1e-5)
     assert_array_equal(information["xl"][0], found)

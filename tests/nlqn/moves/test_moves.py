@@ -7,9 +7,11 @@ from problems.base import random_rotation
 from problems.catalog import FUNCTIONS
 from problems.transforms import moved
 
+ALL_BUT_THE_TREND = ["hops", "coordinate_search", "starts"]
 
-def solve(name, n, budget, reach=10.0, rotate=True, **options):
-    rng = np.random.default_rng(7)
+
+def solve(name, n, budget, reach=10.0, rotate=True, seed=7, **options):
+    rng = np.random.default_rng(seed)
     plain = FUNCTIONS[name](n)
     rotation = random_rotation(n, rng) if rotate else None
     function = moved(plain, plain.minimizer, rng.uniform(-reach / 2, reach / 2, n), rotation)
@@ -42,11 +44,41 @@ def test_solves_rotated_and_shifted_problems_in_50_dimensions(name, budget, reac
 
 @pytest.mark.parametrize("part", ["values", "growth"])
 def test_rastrigin_cigar_needs_both_values_and_growth(part):
+    assert solve("rcigar", 50, 2000).success
     assert solve("rcigar", 50, 2000, without=[part]).fun > 1e-3
 
 
-def test_hops_solve_a_problem_whose_trend_misleads():
-    assert solve("schwefel", 8, 40_000, reach=250, bounds=[(-500, 500)] * 8).success
+def solved(seeds, *arguments, **options):
+    return sum(solve(*arguments, seed=seed, **options).success for seed in range(seeds))
+
+
+def test_hops_go_down_a_funnel_that_starts_do_not():
+    assert solved(5, "ackley", 5, 3000, 30, without=["trend", "coordinate_search"]) >= 3
+
+
+def test_coordinate_search_solves_a_separable_problem():
+    assert solved(12, "styblinski_tang", 30, 4000, 4, rotate=False, without=["trend"]) >= 6
+
+
+def test_a_scan_crosses_the_rings_that_hold_the_trend_up():
+    assert solved(16, "salomon", 30, 1500, without=ALL_BUT_THE_TREND) >= 11
+
+
+def test_screening_starts_a_descent_at_the_lowest_of_its_samples(ripples):
+    lowest, sloped = [], set()
+
+    def fun(x):
+        values = ripples.value(x.T)
+        lowest.extend([x[:, values.argmin()].tobytes()] * (len(values) == 16))
+        return values
+
+    def jac(x):
+        sloped.add(x[:, 0].tobytes())
+        return ripples.gradient(x)
+
+    options = {"bounds": [(-5, 5)] * 3, "vectorized": True, "budget": 2000, "rng": 0}
+    nlqn.minimize(fun, [4, 4, 4], jac=jac, without=["trend", "coordinate_search"], **options)
+    assert len(sloped.intersection(lowest)) >= max(len(lowest) - 1, 5)
 
 
 def test_rastrigin_cigar_falls_within_its_box():
@@ -54,7 +86,9 @@ def test_rastrigin_cigar_falls_within_its_box():
 
 
 def test_limited_memory_model_solves_a_large_problem():
-    assert solve("rcigar", 600, 12_000, rotate=False).success
+    result = solve("rcigar", 600, 12_000, rotate=False)
+    assert result.success
+    assert result.njev < result.nfev / 2  # A dense model takes a gradient for each value.
 
 
 def test_limited_memory_model_keeps_to_bounds_and_steps_round_nan():
@@ -73,7 +107,7 @@ def test_limited_memory_model_keeps_to_bounds_and_steps_round_nan():
 
 @pytest.mark.parametrize("k", [1, 6, 200])
 def test_any_sample_size_works(k):
-    assert solve("rastrigin", 5, 20_000, k=k).success
+    assert solve("rastrigin", 5, 20_000, k=k, without=ALL_BUT_THE_TREND).success
 
 
 def test_result_does_not_depend_on_the_units_of_x_and_f():

@@ -64,6 +64,8 @@ def test_a_run_with_a_hop_is_replayed(tmp_path, assert_same):
     options = {"hop": swap, "budget": 600, "rng": 0, "checkpoint": tmp_path / "run.ckpt"}
     first = nlqn.minimize(seating, PLACES[::-1], jac=True, **options)
     assert_same(nlqn.Optimizer(PLACES[::-1], **options).result, first)
+    with pytest.warns(RuntimeWarning, match="answers other points"):
+        nlqn.Optimizer(PLACES[::-1], **options | {"hop": None})
 
 
 @pytest.mark.parametrize("hop", [3, lambda x: x])

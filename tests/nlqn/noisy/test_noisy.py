@@ -125,6 +125,24 @@ def test_a_small_budget_is_kept(Bowl, source, budget):
     assert result.fun_error > 0
 
 
+def test_a_target_is_reached_by_two_standard_errors(Bowl):
+    bowls = [Bowl(seed=seed) for seed in range(10)]
+    results = [noisy(x0=bowl.x0, **bowl.call("joint"), target=0.05) for bowl in bowls]
+    assert max(r.fun + 2 * r.fun_error for r in results if r.status == 0) <= 0.05
+
+
+def test_a_narrow_valley_may_lie_in_any_direction():
+    rng = np.random.default_rng(0)
+    axes = np.linalg.qr(rng.normal(size=(6, 6)))[0]
+    hessian = axes * np.geomspace(0.01, 1e3, 6) @ axes.T
+
+    def both(x):
+        return x @ hessian @ x + rng.normal(), 2 * hessian @ x + 0.1 * rng.normal(size=6)
+
+    ends = [noisy(both, np.full(6, 3.0), jac=True, rng=seed).x for seed in range(9)]
+    assert np.median([x @ hessian @ x for x in ends]) < 2e-3
+
+
 def test_a_lucky_draw_does_not_reach_the_target(Bowl):
     bowl = Bowl()
     assert not noisy(x0=bowl.x0, **bowl.call("joint"), target=-0.1).success

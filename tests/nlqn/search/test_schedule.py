@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -55,6 +56,12 @@ def test_names_of_former_parts_are_accepted_and_change_nothing(ripples, assert_s
     options = {"jac": ripples.gradient, "budget": 600, "rng": 0}
     plain = nlqn.minimize(ripples.value, np.full(3, 4), **options)
     assert_same(nlqn.minimize(ripples.value, np.full(3, 4), without=FORMER, **options), plain)
+
+
+def test_the_coordinate_search_answers_to_its_released_name(ripples, assert_same):
+    run = partial(nlqn.minimize, ripples.both, np.full(3, 4), jac=True, budget=600, rng=0)
+    assert_same(run(without=["redraws"]), run(without=["coordinate_search"]))
+    assert not np.array_equal(run(without=["redraws"]).history, run().history)
 
 
 def test_a_list_that_left_only_former_moves_still_searches(ripples):
