@@ -1,7 +1,8 @@
 """The kinds of BBOB (Hansen, Finck, Ros and Auger, INRIA RR-6829), with gradients by hand.
 
-They have the report's distortions and conditioning, but not its penalty outside the box. The
-numbers are the report's. Where a function has a kink, its gradient is that of one side.
+They have the report's distortions and conditioning, but not its penalty outside the box, and
+`lunacek` has neither its rotations nor its conditioning of 100. The numbers are the report's.
+Where a function has a kink, its gradient is that of one side.
 """
 
 import numpy as np

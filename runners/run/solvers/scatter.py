@@ -15,7 +15,9 @@ from runners.run.counter import Counted
 from runners.run.instance import Start
 from runners.run.solvers.boxed import Boxed
 
-SMALLEST_REFSET, DIVERSE_PER_VARIABLE = 5, 10  # pyscat's own choices.
+# ESSOptimizer has no default size of its reference set. Ours is that of the first worker of
+# pyscat's SacessOptimizer, and is not tuned. The samples to choose it from are its default.
+SMALLEST_REFSET, DIVERSE_PER_VARIABLE = 5, 10
 
 
 def solve(
