@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps, size_of
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps
 from nlqn.core.status import Status, Stop
 
 
@@ -26,7 +26,8 @@ class Budget:
         return self.planned - self.nfev - self.njev
 
     def cost(self, request: Request) -> int:
-        return size_of(request[0]) * self.costs[request[1]]
+        points, kind = request
+        return self.costs[kind] * (len(points) if points.ndim == 2 else 1)
 
     def require(self, evaluations: int) -> None:
         if self.nfev + self.njev + evaluations > self.limit:

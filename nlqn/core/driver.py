@@ -13,7 +13,7 @@ from nlqn.core.budget import Budget
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.failures import Failures
 from nlqn.core.progress import ProgressLine
-from nlqn.core.requests import GRADIENT, IMAGINARY, Answer, joined, part_of, size_of
+from nlqn.core.requests import GRADIENT, IMAGINARY, Answer, joined, part_of
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
 
@@ -44,7 +44,7 @@ class Driver:
 
     def open(self, points: Array, kind: str) -> Array:
         """Return the user's points that the budget allows and no checkpoint answers, as rows."""
-        budget, rows = self.budget, np.atleast_2d(points)
+        budget, rows = self.budget, points if points.ndim == 2 else points[None]
         affordable = (budget.limit - budget.spent) // budget.costs[kind]
         if affordable <= 0 or (affordable < len(rows) and kind == GRADIENT):
             raise Stop(Status.BUDGET)  # Gradients alone cannot improve the result.
@@ -70,11 +70,11 @@ class Driver:
 
     def close(self) -> Answer:
         self.check()  # After the whole batch, so that `workers` changes nothing.
-        values, gradients = answer = joined(self._parts, np.concatenate)
-        if len(gradients if values is None else values) < size_of(self._points):
-            raise Stop(Status.BUDGET)
         if self._points.ndim == 1:
-            return self._for_search(*part_of(answer, 0))
+            return self._for_search(*part_of(self._parts[0], 0))
+        values, gradients = joined(self._parts, np.concatenate)
+        if len(gradients if values is None else values) < len(self._points):
+            raise Stop(Status.BUDGET)
         if values is not None:
             values[~np.isfinite(values)] = np.inf
         return values, None if gradients is None else self.space.gradient_from_user(gradients)
@@ -88,7 +88,8 @@ class Driver:
         if kind not in (GRADIENT, IMAGINARY):
             if self.budget.nfev == 1:
                 self.first_value = value
-            is_best = best.offer(x, value, gradient, self.budget.spent)
+            if value < best.value or not best.is_feasible:
+                is_best = best.offer(x, value, gradient, self.budget.spent)
         if is_best or self.line:
             self.check()
         return self._for_search(value, gradient)

@@ -78,8 +78,9 @@ class Evaluator:
 
     def _call(self, kind: str, block: Array) -> Any:
         if self._is_counting:
-            self.driver.check_time()
-            self._budget.count(kind, size_of(block))
+            if self.driver.deadline < math.inf:
+                self.driver.check_time()
+            self._budget.count(kind, len(block) if block.ndim == 2 else 1)
         try:
             return self._as_caller(getattr(self._functions, kind), block)
         except OVERFLOWS as error:

@@ -4,7 +4,6 @@ A request is (points, kind), with one point or with rows, all within the box. Th
 (values, gradients), with None for what was not computed. A value that is not finite is inf.
 """
 
-import contextlib
 import itertools
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar
@@ -45,9 +44,11 @@ class Pending:
         self._resume(self._waiting.pop(request_id), answer)
 
     def _resume(self, steps: Steps[None], answer: Any) -> None:
-        with contextlib.suppress(StopIteration):
+        try:
             request, request_id = steps.send(answer), next(self._ids)
-            self.requests[request_id], self._waiting[request_id] = request, steps
+        except StopIteration:
+            return
+        self.requests[request_id], self._waiting[request_id] = request, steps
 
 
 def answer_all(steps: Steps[T], evaluate: Evaluate) -> T:

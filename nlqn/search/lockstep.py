@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Pending, Steps, part_of, size_of
+from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Pending, Steps, part_of
 
 
 def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) -> Steps[None]:
@@ -22,8 +22,9 @@ def in_lockstep(new_steps: Callable[[], Steps[None] | None], batch_size: int) ->
             return
         for kind in (VALUE, BOTH, GRADIENT, IMAGINARY):
             if served := {key: x for key, (x, its) in pending.requests.items() if its == kind}:
-                answer, first = (yield np.vstack(list(served.values())), kind), 0
-                for request_id, points in served.items():
-                    rows = slice(first, first + len(points)) if points.ndim == 2 else first
+                blocks = [x if x.ndim == 2 else x[None] for x in served.values()]
+                answer, first = (yield np.concatenate(blocks), kind), 0
+                for (request_id, x), block in zip(served.items(), blocks, strict=True):
+                    rows = slice(first, first + len(x)) if x is block else first
                     pending.answer(request_id, part_of(answer, rows))
-                    first += size_of(points)
+                    first += len(block)
