@@ -90,6 +90,7 @@ class Run:
             except Diverged:
                 self._restart()
             except Stop as stop:
+                stop.__traceback__ = None  # Its frames would keep a fit's Jacobians in a cycle.
                 if self._at_target or stop.status != Status.TARGET or not self._search:
                     return self._at_target or stop
                 self._at_target, self._steps = stop, self._after_target(self._search.kind.finish)

@@ -115,10 +115,8 @@ class Sqp(Descent):
         least = PENALTY_MARGIN * np.abs(self._multipliers)
         self._penalties = np.maximum(least, (self._penalties + least) / 2)
         mended = self._penalty(self._values) - self._penalty(self._values + jacobian @ step)
-        self.step, self.predicted_decrease = (
-            step * self._scales,
-            max(mended - float(slope @ step), 0.0),
-        )
+        self.step = step * self._scales
+        self.predicted_decrease = max(mended - float(slope @ step), 0.0)
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
@@ -130,11 +128,8 @@ class Sqp(Descent):
             return
         if not self._updates or curvature < modelled:
             factor = max(curvature / modelled, 0.3 if self._updates else 0.1)
-            self._hessian, image, modelled = (
-                factor * self._hessian,
-                factor * image,
-                factor * modelled,
-            )
+            self._hessian = factor * self._hessian
+            image, modelled = factor * image, factor * modelled
         if curvature < DAMPING * modelled:
             weight = (1 - DAMPING) * modelled / (modelled - curvature)
             change, curvature = weight * change + (1 - weight) * image, DAMPING * modelled

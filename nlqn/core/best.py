@@ -1,4 +1,4 @@
-"""The best point of a run. No other object holds it."""
+"""The best point of a run, which the driver and the search both ask this one object for."""
 
 import math
 from typing import Any

@@ -105,9 +105,7 @@ def _attempt(functions: Functions, method: str, deadline: float, block: Array) -
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        return RemoteError(
-            error
-        )  # Returned, since raising would discard the batch's other results.
+        return RemoteError(error)  # Raising it would discard the batch's other results.
 
 
 @dataclass(frozen=True)

@@ -130,11 +130,8 @@ class Levenberg(Descent):
                 if np.isfinite(linear.gradient).all():
                     self._hidden_decrease = self.predicted_decrease if is_below_noise else math.inf
                     self._move_to(linear)
-                    if (
-                        is_held_back
-                        and length < CRAMPED
-                        and self._updates >= tuning.CORRECTION_AFTER
-                    ):
+                    is_cramped = is_held_back and length < CRAMPED
+                    if is_cramped and self._updates >= tuning.CORRECTION_AFTER:
                         self._reset()
                     return True
                 self._radius = POOR * length
@@ -167,9 +164,8 @@ class Levenberg(Descent):
         """Set the radius and choose the model, by how well the step's decrease was predicted."""
         length = dnrm2(step)
         if decrease < POOR * predicted:
-            self._radius = length / (
-                2 if -decrease < 100 * abs(self.value) else 10
-            )  # As in MINPACK.
+            divisor = 2 if -decrease < 100 * abs(self.value) else 10  # As in MINPACK.
+            self._radius = length / divisor
         elif decrease > GOOD * predicted:
             self._radius = 2 * length
         plain_error, corrected_error = (
@@ -194,11 +190,8 @@ class Levenberg(Descent):
             return True
         if self._is_corrected and self.value < self._value_at_retry - self.resolution():
             # The last secants are mostly rounding, which can hide a flat direction.
-            self._value_at_retry, self._is_corrected, self._hidden_decrease = (
-                self.value,
-                False,
-                math.inf,
-            )
+            self._value_at_retry, self._is_corrected = self.value, False
+            self._hidden_decrease = math.inf
             return True
         # The prediction is that within a radius which failures may have shrunk to nothing.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())

@@ -44,11 +44,8 @@ class Averaging(Bfgs):
         self.draws, self.stages = Draws(start.x), 0
         self.size = tuning.STAGE // (1 + oracle.is_costly)  # Gradients in its next stage.
         self.is_stationary = False  # Whether a stage has found no slope beyond the noise.
-        self._constraints, self._decrease, self._shift = (
-            constraints,
-            math.inf,
-            np.zeros(len(scales)),
-        )
+        self._constraints = constraints
+        self._decrease, self._shift = math.inf, np.zeros(len(scales))  # Of its last stage.
         self._rate = self._length / math.sqrt(len(scales))
 
     @property
@@ -58,9 +55,8 @@ class Averaging(Bfgs):
     @property
     def is_on_plateau(self) -> bool:
         """Whether values show no more decrease, though gradients still may."""
-        return (
-            self.is_stationary or abs(self._decrease) < tuning.PLATEAU * self.draws.noise < math.inf
-        )
+        is_level = abs(self._decrease) < tuning.PLATEAU * self.draws.noise < math.inf
+        return self.is_stationary or is_level
 
     @property
     def optimistic_decrease(self) -> float:
@@ -85,9 +81,8 @@ class Averaging(Bfgs):
 
     def stage(self, affordable: int, batch_size: int) -> Steps[None]:
         """Take steps, and check their mean. In the last affordable stage, the rate goes to 0."""
-        if (
-            self.is_stationary and affordable < self.size / 4
-        ):  # A short stage would undo a long one.
+        # A short stage would undo a long one.
+        if self.is_stationary and affordable < self.size / 4:
             return (yield from self.add_values(max(affordable, 1)))
         is_last = affordable < tuning.STRETCH * self.size
         size = max(affordable, 1) if is_last else self.size

@@ -135,10 +135,8 @@ class Archive:
         """Let no copies crowd others out. Copies have one value, as a turned cluster has."""
         values, noise_levels = np.array([(m.value, m.noise_level) for m in self.minima]).T
         sizes = np.abs(values[1:])
-        tolerance = (
-            SAME_LEVEL * np.minimum(sizes, self.comparison.typical_decrease)
-            + ROUNDING_FLOOR * sizes
-        )
+        typical = self.comparison.typical_decrease
+        tolerance = SAME_LEVEL * np.minimum(sizes, typical) + ROUNDING_FLOOR * sizes
         is_copy = np.diff(values) <= tolerance + noise_levels[1:] + self.comparison.tolerance
         levels = np.append(0, np.cumsum(~is_copy))
         first, end = np.searchsorted(levels, [levels[place], levels[place] + 1])

@@ -41,9 +41,8 @@ class Bfgs(Descent):
 
     def _plan(self, gradient: Array) -> bool:
         if not self._updates:
-            slope = (
-                self.projected_gradient(gradient) if self._space.bounded else gradient
-            ) * self._scales
+            free = self.projected_gradient(gradient) if self._space.bounded else gradient
+            slope = free * self._scales
             self.step = slope / -(dnrm2(slope) or 1) * self._length * self._scales
         elif self._space.bounded:
             self.step = self._inverse.bounded_step(self._space, self.x, gradient)

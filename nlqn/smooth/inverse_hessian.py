@@ -139,6 +139,5 @@ class LimitedInverseHessian(InverseHessian):
 
 
 def inverse_hessian(scales: Array) -> InverseHessian:
-    return (
-        DenseInverseHessian(scales) if len(scales) <= DENSE_LIMIT else LimitedInverseHessian(scales)
-    )
+    is_small = len(scales) <= DENSE_LIMIT
+    return DenseInverseHessian(scales) if is_small else LimitedInverseHessian(scales)

@@ -90,10 +90,8 @@ def profile(
         is_long = (change > MOST_CHANGE * level) | saturated
         least = LEAST_CHANGE if attempt else max(LEAST_AT_ONCE, 10 * noise / (level or 1))
         is_short = ~is_long & (change <= least * level)
-        too_long, too_short = (
-            np.where(is_long, taken, too_long),
-            np.where(is_short, taken, too_short),
-        )
+        too_long = np.where(is_long, taken, too_long)
+        too_short = np.where(is_short, taken, too_short)
 
         # Exact for a parabola, and cautious for a line.
         factor = np.sqrt(np.nan_to_num(AIMED_CHANGE * level / change, nan=np.inf))

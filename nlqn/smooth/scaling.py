@@ -31,12 +31,8 @@ def measure_scales(
     state: SearchState, x: Array, value: float, gradient: Array | None
 ) -> Steps[None]:
     """Check the hints with a few values around x, and set the steps of differences."""
-    oracle, hints, scales, widths = (
-        state.oracle,
-        state.hints,
-        state.scales.first,
-        state.hints.widths,
-    )
+    oracle, hints = state.oracle, state.hints
+    scales, widths = state.scales.first, hints.widths
     if oracle.is_exact and (hints.sure.all() or _look_even(gradient, scales)):
         return state.scales.keep_hints()
     noise = EPS * abs(value)

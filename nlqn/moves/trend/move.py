@@ -11,10 +11,10 @@ import numpy as np
 from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Request, Steps
 from nlqn.moves import tuning
 from nlqn.moves.trend.dense import fit_dense, orthogonal_directions
-from nlqn.moves.trend.landing import scan, step_along
 from nlqn.moves.trend.limited import fit_limited
 from nlqn.moves.trend.model import Frame, Model, Pairs
 from nlqn.moves.trend.pooled import fit_pooled
+from nlqn.moves.trend.step import scan, step_along
 from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View
 
@@ -55,7 +55,7 @@ class Trend(Move):
             failures = 0
             while failures < tuning.FAILURES:
                 sigma *= tuning.SHRINK
-                has_improved = yield from self._land((yield from self._fit(sigma)))
+                has_improved = yield from self._start_from((yield from self._fit(sigma)))
                 failures = 0 if has_improved else failures + 1
 
     def _grow(self, sigma: float) -> Script:
@@ -70,7 +70,7 @@ class Trend(Move):
                 break
             if not self.is_promising:
                 break
-            yield from self._land(model)
+            yield from self._start_from(model)
             self.is_promising = False
             if sigma >= self._widest:
                 return (yield from self._average(sigma))
@@ -80,7 +80,7 @@ class Trend(Move):
             model = yield from self._fit(sigma)
             if not (model and model.is_significant() and model.error < error / 2):
                 return
-        yield from self._land(model)
+        yield from self._start_from(model)
 
     def _average(self, sigma: float) -> Script:
         """The box stops the growth, so pool ever more samples of its full width."""
@@ -110,7 +110,7 @@ class Trend(Move):
             last = found
         self.is_promising = False
 
-    def _land(self, model: Model | None) -> Script:
+    def _start_from(self, model: Model | None) -> Script:
         """Have a descent start at the model's minimum, and say whether it ended lower."""
         if model is None:
             yield None
