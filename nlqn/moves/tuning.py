@@ -1,25 +1,50 @@
-"""The tuned numbers of `nlqn.moves`. None is an option."""
+"""The tuned numbers of the moves. None is an option.
 
-FEW = 5  # Variables. Below, starts and redraws begin ahead of hops, and the trend behind.
-RIPPLE = 0.2  # The length in one variable below which the first basin suggests a trend.
-TREND_PENALTY = (
-    4.0  # The factor by which the trend waits longer, and gets less, where it suggests none.
-)
-SAMPLES = 16  # Evaluations to choose a move's start. More would find the wide basins only.
-PLAIN_EVERY = 3  # Starts. This one is not screened, and thorough, or wide basins would get all.
-MAGNITUDES = 300.0  # The factor by which a start's size may overstate a rate or a concentration.
-HOP_LENGTH = 1.5  # At first. Too long a hop is a start, and too short a one is wasted.
-HOP_SPREAD = 0.5  # The standard deviation of a length's logarithm, since basins differ in size.
-HOP_FACTOR = 1.1  # By which the length falls after a hop that led higher. More would be jumpy.
-USER_PRIOR = 1.5  # The fraction of the user's hop, where ours has 1. More starves the other moves.
-GROWTH = 10.0  # The factor of σ on the way up. The ripple's error in the slope falls with it.
-SHRINK = 0.5  # The factor on the way down, as in the paper.
-FAILURES = 2  # Models in a row that lead nowhere lower, before a pass ends.
-SPARE_PAIRS = 4  # Beyond one for each variable. Their residuals measure the ripple.
-NOISE_MARGIN = 2.0  # Eigenvalues differ only if their variance is this many times the noise's.
-KRYLOV_VECTORS = 60  # Lanczos steps in place of a full Hessian. Each takes two gradients.
-SCAN_FROM = 10  # Variables. Up to here, a scan would cost more than the model before it.
-SCAN_POINTS = 6  # On each level of a scan.
-SCAN_LEVELS = 9  # Each halves the line.
-CLEAN_VALUES = 0.03  # Pooling needs values whose ripple is below this fraction of the bowl's rise,
-ROUGH_GRADIENTS = 0.1  # and gradients of which the bowl leaves this share, or f is just smooth.
+Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
+docs/breadth.md has the method.
+"""
+
+# Variables. Below, starts and the coordinate search begin ahead of hops, and the trend behind.
+FEW = 5  # 2.5: 0.97 [0.93, 1.01]; 10: 1.02 [0.99, 1.05]
+# The length in one variable, in scales, below which the first basin suggests a trend.
+RIPPLE = 0.2  # 0.1: 1.012 [0.998, 1.028]; 0.4: 1.02 [1.01, 1.04]
+# The factor by which the trend waits longer, and gets less, where that suggests none.
+TREND_PENALTY = 4.0  # 2: 1.03 [1.01, 1.04]; 8: 0.999 [0.994, 1.005]
+# The weight of the user's hop, where ours has 1. More starves the other moves.
+USER_PRIOR = 1.5  # Not compared. `make bench ARGS=hop` shows it at work.
+
+# Evaluations to choose a move's start. More would find the wide basins only.
+SAMPLES = 16  # 8: 0.99 [0.95, 1.04]; 32: 1.08 [1.04, 1.12]
+# Of so many starts, one is not screened, and thorough, or wide basins would get all.
+PLAIN_EVERY = 3  # 2: 1.01 [0.99, 1.04]; 6: 0.99 [0.97, 1.01]
+# The factor by which a start's size may overstate a rate or a concentration.
+MAGNITUDES = 300.0  # 150 and 600 change nothing there.
+# In scales, at first. Too long a hop is a start, and too short a one is wasted.
+HOP_LENGTH = 1.5  # 0.75: 1.00 [0.97, 1.03]; 3: 1.00 [0.97, 1.04]
+# The standard deviation of a length's logarithm, since basins differ in size.
+HOP_SPREAD = 0.5  # 0.25: 1.00 [0.97, 1.03]; 1: 1.00 [0.97, 1.03]
+# By which the length shrinks after a hop that led higher.
+HOP_FACTOR = 1.1  # 1.05: 1.00 [0.98, 1.02]; 1.2: 0.99 [0.96, 1.01]
+
+# The factor of the trend's σ on the way up. The ripple's error in the slope shrinks with it.
+GROWTH = 10.0  # 5: 1.00 [0.99, 1.01]; 20: 1.00 [0.99, 1.01]
+# The factor on the way down, as in the paper.
+SHRINK = 0.5  # 0.25: 1.02 [1.01, 1.04]; 0.7: 1.01 [0.99, 1.02]
+# Models in a row that lead nowhere lower, before a pass ends.
+FAILURES = 2  # 1: 1.00 [0.99, 1.02]; 4: 1.00 [0.99, 1.02]
+# Beyond one for each variable. Their residuals measure the ripple.
+SPARE_PAIRS = 4  # 2: 0.99 [0.97, 1.02]; 8: 1.01 [0.98, 1.03]
+# Eigenvalues differ only if their variance is this many times the noise's.
+NOISE_MARGIN = 2.0  # 1: 1.01 [0.98, 1.03]; 4: 1.00 [0.99, 1.02]
+# Lanczos steps in place of a full Hessian. Each takes two gradients.
+KRYLOV_VECTORS = 60  # Not compared: `breadth` has too few variables for it.
+# Variables. Up to here, a scan would cost more than the model before it.
+SCAN_FROM = 10  # 5: 1.01 [0.98, 1.03]; 20: 1.01 [0.99, 1.04]
+# On each level of a scan.
+SCAN_POINTS = 6  # 3: 1.000 [0.996, 1.006]; 12: 1.005 [1.000, 1.009]
+# Each halves the line.
+SCAN_LEVELS = 9  # 5: 1.002 [0.996, 1.008]; 18: 1.007 [1.002, 1.013]
+# Pooling needs values whose ripple is below this fraction of the bowl's rise.
+CLEAN_VALUES = 0.03  # 0.015: 1.002 [0.998, 1.006]; 0.06: 1.006 [1.000, 1.013]
+# It also needs gradients of which the bowl leaves this fraction, or f is just smooth.
+ROUGH_GRADIENTS = 0.1  # 0.05 and 0.2 change nothing there.

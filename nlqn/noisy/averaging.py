@@ -61,7 +61,7 @@ class Averaging(Bfgs):
     @property
     def optimistic_decrease(self) -> float:
         if not self.stages:
-            return max(super().optimistic_decrease, tuning.HIDDEN_GAIN * self.oracle.noise)
+            return max(super().optimistic_decrease, tuning.HIDDEN_DECREASE * self.oracle.noise)
         return tuning.STAGE_OPTIMISM * (abs(self._decrease) + self.draws.error)
 
     @property

@@ -27,10 +27,11 @@ class NoisyComparison(Comparison):
     ) -> Verdict:
         if not is_new and end is not incumbent:  # It was beaten while it was refined.
             return Verdict(incumbent, level, False, None)
+        has_improved = beats(end, incumbent, tuning.WINS)
         if beats(end, incumbent, tuning.TAKES_OVER):
-            return Verdict(end, end.value, beats(end, incumbent, tuning.WINS), incumbent)
+            return Verdict(end, end.value, has_improved, incumbent)
         level = incumbent.value if incumbent else math.inf
-        return Verdict(incumbent, level, False, end if is_new else None)
+        return Verdict(incumbent, level, has_improved, end if is_new else None)
 
     def has_converged(self, end: Averaging) -> bool:
         return end.is_on_plateau

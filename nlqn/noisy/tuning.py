@@ -1,21 +1,56 @@
-"""The tuned numbers of `nlqn.noisy`. None is an option."""
+"""The tuned numbers of noisy runs. None is an option.
 
-EXPLORING = 0.5  # The fraction of the budget after which only the record is worked on.
-PLATEAU_FRACTION = 0.1  # Of the evaluations until then, for a record without a visible slope.
-LAST_DRAWS = 0.02  # The fraction of the budget that measures the result.
-COMPARISON = (
-    0.005  # The fraction of the budget for each side, after which two minima count as tied.
-)
-LOSES, TAKES_OVER, WINS = 1.0, 1.5, 3.0  # Standard errors between an end and the record.
-HIDDEN_GAIN = 10.0  # Standard deviations of a value, which may be left when BFGS ends.
-STAGE_OPTIMISM = 2.0  # In place of OPTIMISM, for a stage's fall and its error.
-PLATEAU = 1.0  # Standard deviations of a value. A stage that gains less changes no comparison.
-STAGE, MOST_STAGES = 20, 8  # Gradients in a first stage, and stages before an end is compared.
-CHECK_FRACTION = 0.15  # Draws at a stage's end, for each gradient on its way.
-STRETCH = 3.0  # A stage is the last, and takes all, if fewer than this many are left.
-MOST_TURNED = 100  # Variables. Beyond, the steps stay in the basis of the axes, which costs less.
-MOMENTUM, SECOND_MOMENTUM = 0.9, 0.97  # As in Adam, but the second forgets a steep start sooner.
-BENT, STRAIGHT = 0.4, 0.95  # Cosines of two stages' ways: the rate halves below, and doubles above.
-LENGTHENING = 1.2  # Of the stages along a valley.
-DRIFT, WARMING = 1.5, 1.5  # A drift of so many standard deviations raises the rate by that factor.
-WIDEST_DIFFERENCE, RISE = 0.3, 20.0  # A step's limit, and its aim: a rise in standard deviations.
+Beside each stand other values, with their true gaps on `noise` over ours and a 95% interval.
+docs/breadth.md has the method.
+"""
+
+# The fraction of the budget after which only the incumbent is worked on.
+EXPLORING = 0.5  # 0.25: 1.41 [0.72, 3.52]; 0.75: 1.43 [1.15, 1.76]
+# Of the evaluations until then, for an incumbent without a visible slope.
+PLATEAU_FRACTION = 0.1  # 0.05: 1.05 [0.85, 1.29]; 0.2: 0.91 [0.63, 1.30]
+# The fraction of the budget that measures the result.
+LAST_DRAWS = 0.02  # 0.01: 1.00 [0.98, 1.02]; 0.04: 1.04 [1.01, 1.08]
+# The fraction of the budget for each side, after which two minima count as tied.
+COMPARISON = 0.005  # 0.0025: 1.10 [0.82, 1.50]; 0.01: 0.94 [0.77, 1.12]
+# Standard errors above the incumbent, at which an end gets no more draws.
+LOSES = 1.0  # 0.5: 1.18 [0.79, 1.86]; 2: 0.95 [0.72, 1.21]
+# Those below it, at which an end takes its place.
+TAKES_OVER = 1.5  # 0.75: 1.02 [0.88, 1.18]; 3: 1.10 [0.83, 1.55]
+# Those at which that counts as its move's success.
+WINS = 3.0  # 1.5: 1.10 [0.94, 1.28]; 6: 1.03 [0.93, 1.16]
+
+# Standard deviations of a value, which may be left when BFGS ends.
+HIDDEN_DECREASE = 10.0  # 5: 1.003 [0.999, 1.010]; 20: 1.00 [0.99, 1.01]
+# In place of OPTIMISM, for a stage's decrease and its error.
+STAGE_OPTIMISM = 2.0  # 1: 1.01 [0.82, 1.29]; 4: 0.93 [0.67, 1.31]
+# Standard deviations of a value. A stage whose decrease is less changes no comparison.
+PLATEAU = 1.0  # 0.5: 1.07 [0.91, 1.28]; 2: 0.98 [0.74, 1.33]
+# Gradients in a first stage.
+STAGE = 20  # 10: 1.04 [0.79, 1.35]; 40: 0.91 [0.64, 1.28]
+# Before an end is compared.
+MOST_STAGES = 8  # 4: 0.98 [0.90, 1.05]; 16: 1.002 [1.000, 1.007]
+# Draws at a stage's end, for each gradient on its way.
+CHECK_FRACTION = 0.15  # 0.075: 0.88 [0.70, 1.08]; 0.3: 1.07 [0.83, 1.39]
+# A stage is the last, and takes all, if fewer than this many are left.
+STRETCH = 3.0  # 1.5: 1.21 [1.03, 1.43]; 6: 1.00 [0.94, 1.07]
+# The factor of the stages' length along a valley.
+LENGTHENING = 1.2  # 1.1: 0.99 [0.87, 1.14]; 1.4: 1.09 [0.87, 1.47]
+# The cosine of two stages' shifts, below which the rate halves.
+BENT = 0.4  # 0.2: 0.96 [0.89, 1.03]; 0.7: 1.01 [0.88, 1.18]
+# That above which it doubles.
+STRAIGHT = 0.95  # 0.9: 0.99 [0.93, 1.06]; 0.975: 1.01 [0.96, 1.05]
+# Standard deviations by which the mean must drift, for the rate to rise.
+DRIFT = 1.5  # 0.75: 0.98 [0.91, 1.06]; 3: 1.03 [0.87, 1.22]
+# The factor by which it then rises.
+WARMING = 1.5  # 1.25: 0.97 [0.89, 1.06]; 2: 1.01 [0.89, 1.17]
+
+# As in Adam.
+MOMENTUM = 0.9  # 0.8: 0.92 [0.67, 1.26]; 0.95: 0.83 [0.64, 1.04]
+# Below Adam's, so that it forgets a steep start sooner.
+SECOND_MOMENTUM = 0.97  # 0.94: 1.05 [0.76, 1.46]; 0.985: 0.89 [0.71, 1.13]
+# Variables. Beyond, the steps stay in the basis of the axes, which costs less.
+MOST_TURNED = 100  # Not compared: `noise` has too few variables for it.
+# The longest step of a difference, in scales.
+WIDEST_DIFFERENCE = 0.3  # Not compared: `noise` has gradients.
+# The rise that such a step aims for, in standard deviations.
+RISE = 20.0  # Not compared, for the same reason.

@@ -1,5 +1,12 @@
-"""The tuned numbers of `nlqn.search`. None is an option."""
+"""The tuned numbers of every search. None is an option.
 
-FIRST_STEP = 0.2  # Of the move's own length. A longer one skips ripples, but leaves good basins.
-OPTIMISM = 100.0  # A descent is given up if this many times its next gain would set no record.
-FORGETTING = 0.75  # The factor by which each new record lessens the credit for all before it.
+Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
+docs/breadth.md has the method.
+"""
+
+# A descent's first step, over its move's length. A longer one skips ripples, and good basins.
+FIRST_STEP = 0.2  # 0.1: 1.03 [0.99, 1.06]; 0.4: 0.97 [0.92, 1.02]
+# A descent is given up if this many times its predicted decrease would not beat the incumbent.
+OPTIMISM = 100.0  # 50: 1.00 [0.98, 1.02]; 200: 0.99 [0.97, 1.01]
+# The factor by which each success lessens the weight of all before it.
+FORGETTING = 0.75  # 0.5: 0.98 [0.97, 0.99]; 0.875: 1.00 [0.99, 1.01]

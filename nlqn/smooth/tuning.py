@@ -1,15 +1,24 @@
-"""The tuned numbers of `nlqn.smooth`. None is an option."""
+"""The tuned numbers of descents on exact values. None is an option.
 
-EXTENSION = 4.0  # The factor by which a line search lengthens a step that was too short.
-CONJUGACY = (
-    0.1  # Two steps saw one quadratic if their curvatures disagree by this fraction at most.
-)
-STIFFENING = 2.0  # The factor by which values may correct the curvature that gradients show.
-MEMORY = 40  # Pairs in L-BFGS. Each takes 16 n bytes.
-MOST_DISTANCE = (
-    5.0  # Even a thorough descent is given up then, if it has gone this far from the record.
-)
-TURN = 100  # Iterations for each variable, before a crawling descent must let others have a turn.
-SLOW = 20  # Iterations for each variable, after which a descent casts doubt on the gradient.
-VERIFY_AFTER = 20  # Effort for each variable without a new record, before the record is reviewed.
-PATIENCE = 300  # Effort for each variable without a record, before a search counts as dry.
+Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
+docs/breadth.md has the method.
+"""
+
+# The factor by which a line search lengthens a step that was too short.
+EXTENSION = 4.0  # 2: 1.02 [0.98, 1.05]; 8: 1.00 [0.97, 1.02]
+# Two steps saw one quadratic if their curvatures disagree by this fraction at most.
+CONJUGACY = 0.1  # 0.05: 1.00 [0.97, 1.02]; 0.2: 1.02 [0.99, 1.05]
+# The factor by which values may correct the curvature that gradients show.
+STIFFENING = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 1.02 [0.99, 1.05]
+# Pairs in L-BFGS. Each takes 16 n bytes.
+MEMORY = 40  # Not compared: `breadth` has too few variables for it.
+# Scales from the incumbent, beyond which even a thorough descent may be given up.
+MOST_DISTANCE = 5.0  # 2.5 and 10 change nothing there.
+# Iterations for each variable, before a slow descent must let others have a turn.
+TURN = 100  # 50: 1.000 [0.998, 1.001]; 200: 0.998 [0.996, 1.000]
+# Iterations for each variable, after which a descent has the gradient checked.
+SLOW = 20  # 10: 1.002 [0.996, 1.011]; 40: 1.003 [1.000, 1.008]
+# Effort for each variable without improvement, before the incumbent is verified.
+VERIFY_AFTER = 20  # 10: 1.007 [1.003, 1.012]; 40: 0.997 [0.992, 1.001]
+# Effort for each variable without improvement, before a search counts as stagnant.
+PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.

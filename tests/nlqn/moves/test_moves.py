@@ -61,7 +61,7 @@ def test_coordinate_search_solves_a_separable_problem():
 
 
 def test_a_scan_crosses_the_rings_that_hold_the_trend_up():
-    assert solved(16, "salomon", 30, 1500, without=ALL_BUT_THE_TREND) >= 11
+    assert solved(30, "salomon", 30, 1500, without=ALL_BUT_THE_TREND) >= 18
 
 
 def test_screening_starts_a_descent_at_the_lowest_of_its_samples(ripples):
