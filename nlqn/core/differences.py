@@ -14,7 +14,7 @@ from nlqn.core.space import Array, Space
 
 SCHEMES = ("2-point", "3-point", "cs")
 COMPLEX_STEP = 1e-20  # Its square is lost in rounding (Squire and Trapp, 1998).
-# Moré and Wild (2011) take eight values. These are uneven, so that rounding shows no trend.
+# About as many as in Moré and Wild (2011), but uneven, so that rounding shows no trend.
 NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
 NOISE_DEGREE = 3
 

@@ -10,7 +10,10 @@ from nlqn.search.move import Move, View, sample_count, start_at
 
 
 class CoordinateSearch(Move):
-    """Scans each variable in turn across its range, and takes the lowest other dip."""
+    """Scans each variable in turn across its range, and takes the lowest other dip.
+
+    It is a coordinate search (Nocedal and Wright, Section 9.3) with a global line search.
+    """
 
     def __init__(self) -> None:
         self._waiting: list[int] = []

@@ -1,7 +1,7 @@
 """Stochastic gradient steps whose length depends on no unit of the function.
 
-They are Adam's, in the eigenbasis of the gradients' second moment (after Vyas and others, "SOAP",
-arXiv:2409.11321), so that a narrow valley may lie in any direction.
+They are Adam's (arXiv:1412.6980), in the eigenbasis of the gradients' second moment (after Vyas and
+others, "SOAP", arXiv:2409.11321), so that a narrow valley may lie in any direction.
 """
 
 import math
