@@ -45,6 +45,8 @@ def probe_axes(
         return Stencil(sides - x, changes[: len(x)], axes, changes[len(x) :])
     first = yield from values_along_axes(x, axes, sides[0])
     first -= value
+    if math.isfinite(first.sum()):
+        return Stencil(sides - x, first, axes[:0], first[:0])
     axes = np.flatnonzero((~np.isfinite(first) & np.isfinite(value)).reshape(len(x), -1).any(1))
     second = yield from values_along_axes(x, axes, sides[1, axes])
     return Stencil(sides - x, first, axes, second.reshape(len(axes), *shape) - value)
@@ -71,7 +73,7 @@ def values_along_axes(
     values, chunk = [], max(1, CHUNK_NUMBERS // len(x))
     for first in range(0, len(axes), chunk):
         part = slice(first, first + chunk)
-        points = np.tile(x.astype(coordinates.dtype), (len(axes[part]), 1))
+        points = x.astype(coordinates.dtype)[None].repeat(len(axes[part]), axis=0)
         points[np.arange(len(points)), axes[part]] = coordinates[part]
         values.append((yield points, kind)[0])
     return values[0] if len(values) == 1 else np.concatenate(values or [np.empty(0)])
