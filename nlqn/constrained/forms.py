@@ -83,4 +83,5 @@ def _source(name: str, jac: Any) -> Any:
 def _relative_steps(name: str, given: Any, n: int) -> Array | None:
     if given is None:
         return None
-    return np.broadcast_to(positive_numbers(name, np.abs(real_array(name, given)).squeeze(), n), n)
+    steps = np.abs(real_array(name, given))
+    return np.broadcast_to(positive_numbers(name, steps[0] if steps.shape == (1,) else steps, n), n)

@@ -129,6 +129,7 @@ def test_a_given_scheme_and_step_are_honoured(jac, offsets):
         (equal(sum, jac="jax"), "jax"),
         (NonlinearConstraint(sum, 0, 1, finite_diff_rel_step=[1, 2]), "finite_diff_rel_step"),
         (NonlinearConstraint(sum, 0, 1, finite_diff_rel_step=0), "finite_diff_rel_step"),
+        (NonlinearConstraint(sum, 0, 1, finite_diff_rel_step=[[1]]), "finite_diff_rel_step"),
         (NonlinearConstraint(lambda x: abs(x[0]), 1, 2, jac="cs"), "complex"),
     ],
 )
