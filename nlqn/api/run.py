@@ -40,7 +40,7 @@ class Run:
         self._job, self._connect = job, connect
         self._file: LogFile | None = None
         self._search: Search | None = None
-        self._steps: Steps[None] = self._all_fixed()
+        self._steps: Steps[None]
         self._at_target: Stop | None = None
         self.final: OptimizeResult | None = None
 

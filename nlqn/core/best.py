@@ -43,7 +43,7 @@ class BestPoint:
 
     def offer(self, x: Array, value: float, gradient: Array | None, spent: int) -> bool:
         """Take the point if it is better, and say whether it was."""
-        is_lower = -math.inf < value < (self.value if self.is_feasible else math.inf)
+        is_lower = -math.inf < value < self.feasible_value
         return is_lower and not self._is_named and self._take(x, value, gradient, spent, self.value)
 
     def offer_gradient(self, x: Array, gradient: Array) -> None:

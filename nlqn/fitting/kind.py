@@ -8,7 +8,6 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.core.evaluator import Evaluator
-from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import JACOBIAN, VALUE, Evaluate, Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
@@ -51,9 +50,6 @@ class Fit(Kind):
 
     def connect(self, evaluator: Evaluator, hints: Hints) -> Evaluate:
         space, steps = hints.space, self.relative_steps
-        quick = {FUNCTION: 1, "3-point": 2 * space.n}.get(self.source, space.n)
-        # A careful one may take more.
-        evaluator.driver.budget.costs |= {JACOBIAN: quick, CAREFUL: 4 * space.n}
         steps = None if steps is None else np.broadcast_to(steps, len(self.box[0]))[space.free]
         differentiator = Differentiator(space, hints.scales, self.source, steps)
         self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev)
@@ -63,7 +59,9 @@ class Fit(Kind):
         comparison = FitComparison(setting.driver.space.start)
         oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
         state = SearchState(setting, oracle, comparison)
-        checks = FunctionChecks(state, comparison, repeats=False)
+        # A careful one may take more.
+        state.budget.costs |= {JACOBIAN: oracle.gradient_cost, CAREFUL: 4 * state.space.n}
+        checks = FunctionChecks(state, comparison, for_noise=False)
         descents = Descents(state, partial(Levenberg, oracle), checks.gradient)
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)

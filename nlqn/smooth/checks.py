@@ -16,21 +16,21 @@ RECHECK = 10  # Turns, by judgement. A huge first decrease can hide noise, so lo
 class FunctionChecks(Checks):
     """Repeats a few values early on, and checks the gradient once the search is stagnant."""
 
-    def __init__(self, state: SearchState, comparison: ValueComparison, repeats: bool) -> None:
-        """`repeats` says whether to ask for values again, which shows noise."""
-        self._state, self._decreases, self._repeats = state, comparison.decreases, repeats
+    def __init__(self, state: SearchState, comparison: ValueComparison, for_noise: bool) -> None:
+        """`for_noise` says whether to ask for values again."""
+        self._state, self._decreases, self._for_noise = state, comparison.decreases, for_noise
         self.noise, self._was_stagnant = NoiseCheck(), False
         self.gradient = GradientCheck(state.oracle, self.noise, state.rng)
 
     def after_first_descent(self, start: Start, end: Descent) -> Steps[None]:
-        if self._repeats and not self._state.driver.nit:
+        if self._for_noise and not self._state.driver.nit:
             decrease = end.first_value - end.value
             yield from self.noise.repeat(end.x, end.value, decrease)
             yield from self.noise.repeat(start.x, start.value, decrease)
 
     def after_move(self) -> Steps[None]:
         state = self._state
-        if self._repeats and state.driver.nit == RECHECK and (end := state.archive.incumbent):
+        if self._for_noise and state.driver.nit == RECHECK and (end := state.archive.incumbent):
             decrease = max(sorted(self._decreases)[:-1], default=math.inf)
             yield from self.noise.repeat(end.x, end.value, decrease)
 

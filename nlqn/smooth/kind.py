@@ -34,7 +34,7 @@ def smooth_parts(setting: Setting, method: Callable[[SearchState, Start, Array],
     comparison = ValueComparison()
     oracle = Oracle(setting.driver.best, setting.source, setting.hints.scales)
     state = SearchState(setting, oracle, comparison)
-    checks = FunctionChecks(state, comparison, repeats=True)
+    checks = FunctionChecks(state, comparison, for_noise=True)
     descents = Descents(state, partial(method, state), checks.gradient)
     finish = Polish(state, comparison, descents, checks)
     return Parts(
