@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -19,6 +19,7 @@ from nlqn.fitting import fit_arguments
 from nlqn.fitting.data import Data
 from nlqn.fitting.model import residuals_of
 from nlqn.fitting.moves import Guesses
+from nlqn.fitting.result import CONVERGED
 from nlqn.fitting.uncertainty import covariance_with_warnings
 
 MINPACK_ONLY = ("factor", "diag")  # Of SciPy's `leastsq`: its first step's bound and scales.
@@ -47,13 +48,13 @@ def curve_fit(
     Parameters
     ----------
     f, xdata, ydata, sigma, absolute_sigma, check_finite, nan_policy
-        As in SciPy.
+        As in SciPy. Masked points are left out, and complex data are fitted in both parts.
     p0 : array_like, optional
         The start. Among equally good fits, the one that its own descent reaches is returned.
     bounds : (lower, upper) or Bounds
         Finite ones are the region to search. Without them, the search is on the scale of `p0`.
     method : {"lm", "trf", "dogbox"}, optional
-        It changes nothing, but "lm" is refused with bounds, as in SciPy.
+        That of SciPy's own local fit, which is one of the descents. "lm" takes no bounds.
     jac : callable or str, optional
         ``jac(xdata, *parameters)``, a scheme of differences, "jax" or "torch".
     full_output : bool
@@ -70,7 +71,7 @@ def curve_fit(
     -----
     OptimizeWarning
         If the covariance cannot be estimated, if a clearly different prediction fits about as
-        well, or if the search ended before the best fit had converged.
+        well, if the point is not a minimum, or if the search has not settled.
 
     Examples
     --------
@@ -86,13 +87,18 @@ def curve_fit(
         raise ValueError(f"f must be callable, not {f!r}")
     is_transposed = bool(kwargs.pop("col_deriv", False))
     options = _in_our_names(dict(kwargs))
-    start = None if p0 is None else arguments.start_point(np.ravel(p0), "p0")
+    start = (
+        None
+        if p0 is None
+        else arguments.start_point(p0 if isinstance(p0, Mapping) else np.ravel(p0), "p0")
+    )
     box = fit_arguments.sides(bounds, n := _parameter_count(f) if start is None else len(start))
     is_bounded = np.isfinite(box).any()
     if method == "lm" and is_bounded:
         raise ValueError("method='lm' takes no bounds, as in SciPy: omit method")
     data, slope = Data(xdata, ydata, sigma, check_finite, nan_policy), fit_arguments.jacobian(jac)
-    if method in (None, "lm") and not is_bounded and 1 < data.y.size < n:
+    method = method or ("trf" if is_bounded else "lm")
+    if method == "lm" and 1 < data.y.size < n:
         raise TypeError(
             f"The number of func parameters={n} is more than the {data.y.size} points of data"
         )
@@ -110,7 +116,7 @@ def curve_fit(
         error = RuntimeError(f"Optimal parameters not found: {result.message}")
         vars(error)["nlqn_result"] = result
         raise error
-    if not result.success:
+    if not result.settled or result.status != CONVERGED:
         warn(result.message, OptimizeWarning)
     with np.errstate(all="ignore"):
         covariance = covariance_with_warnings(report, result, absolute_sigma)
@@ -154,5 +160,5 @@ def _information(result: OptimizeResult) -> dict[str, Any]:
     q, r, order = qr(np.nan_to_num(result.jac), mode="economic", pivoting=True)
     factor = np.zeros(result.jac.shape)
     factor[: len(r)] = r
-    own = {key: result[key] for key in ("nfev", "njev", "xl", "funl", "hits", "history")}
+    own = {key: result[key] for key in ("nfev", "njev", "settled", "xl", "funl", "hits", "history")}
     return own | {"fvec": result.fun, "fjac": factor.T, "ipvt": order, "qtf": result.fun @ q}

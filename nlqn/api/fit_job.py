@@ -1,6 +1,7 @@
 """One fit, from SciPy's arguments to SciPy's result."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from nlqn.core.space import Array
 from nlqn.fitting import fit_arguments
 from nlqn.fitting.kind import Fit
 from nlqn.fitting.losses import Loss
-from nlqn.fitting.residuals import UserResiduals
+from nlqn.fitting.residuals import UserResiduals, interior
 from nlqn.fitting.result import FitReport
 from nlqn.search.move import Move
 
@@ -48,17 +49,22 @@ def run_fit(
         with np.errstate(all="ignore"):
             return fit.loss.cost(functions.value(x).astype(float))
 
-    def show(intermediate_result: OptimizeResult) -> Any:
+    def show(intermediate_result: OptimizeResult) -> None:
+        """As in SciPy, only StopIteration stops the fit."""
         x, cost, residuals, _ = fit.report.outcome(intermediate_result)
         if residuals is None or callback is None:  # A replay has no residuals to show.
-            return None
+            return
         del intermediate_result.fun_error
-        intermediate_result.update(x=x, cost=cost, fun=residuals.copy())
-        return callback(intermediate_result)
+        intermediate_result.update(x=np.clip(x, *inner), cost=cost, fun=residuals.copy())
+        callback(intermediate_result)
 
     start = arguments.start_point(x0)
     box = fit_arguments.sides(bounds, n := len(start))
     fit_arguments.require_within(start, *box)
+    inner = interior(*box)
+    if np.isfinite(box).any():
+        functions = replace(functions, box=inner)
+    method = options.get("method") or "trf"
     fit_arguments.take_local_options(options)
     if verbose not in (0, 1, 2):
         raise ValueError(f"verbose must be 0, 1 or 2, not {verbose!r}")
@@ -70,6 +76,8 @@ def run_fit(
         math.inf if max_nfev is None else arguments.whole_number("max_nfev", max_nfev),
         None if diff_step is None else arguments.positive_numbers("diff_step", diff_step, n),
         guesses,
+        method,
+        x_scale,
     )
     callback = arguments.result_callback(callback)
     job = Job(

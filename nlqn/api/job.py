@@ -89,15 +89,17 @@ class Job:
         n, self.source = len(start), source
         scale = None if sigma0 is None else arguments.positive_numbers("sigma0", sigma0, n)
         self.box = box = arguments.box(bounds, start)
+        cap = arguments.take_cap(options)
         self.algorithm = configure(variant, int((box[0] < box[1]).sum()), **options)
         with np.errstate(all="ignore"):
-            self.hints = Hints(start, scale, *box)
+            self.hints = Hints(start, scale, *box, (kind or Kind).horizon)
             self.space = self.hints.space
             if variant == "paper":
                 self.space, self.sigma0 = paper_space(start, scale, *box)
         self._budget = max(10_000, 1_000 * n)
         if budget is not None:
             self._budget = arguments.whole_number("budget", budget)
+        self._budget = int(min(self._budget, cap))
         self.target: float | None = target
         if target is not None and target != -math.inf:
             self.target = arguments.number_between("target", target, -math.inf, math.inf)

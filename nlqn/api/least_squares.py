@@ -12,7 +12,8 @@ from nlqn.api.fit_job import run_fit
 from nlqn.core import arguments
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.fitting import fit_arguments
-from nlqn.fitting.residuals import UserResiduals
+from nlqn.fitting.residuals import UserResiduals, interior
+from nlqn.fitting.uncertainty import covariance
 
 
 def least_squares(
@@ -71,7 +72,9 @@ def least_squares(
         A descent that is cut off with less than this relative decrease left counts as converged.
     verbose : int
         Above 0, as `disp`.
-    method, xtol, gtol, tr_solver, tr_options, jac_sparsity
+    method : str
+        That of SciPy's own local fit, which is one of the descents.
+    xtol, gtol, tr_solver, tr_options, jac_sparsity
         They steer SciPy's local solvers, and change nothing here.
     workers, budget, rng, time_limit, checkpoint, disp
         As in `nlqn.minimize`. A call of `fun` and a call of `jac` count 1 each.
@@ -79,8 +82,9 @@ def least_squares(
     Returns
     -------
     OptimizeResult
-        SciPy's fields. Also ``xl``, ``funl`` and ``hits``, the local minima with their costs,
-        and ``history``, the lowest cost against evaluations.
+        SciPy's fields. Also ``cov``, the covariance as `curve_fit` gives it; ``settled``, whether
+        more search is unlikely to find a lower minimum; ``xl``, ``funl`` and ``hits``, the local
+        minima with their costs; and ``history``, the lowest cost against evaluations.
 
     Examples
     --------
@@ -102,6 +106,10 @@ def least_squares(
     if arguments.is_framework(slope):
         arguments.refuse_workers(workers, slope)
         box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
-        traced = FRAMEWORKS[slope](box).with_jacobian(lambda x: fun(x, *more, **keywords))
+        traced = FRAMEWORKS[slope](interior(*box)).with_jacobian(
+            lambda x: fun(x, *more, **keywords)
+        )
         functions = UserResiduals(*traced, (), {})
-    return run_fit(functions, **given)[0]
+    result, report = run_fit(functions, **given)
+    result.cov = covariance(report, result)
+    return result

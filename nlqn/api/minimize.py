@@ -118,7 +118,7 @@ def minimize(
         SciPy passes these. They are refused unless None.
     **options
         For "paper": `shrink`, `keep_current`, `trust_region`, `sampler`, `linesearch`, `scaling`.
-        For "adaptive": `without`. See docs/api.md.
+        For "adaptive": `without`. SciPy's `maxiter`, `maxfev` and `maxfun` cap the budget.
 
     Returns
     -------
@@ -126,8 +126,9 @@ def minimize(
         ``x`` and ``fun`` are the best feasible point seen, with ``jac``, ``optimality`` and
         ``maxcv``. ``xl``, ``funl`` and ``hits`` are the local minima found, and ``history`` the
         best value against evaluations. Also ``nfev``, ``njev``, ``nfail``, ``nit``,
-        ``success``, ``status`` and ``message``. An exception in the run, Ctrl-C included, reaches
-        the caller and carries this result as its ``nlqn_result``.
+        ``success``, ``status`` and ``message``. ``settled`` says whether more search is unlikely
+        to find a lower minimum. An exception in the run, Ctrl-C included, reaches the caller and
+        carries this result as its ``nlqn_result``.
 
     Examples
     --------
@@ -144,6 +145,9 @@ def minimize(
     arguments.refuse_hessian(hess, hessp)
     both = arguments.joint_function(fun_and_jac, jac)
     fun, slope = arguments.function_and_gradient(fun, jac)
+    # lmfit aborts beyond this limit, which it does not pass on, and then keeps the last point.
+    if "maxiter" in options and (limit := getattr(getattr(fun, "__self__", None), "max_nfev", 0)):
+        given["maxiter"] = min(arguments.take_cap(given), max(limit - 1, 1))
     args = args if isinstance(args, tuple) else (args,)
     if is_traced := arguments.is_framework(slope):
         arguments.refuse_workers(workers, slope)

@@ -12,6 +12,12 @@ from nlqn.core.status import ORDERLY, Status, Stop
 from nlqn.search.loop import Search
 
 NO_EVALUATION = "The budget allows no evaluation: with its gradient, one call costs 2."
+SURE_REPEATS = 3  # With fewer, `make bench ARGS=repeats` has a wrong stop.
+AT_TARGET = " The search has not settled, so a lower minimum may exist: lower the target to see."
+NOT_SETTLED = (
+    " The search has not settled, so a lower minimum may exist: give a larger budget, narrower "
+    "bounds or a better start, or compare the results of several seeds."
+)
 
 
 def build_result(
@@ -25,6 +31,9 @@ def build_result(
     result.update(status=int(stop.status), message=stop.message, success=stop.status in ORDERLY)
     if (variable := driver.failures.variable) is not None:
         result.message += f" The gradient was always NaN or infinite for x[{variable}]."
+    if driver.failures.remark:
+        result.message += f" {driver.failures.remark}"
+        result.success &= not driver.failures.has_broken_down
     if result.success and target is not None and result.fun > target:
         result.success = False
         result.message += " The target was not reached."
@@ -41,7 +50,18 @@ def build_result(
         result.update(best.constraints.calls())
     if search:
         search.kind.finish.amend(result, slope)
+    result.settled = stop.status == Status.ALL_FIXED or _has_settled(driver, search, stop)
+    if stop.status in ORDERLY and not result.settled:
+        result.message += AT_TARGET if stop.status == Status.TARGET else NOT_SETTLED
     return result
+
+
+def _has_settled(driver: Driver, search: Search | None, stop: Stop) -> bool:
+    if search is None or driver.failures.remark or search.kind.finish.is_misled():
+        return False
+    if stop.status == Status.REPEATS and (search.kind.state.options.repeats or 0) >= SURE_REPEATS:
+        return True
+    return bool(search.kind.stop.evidence()) and search.kind.finish.is_at_minimum()
 
 
 def _gradient(best: BestPoint, search: Search | None) -> Array:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -19,7 +20,7 @@ from nlqn.core.functions import Functions
 from nlqn.core.requests import VALUE, Answer, Evaluate, Steps
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
-from nlqn.core.warning import warn
+from nlqn.core.warning import PACKAGE, warn
 from nlqn.core.workers import open_pool
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import Objective
@@ -57,7 +58,11 @@ class Run:
 
     def close(self) -> None:
         if self._file is not None:
-            self._file.close()
+            try:
+                self._file.close()
+            except OSError as error:
+                vars(error)["nlqn_result"] = self.final
+                raise
 
     def advance(self, resume: Callable[[], Answer] | None = None) -> None:
         """Go on until the user is asked, or to the end. `resume` gives the awaited answer."""
@@ -66,10 +71,14 @@ class Run:
                 if stop := self._loop(resume or self._start):
                     self._complete()
                     self.final = self.result(stop)
-        except BaseException as error:
+            return
+        except BaseException as caught:
+            error = _as_raised(caught)
             # Past __setattr__, which an exception that is a frozen dataclass would refuse.
             self.final = vars(error)["nlqn_result"] = self.result(Stop(Status.EXCEPTION))
-            raise
+            if error is caught:
+                raise
+        raise error
 
     def result(self, stop: Stop) -> OptimizeResult:
         with np.errstate(all="ignore"):
@@ -161,6 +170,15 @@ class Run:
             with contextlib.suppress(Stop):
                 self._job.constraints.linearize_watched(self._search.kind.state.scales.now)
         self._driver.failures.warn(is_last_chance=True)
+
+
+def _as_raised(error: BaseException) -> BaseException:
+    """Return the user's StopIteration, where one of our generators has made it a RuntimeError."""
+    if type(error) is RuntimeError and isinstance(error.__cause__, StopIteration):
+        *_, (last, _) = traceback.walk_tb(error.__traceback__)
+        if last.f_code.co_filename.startswith(PACKAGE):
+            return error.__cause__
+    return error
 
 
 def run_to_end(job: Job, functions: Functions, workers: Any, value: Value) -> OptimizeResult:

@@ -25,9 +25,12 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 
 class AdaptiveOptions(TypedDict, total=False):
-    """The further options of ``variant="adaptive"``."""
+    """The further options of ``variant="adaptive"``, with SciPy's caps on the budget."""
 
     without: Collection[str]
+    maxiter: float | None
+    maxfev: float | None
+    maxfun: float | None
 
 
 class VariantOptions(AdaptiveOptions, total=False):

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from nlqn.constrained.forms import Constraint
-from nlqn.core.arguments import OVERFLOWS, dense, real_array
+from nlqn.core.arguments import dense, real_array
 from nlqn.core.differences import not_complex
+from nlqn.core.failures import stands_for_nan
 from nlqn.core.space import Array, Space
 
 
@@ -42,7 +43,9 @@ class Caller:
         name = self.part.name
         try:
             returned = self._as_caller(self.part.fun, self._space.to_user(point).copy())
-        except OVERFLOWS:
+        except Exception as error:
+            if not stands_for_nan(error):
+                raise
             return np.full(self.size, math.nan)
         if np.iscomplexobj(point):
             if not np.iscomplexobj(returned) and np.isfinite(returned).any():
@@ -60,7 +63,9 @@ class Caller:
         shape = self.size, len(x)
         try:
             jacobian = real_array(name, dense(self._as_caller(self.part.jac, x)))
-        except OVERFLOWS:
+        except Exception as error:
+            if not stands_for_nan(error):
+                raise
             jacobian = np.zeros(shape)
         if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):
             raise ValueError(f"{name} must have shape {shape}, not {jacobian.shape}")

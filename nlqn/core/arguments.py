@@ -7,7 +7,7 @@ import inspect
 import math
 import numbers
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from nlqn.core.space import Array, Mask
 from nlqn.core.warning import warn
 
 JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
-OVERFLOWS = (OverflowError, FloatingPointError)  # From the user's code, these stand for NaN.
+CAPS = ("maxiter", "maxfev", "maxfun")  # SciPy's. The hosts of its methods mean calls by all three.
 AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
 
 
@@ -52,16 +52,23 @@ def flag(name: str, value: Any) -> bool:
 
 
 def real_array(name: str, value: Any) -> Array:
-    """Return a float copy of `value`."""
+    """Return a float copy of `value`, with NaN where it is masked."""
     try:
         if value is None or np.iscomplexobj(value):
             raise TypeError(f"got {value!r}")
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.ma.filled(value.astype(float), np.nan)
         return np.asarray(value, dtype=float).copy()
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must consist of real numbers: {error}") from None
 
 
 def start_point(x0: Any, name: str = "x0") -> Array:
+    if isinstance(x0, Mapping):
+        raise ValueError(
+            f"{name} must be a list of numbers, in the order of the parameters, and not a dict: "
+            f"pass [{name}[key] for key in {list(x0)}]"
+        )
     point = np.atleast_1d(real_array(name, x0))
     if point.ndim != 1 or point.size == 0:
         raise ValueError(f"{name} must be a non-empty vector, but its shape is {point.shape}")
@@ -138,6 +145,13 @@ def function_and_gradient(fun: Any, jac: Any) -> tuple[Callable[..., Any], Any]:
     raise ValueError(f"jac must be a function, True, None or one of {JAC_NAMES}, not {jac!r}")
 
 
+def take_cap(options: dict[str, Any]) -> float:
+    """Remove SciPy's limits, and return the least."""
+    given = {name: options.pop(name, None) for name in CAPS}
+    caps = [whole_number(name, cap) for name, cap in given.items() if cap not in (None, math.inf)]
+    return min(caps, default=math.inf)
+
+
 def joint_function(fun_and_jac: Any, jac: Any) -> Callable[..., Any] | None:
     if not (fun_and_jac is None or callable(fun_and_jac)):
         raise ValueError(f"fun_and_jac must be a function, not {fun_and_jac!r}")
@@ -208,7 +222,7 @@ def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> 
         if name not in known:
             aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
             aliases |= {"take_step": "hop", "maxtime": "time_limit", "niter_success": "repeats"}
-            aliases |= dict.fromkeys(("maxiter", "maxfun", "maxfev"), "budget")
+            aliases |= dict.fromkeys(CAPS, "budget")
             close = (
                 [aliases[name]]
                 if aliases.get(name) in known

@@ -81,8 +81,12 @@ def values_along_axes(
 
 def two_sides(space: Space, x: Array, steps: Array, ratio: float = 1.0) -> tuple[Array, Array]:
     """Return x + h and x − ratio·h in each variable or, next to a bound, two on the roomy side."""
+    steps = np.maximum(steps, 8 * np.spacing(np.abs(x)))
+    ahead, behind = x + steps, x - ratio * steps
+    if np.count_nonzero((ahead < space.upper) & (behind > space.lower)) == len(x):
+        return ahead, behind
     above, below = space.upper - x, x - space.lower
-    steps = np.minimum(np.maximum(steps, 8 * np.spacing(np.abs(x))), np.maximum(above, below))
+    steps = np.minimum(steps, np.maximum(above, below))
     steps = np.where(above >= steps, steps, -steps)
     has_room = np.where(steps > 0, below, above) >= ratio * np.abs(steps)
     return space.clip(x + steps), space.clip(x + np.where(has_room, -ratio, 0.5) * steps)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.driver import Driver
+from nlqn.core.failures import stands_for_nan
 from nlqn.core.functions import Functions
 from nlqn.core.requests import GRADIENT, Answer, joined, size_of
 from nlqn.core.space import Array
@@ -83,8 +83,10 @@ class Evaluator:
             self._budget.count(kind, len(block) if block.ndim == 2 else 1)
         try:
             return self._as_caller(getattr(self._functions, kind), block)
-        except OVERFLOWS as error:
-            return error
+        except Exception as error:
+            if stands_for_nan(error):
+                return error
+            raise
 
     def _in_turn(self, kind: str, xs: Array) -> None:
         results: list[Answer] = []
@@ -107,7 +109,7 @@ class Evaluator:
         if vectorized:
             results = list(results)
             # As for one call with the whole batch, so that `workers` changes nothing.
-            if overflows := [result for result in results if isinstance(result, OVERFLOWS)]:
+            if overflows := [result for result in results if stands_for_nan(result)]:
                 results = overflows[:1] * len(blocks)
         failure: BaseException | None = None
         for block, result in zip(blocks, results, strict=True):
@@ -115,7 +117,7 @@ class Evaluator:
                 failure = Stop(Status.TIME_LIMIT) if failure is None else failure
                 continue
             self._budget.count(kind, size_of(block) * self._is_counting)
-            if isinstance(result, BaseException) and not isinstance(result, OVERFLOWS):
+            if isinstance(result, BaseException) and not stands_for_nan(result):
                 failure = result if isinstance(failure, Stop | None) else failure
             else:
                 take(block, result, failure is None)

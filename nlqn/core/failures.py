@@ -1,6 +1,7 @@
-"""Keeps track of the calls whose results were not finite."""
+"""The calls that gave no finite result, and the errors that count as such."""
 
 import math
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,29 @@ import numpy as np
 from nlqn.core.space import Space
 from nlqn.core.warning import warn
 
-EARLY_WARNING = 50  # Gradients, by judgement. Fewer may all lie in one bad region around the start.
+EARLY_WARNING = 50  # Calls, by judgement. Fewer may all lie in one bad region around the start.
+NEARLY_ALL = 0.95  # Of the values, by judgement.
+
+
+def stands_for_nan(result: Any) -> bool:
+    """Say whether this is an error where NumPy would have given NaN or inf."""
+    if type(result) is ValueError:
+        return str(result).startswith(_domain_errors())
+    return isinstance(result, OverflowError | FloatingPointError)
+
+
+@cache
+def _domain_errors() -> tuple[str, ...]:
+    """Ask `math` how they begin, since that differs between Pythons."""
+    found = set()
+    calls = [partial(f, -2.0) for f in (math.log, math.log1p, math.sqrt, math.gamma)]
+    calls += [partial(f, -2.0) for f in (math.acos, math.acosh, math.atanh)]
+    for call in (*calls, partial(math.sin, math.inf), partial(math.pow, -2.0, 0.5)):
+        try:
+            call()
+        except ValueError as error:
+            found.add(str(error).partition(", got")[0])
+    return tuple(found)
 
 
 class Failures:
@@ -17,20 +40,39 @@ class Failures:
     def __init__(self, space: Space) -> None:
         self.count, self._free = 0, space.free
         self._never_finite = space.free  # The variables whose gradient has always failed.
-        self._gradients, self._has_value, self._has_warned = 0, False, False
+        self._gradients, self._has_warned = 0, False
+        self._values = self._finite = self._last_finite = 0  # The last is a count of values too.
 
     @property
     def variable(self) -> int | None:
         """The first variable for which the gradient has never been finite, though a value has."""
-        is_shown = self._has_value and self._gradients and len(self._never_finite)
+        is_shown = self._finite and self._gradients and len(self._never_finite)
         return int(self._never_finite[0]) if is_shown else None
+
+    @property
+    def remark(self) -> str:
+        """Return what to say of a run in which nearly all values failed, or nothing."""
+        failed = self._values - self._finite
+        if self._finite and self._values >= EARLY_WARNING and failed >= NEARLY_ALL * self._values:
+            return (
+                f"The function was NaN or infinite in {failed:,} of {self._values:,} calls, so the "
+                "search has seen little: mend it, or give bounds within which it works."
+            )
+        return ""
+
+    @property
+    def has_broken_down(self) -> bool:
+        """Whether, on top of that, none in the latter half was finite."""
+        return bool(self.remark) and 2 * self._last_finite < self._values
 
     def note(self, value: Any, gradient: Any) -> None:
         """Take one call's results, of which either may be None."""
-        if value is not None and not math.isfinite(value):
-            self.count += 1
-            return
-        self._has_value |= value is not None
+        if value is not None:
+            self._values += 1
+            if not math.isfinite(value):
+                self.count += 1
+                return
+            self._finite, self._last_finite = self._finite + 1, self._values
         if gradient is None:
             return
         if not math.isfinite(gradient.dot(gradient)):
@@ -45,12 +87,15 @@ class Failures:
         if gradients is None:
             finite = int(np.count_nonzero(np.isfinite(values)))
             self.count += len(values) - finite
-            self._has_value |= finite > 0
+            self._values, self._finite = self._values + len(values), self._finite + finite
+            self._last_finite = self._values if finite else self._last_finite
             return
         for row, gradient in enumerate(gradients):
             self.note(None if values is None else values[row], gradient)
 
     def warn(self, is_last_chance: bool = False) -> None:
+        if is_last_chance and self.remark:
+            warn(self.remark)
         if self._has_warned or not (is_last_chance or self._gradients >= EARLY_WARNING):
             return
         if self.variable is not None:

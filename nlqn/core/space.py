@@ -16,7 +16,13 @@ class Space:
     """Maps search coordinates u to the user's x = unit * u, with fixed variables filled in."""
 
     def __init__(
-        self, x0: Array, lower: Array, upper: Array, size: float, unit: Array | float = 1.0
+        self,
+        x0: Array,
+        lower: Array,
+        upper: Array,
+        size: float,
+        unit: Array | float = 1.0,
+        horizon: float = HORIZON,
     ) -> None:
         """`unit` has an entry for each free variable. `size` is a length in search coordinates."""
         self._user_lower, self._user_upper = lower, upper
@@ -29,7 +35,7 @@ class Space:
         self._unit = unit
         self._is_identity = self.n == len(x0) and bool(np.all(unit == 1))
         self.start = self._template[self.free] / unit
-        self.horizon = HORIZON * float(np.abs(self.start).max(initial=max(size, 1.0)))
+        self.horizon = min(horizon * float(np.abs(self.start).max(initial=max(size, 1.0))), 1e307)
         self.lower = np.maximum(lower / unit, self.start - self.horizon)
         self.upper = np.minimum(upper / unit, self.start + self.horizon)
 

@@ -2,8 +2,11 @@
 
 import contextlib
 import math
+import multiprocessing
 import os
 import pickle
+import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +23,7 @@ from nlqn.core.functions import Functions
 from nlqn.core.space import Array
 
 TASKS_PER_PROCESS = 4  # As in `multiprocessing.Pool.map`. It evens out calls at little cost.
+MOST_ON_WINDOWS = 61  # As `ProcessPoolExecutor` documents.
 SIZE_ATTRIBUTES = ("_processes", "_max_workers", "num_workers")  # Pool, Executor, mpi4py
 
 _installed: Functions  # In a process of our own pool.
@@ -51,6 +55,8 @@ def open_pool(workers: Any, functions: Functions, singly: bool, stack: ExitStack
     if callable(workers):
         return Pool(partial(_through_map, workers, functions), partial(_size_behind, workers))
     size = usable_cores() if workers == -1 else whole_number("workers", workers)
+    if sys.platform == "win32":
+        size = min(size, MOST_ON_WINDOWS)
     if size == 1:
         return None
 
@@ -91,6 +97,14 @@ def _install(functions: Functions) -> None:
     global _installed
     _installed = functions
     np.random.seed()  # noqa: NPY002  # Or forked processes would all draw the same noise.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its pool, which would wait for work for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _attempt_installed(method: str, deadline: float, block: Array) -> Any:

@@ -1,16 +1,20 @@
-"""The data of `curve_fit`: checked, cleared of NaN, and weighted by their errors."""
+"""The data of `curve_fit`: checked, cleared of gaps, and weighted by their errors."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.linalg import LinAlgError, block_diag, cholesky, solve_triangular
 
 from nlqn.core.arguments import real_array
 from nlqn.core.space import Array, Mask
 
 
 class Data:
-    """`x` is an array if it came as a list or an array. Anything else is passed on as it is."""
+    """`x` is an array if it came as a list or an array. Anything else is passed on as it is.
+
+    Complex data become real ones, with the imaginary parts after the real parts.
+    """
 
     def __init__(
         self, xdata: Any, ydata: Any, sigma: Any, check_finite: bool | None, nan_policy: Any
@@ -27,20 +31,38 @@ class Data:
         if self.y.ndim > 1:
             raise ValueError(f"ydata must be a vector, not shape {self.y.shape}: ravel() it")
         errors = None if sigma is None else self._shaped(_numbers("sigma", sigma))
-        inputs = self.x if is_array else _columns(xdata)
+        masked = [
+            np.ma.getmaskarray(each) if np.ma.is_masked(each) else None
+            for each in (xdata, ydata, sigma)
+        ]
+        if any(mask is not None for mask in masked):
+            errors = self._omit(masked[0], masked[1], masked[2], errors)
         if nan_policy == "omit" and not check_finite:
-            errors = self._omit(inputs, errors)
+            gaps = None if (inputs := self._inputs()) is None else np.isnan(inputs)
+            errors = self._omit(gaps, np.isnan(self.y), None, errors)
         elif check_finite or check_finite is None or nan_policy:
             _require_finite("ydata", self.y)
             # A table may have gaps in columns that the model does not read.
-            if inputs is not None and (is_array or len(inputs) == 1 or nan_policy):
+            if (inputs := self._inputs()) is not None and (
+                is_array or len(inputs) == 1 or nan_policy
+            ):
                 _require_finite("xdata", inputs if is_array else inputs.squeeze())
+        self.is_complex = np.iscomplexobj(self.y)
+        if self.is_complex:
+            self.y, errors = (
+                in_parts(self.y),
+                None if errors is None else _for_both(errors, self.y.size),
+            )
+        elif errors is not None and np.iscomplexobj(errors):
+            raise ValueError("sigma must be real, as ydata is")
         self._root = None if errors is None else _root(errors)
 
     def finite_inputs(self) -> Array:
         """Return the numbers in `x`, as far as they can be read."""
-        found = self.x if isinstance(self.x, np.ndarray) else _columns(self.x)
-        return np.empty(0) if found is None else found[np.isfinite(found)]
+        found = self._inputs()
+        if found is None or np.iscomplexobj(found):
+            return np.empty(0)
+        return found[np.isfinite(found)]
 
     def weighted(self, rows: Array) -> Array:
         """Return L⁻¹ · rows, where LLᵀ is the data's covariance."""
@@ -58,29 +80,61 @@ class Data:
             )
         return sigma.reshape(()) if sigma.size == 1 else sigma
 
-    def _omit(self, inputs: Array | None, errors: Array | None) -> Array | None:
-        keep: Mask = ~np.isnan(np.atleast_1d(self.y))
+    def _inputs(self) -> Array | None:
+        if isinstance(self.x, np.ndarray):
+            return self.x
+        if hasattr(self.x, "__dlpack__"):  # An array of JAX or PyTorch.
+            return _numbers("xdata", self.x.tolist())
+        return _columns(self.x)
+
+    def _omit(
+        self, in_x: Mask | None, in_y: Mask | None, in_sigma: Mask | None, errors: Array | None
+    ) -> Array | None:
+        """Leave out the points with a gap in any of the three."""
+        keep, inputs = np.ones(self.y.size, dtype=bool), self._inputs()
         # The points lie along the last axis, as in SciPy, or else along the first.
         axes = [] if inputs is None else [a for a in (-1, 0) if inputs.shape[a:][:1] == keep.shape]
-        if inputs is not None and axes:
-            keep &= ~np.isnan(np.moveaxis(inputs, axes[0], 0)).reshape(len(keep), -1).any(axis=1)
+        if in_x is not None and axes:
+            keep &= ~np.moveaxis(in_x, axes[0], 0).reshape(len(keep), -1).any(axis=1)
+        if in_y is not None:
+            keep &= ~in_y
+        if in_sigma is not None:
+            keep &= ~(in_sigma.diagonal() if in_sigma.ndim == 2 else in_sigma)
         if keep.all():
             return errors
         if not axes:
             raise ValueError(
-                f"nan_policy='omit' needs an xdata with an axis of ydata's {len(keep)} points"
+                f"nan_policy='omit', like a mask, needs an xdata with an axis of ydata's "
+                f"{len(keep)} points"
             )
         if not keep.any():
-            raise ValueError("nan_policy='omit' leaves no data: every point has a NaN")
-        self.x = self.x[keep] if hasattr(self.x, "iloc") else np.compress(keep, self.x, axes[0])
+            raise ValueError("nan_policy='omit' or a mask leaves no data: every point has a gap")
+        self.x = self.x[..., keep] if axes[0] and not hasattr(self.x, "iloc") else self.x[keep]
         self.y = self.y[keep]
         return (
             errors if errors is None or not errors.ndim else errors[np.ix_(*[keep] * errors.ndim)]
         )
 
 
+def in_parts(values: Any) -> Array:
+    """Return the real parts of the rows, and then the imaginary ones."""
+    values = np.atleast_1d(np.ma.filled(values, np.nan))
+    return np.concatenate((values.real, values.imag))
+
+
+def _for_both(sigma: Array, count: int) -> Array:
+    """A complex sigma has an error for each part, and a real one holds for both."""
+    parts = (sigma.real, sigma.imag if np.iscomplexobj(sigma) else sigma)
+    if sigma.ndim == 2:
+        return np.asarray(block_diag(*parts))
+    return np.concatenate([np.broadcast_to(part, count) for part in parts])
+
+
 def _numbers(name: str, values: Any) -> Array:
-    if hasattr(values, "to_numpy") and hasattr(values, "isna") and not np.iscomplexobj(values):
+    with contextlib.suppress(ValueError):  # Of a ragged list, which is refused below.
+        if np.iscomplexobj(values):
+            return np.ma.filled(np.ma.asarray(values).astype(complex), np.nan)
+    if hasattr(values, "to_numpy") and hasattr(values, "isna"):
         values = values.to_numpy(na_value=np.nan, dtype=object)  # pandas has its own NA.
     return real_array(name, values)
 

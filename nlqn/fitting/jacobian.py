@@ -5,7 +5,7 @@ which also finds limits for the quick ones: x may be a date or 0, and the model 
 """
 
 import math
-from collections.abc import Callable
+import statistics
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
-from nlqn.core.space import EPS, Array, Space
+from nlqn.core.space import EPS, Array, Mask, Space
+from nlqn.fitting.linear import triangular_factor
+from nlqn.fitting.linearity import STRAIGHT, Residuals, Secant, Survey
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
 # The rest are set by judgement.
@@ -23,8 +25,9 @@ LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
 RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
-
-Residuals = Callable[[Array], Array]  # From rows to rows.
+EXACT = 1e-11  # That of a linear parameter's, at most.
+WEAK = 1e4  # A singular value within this factor of its error is measured again.
+WEAK_STEP, WEAK_CHANGE = 1e-3, 1e-3  # At most, of a variable, and of the largest effect of one.
 
 
 class Estimate(NamedTuple):
@@ -56,15 +59,49 @@ class Differentiator:
     def __post_init__(self) -> None:
         self.limits = np.repeat([[0.0], [np.inf]], self.space.n, axis=1)
 
+    @property
+    def is_linear(self) -> Mask:
+        return self.limits[0] == math.inf
+
     def quick(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
-        n = len(x)
+        n, sizes, is_central = len(x), self._sizes(x), self.scheme == "3-point"
         if self.scheme == "cs":
-            jacobian = with_values_of(at, complex_step(x, COMPLEX_STEP * self._sizes(x)))
-            return Estimate(jacobian, np.full(n, EPS))
-        is_central = self.scheme == "3-point"
-        steps = np.clip((CENTRAL if is_central else FORWARD) * self._sizes(x), *self.limits)
+            return Estimate(
+                with_values_of(at, complex_step(x, COMPLEX_STEP * sizes)), np.full(n, EPS)
+            )
+        errors = np.full(n, CENTRAL**2 if is_central else FORWARD)
         if self.relative_steps is not None:
             steps = self.relative_steps * np.where(x, np.abs(x), 1)
+            return Estimate(self.with_steps(at, x, residuals, steps), errors)
+        # A variable far below its scale may be near 0, or may be of that size.
+        own, is_linear = np.where(x, np.minimum(np.abs(x), sizes), sizes), self.is_linear
+        steps = np.where(is_linear, np.where(x, np.abs(x), self.limits[1]), self._steps(own))
+        jacobian = self.with_steps(at, x, residuals, steps)
+        norms = column_norms(jacobian)
+        noise = EPS * magnitude(norms, x, residuals)
+        is_lost = noise > norms * steps * np.where(is_linear, EXACT, FAIR / 10)
+        for axis in is_lost.nonzero()[0]:
+            if is_linear[axis]:
+                step = noise / EPS / norms[axis] if norms[axis] else steps[axis] / EPS
+            elif (step := self._steps(sizes)[axis]) <= RUNG * steps[axis]:
+                continue
+            point = x.copy()
+            point[axis] = two_sides(self.space, x, np.full(n, step))[0][axis]
+            slope = (at(point[None])[0] - residuals) / (point[axis] - x[axis])
+            if (norm := dnrm2(slope)) < math.inf:
+                jacobian[:, axis], norms[axis] = slope, norm
+                steps[axis] = abs(point[axis] - x[axis])
+        return Estimate(jacobian, np.where(is_linear, np.fmin(noise / (norms * steps), 1), errors))
+
+    def as_scipy(self, at: Residuals, x: Array, residuals: Array, is_minpack: bool) -> Estimate:
+        if self.scheme == "cs" or self.relative_steps is not None:
+            return self.quick(at, x, residuals)
+        sizes = np.where(x, np.abs(x), 1) if is_minpack else np.maximum(np.abs(x), 1)
+        steps = (CENTRAL if self.scheme == "3-point" else FORWARD) * sizes
+        return Estimate(self.with_steps(at, x, residuals, steps), np.ones(len(x)))
+
+    def with_steps(self, at: Residuals, x: Array, residuals: Array, steps: Array) -> Array:
+        is_central = self.scheme == "3-point"
         offsets, columns, axes, second = with_values_of(
             at, probe_axes(self.space, x, residuals, steps, is_central)
         )
@@ -76,20 +113,90 @@ class Differentiator:
                 columns[axis] = slope
             elif np.isfinite(slope).all():
                 columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
-        if is_central:  # Its second half is no longer needed.
-            columns = columns.copy()
-        return Estimate(columns.T, np.full(n, CENTRAL**2 if is_central else FORWARD))
+        return (columns.copy() if is_central else columns).T  # Its second half is not needed.
 
-    def careful(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
-        columns, (errors, noises) = np.empty((len(x), len(residuals))), np.empty((2, len(x)))
-        self.limits = self.limits.copy()
+    def survey(
+        self, at: Residuals, x: Array, residuals: Array, first: Estimate, rounding: float
+    ) -> Estimate:
+        """Find the linear parameters, and those that need far longer steps than their size."""
+        jacobian, errors, sizes = first.jacobian, first.errors.copy(), self._sizes(x)
+        norms = column_norms(jacobian)
+        noise = 10 * rounding * magnitude(norms, x, residuals)
+        blur = errors * norms * 10
+        if self.scheme in ("2-point", "3-point"):
+            blur += np.where(
+                self.is_linear,
+                0,
+                noise / self._steps(np.where(x, np.minimum(np.abs(x), sizes), sizes)),
+            )
+        secants = [Secant(*pair) for pair in zip(jacobian.T, blur, strict=True)]
+        survey = Survey(self.space, at, x, residuals, noise)
+        survey.extend(secants, np.where(x, np.abs(x), self.scales))
+        linear = survey.linear_together(secants)
+        self.limits = np.repeat([[0.0], [np.inf]], len(x), axis=1)
+        for axis, secant in enumerate(secants):
+            if axis in linear:
+                self.limits[:, axis] = math.inf, abs(secant.step)
+            elif secant.is_bent and secant.is_clear and abs(secant.step) > sizes[axis]:
+                self.limits[0, axis] = FORWARD * abs(secant.step)
+            if self.scheme in ("2-point", "3-point") and secant.is_clear and secant.step:
+                jacobian[:, axis] = secant.slope
+                errors[axis] = max(
+                    secant.error / dnrm2(secant.slope) / 10, EPS if axis in linear else FORWARD
+                )
+        return Estimate(jacobian, errors)
+
+    def careful(self, at: Residuals, x: Array, residuals: Array, norms: Array) -> Estimate:
+        """`norms` are about those of the columns."""
+        columns, (errors, noises) = np.empty((len(x), len(residuals))), np.zeros((2, len(x)))
+        self.limits, size = self.limits.copy(), magnitude(norms, x, residuals)
         for axis in range(len(x)):
+            if self.is_linear[axis]:
+                step = size / norms[axis] if 0 < norms[axis] < math.inf else self.limits[1, axis]
+                line = self._probe(at, x, residuals, axis, max(step, abs(x[axis])))
+                if line.misfit <= STRAIGHT or not line.change:
+                    columns[axis], errors[axis] = line.slope, min(max(line.misfit, EPS), 1)
+                    continue
+                self.limits[:, axis] = 0, math.inf
             columns[axis], errors[axis], noises[axis] = self._column(at, x, residuals, axis)
         norms = np.hypot.reduce(columns, axis=1)
         # One column's noise may be a kink, or may miss where the rounding happens.
-        seen = [noise for noise in noises * norms if noise < math.inf] or [0.0]
-        rounding = np.median(seen) / np.abs(norms * x).max()
+        seen = [noise for noise in (noises * norms)[~self.is_linear] if noise < math.inf] or [0.0]
+        rounding = statistics.median(seen) / np.abs(norms * x).max()
+        if self.relative_steps is None:
+            errors = self._resolve(at, x, residuals, columns, errors)
         return Estimate(columns.T, errors, float(rounding) if rounding < FAIR else EPS)
+
+    def _resolve(
+        self, at: Residuals, x: Array, residuals: Array, columns: Array, errors: Array
+    ) -> Array:
+        """Measure along the directions in which columns nearly cancel, and return the new errors.
+
+        A rate and a phase do that on an axis of dates. The update is Broyden's.
+        """
+        norms = np.hypot.reduce(columns, axis=1)
+        if not (np.isfinite(norms).all() and norms.all()):
+            return errors
+        _, roots, directions = np.linalg.svd(triangular_factor(columns.T) / norms)
+        doubts, worst = np.abs(directions) @ errors, 0.0
+        is_weak = (roots < WEAK * doubts) & (doubts > EXACT)
+        for direction, doubt in zip(directions[is_weak], doubts[is_weak], strict=True):
+            length = min(
+                WEAK_STEP * (self._sizes(x) * norms / np.abs(direction)).min(),
+                WEAK_CHANGE * dnrm2(residuals) / doubt,
+            )
+            points = x + np.outer([length, -UNEVEN * length], direction / norms)
+            if (self.space.clip(points) != points).any():
+                return errors
+            misses = at(points) - residuals - (points - x) @ columns
+            slopes = misses / [[length], [-UNEVEN * length]]
+            if not (error := dnrm2(slopes[0] - slopes[1]) + doubt**2) < doubt:
+                return errors
+            columns += np.outer(
+                direction * norms, _at_zero(slopes[0], slopes[1], np.array([1, -UNEVEN]))
+            )
+            worst = max(worst, error)
+        return np.minimum(errors, worst) if worst else errors
 
     def _column(
         self, at: Residuals, x: Array, residuals: Array, axis: int
@@ -106,7 +213,7 @@ class Differentiator:
         if self.relative_steps is not None:
             only = probe(self.relative_steps[axis] * (size or 1))
             return only.slope, FINE, 0.0
-        longest = LONGEST_STEP * max(size, self.scales[axis], 1)
+        longest = LONGEST_STEP * max(size, self.scales[axis], 1, self.limits[0, axis] / FORWARD)
         longest = min(longest, (self.space.upper[axis] - self.space.lower[axis]) / 2)
         step = min(CENTRAL * self._sizes(x)[axis], longest)
         probes = [probe(step / RUNG**2), probe(step)]
@@ -154,9 +261,22 @@ class Differentiator:
         misfit = gap / size if gap < USELESS * size else math.inf
         return Probe(step, slope, misfit, size * step)
 
+    def _steps(self, sizes: Array) -> Array:
+        steps = (CENTRAL if self.scheme == "3-point" else FORWARD) * sizes
+        return np.minimum(np.maximum(steps, self.limits[0]), self.limits[1])
+
     def _sizes(self, x: Array) -> Array:
         widths = self.space.upper - self.space.lower
         return np.maximum(np.minimum(np.abs(x), widths), LEAST_SIZE * self.scales)
+
+
+def column_norms(matrix: Array) -> Array:
+    return np.array([dnrm2(column) for column in matrix.T])
+
+
+def magnitude(norms: Array, x: Array, residuals: Array) -> float:
+    """Return the length of the largest term in the residuals, whose rounding they share."""
+    return float(np.fmax.reduce(norms * np.abs(x), initial=dnrm2(residuals)))
 
 
 def _at_zero(first: Array, second: Array, offsets: Array) -> Array:

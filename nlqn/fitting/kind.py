@@ -3,25 +3,36 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.core.evaluator import Evaluator
-from nlqn.core.requests import JACOBIAN, VALUE, Evaluate, Steps
+from nlqn.core.oracle import FUNCTION
+from nlqn.core.requests import JACOBIAN, Evaluate
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import CAREFUL, FitOracle, count_of_numbers
+from nlqn.fitting.linear import (
+    CAREFUL,
+    MINPACK_STEPS,
+    SCIPY_STEPS,
+    SURVEY,
+    FitOracle,
+    count_of_numbers,
+)
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
+from nlqn.fitting.refinement import FitVerification
 from nlqn.fitting.result import FitReport
-from nlqn.fitting.stopping import ClearFit
+from nlqn.fitting.scaling import prepare
+from nlqn.fitting.scipy_fit import ScipyFit
+from nlqn.fitting.stopping import FitAgreement
 from nlqn.moves.portfolio import Portfolio
-from nlqn.search.descent import Start
 from nlqn.search.kind import Kind, Parts
 from nlqn.search.move import Move
 from nlqn.search.scales import Hints, Scales
@@ -29,8 +40,8 @@ from nlqn.search.state import SearchState, Setting
 from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.descents import Descents
 from nlqn.smooth.finish import Polish
-from nlqn.smooth.refinement import Verification
-from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
+
+SURVEY_FROM = 20  # Calls for each parameter, by judgement. A smaller budget goes to the descent.
 
 
 @dataclass
@@ -44,6 +55,9 @@ class Fit(Kind):
     max_nfev: float
     relative_steps: Array | None
     guesses: Move | None
+    method: str  # This and the next are for SciPy's own local fit.
+    x_scale: Any
+    horizon = 1e150  # A cost cannot fall without end, and a parameter may have any units.
 
     def __post_init__(self) -> None:
         self.model_size = count_of_numbers(int((self.box[0] < self.box[1]).sum()))
@@ -61,17 +75,26 @@ class Fit(Kind):
         state = SearchState(setting, oracle, comparison)
         # A careful one may take more.
         state.budget.costs |= {JACOBIAN: oracle.gradient_cost, CAREFUL: 4 * state.space.n}
+        state.budget.costs |= dict.fromkeys(
+            (SURVEY, MINPACK_STEPS, SCIPY_STEPS), oracle.gradient_cost
+        )
         checks = FunctionChecks(state, comparison, for_noise=False)
-        descents = Descents(state, partial(Levenberg, oracle), checks.gradient)
+        descents = Descents(
+            state, partial(Levenberg, oracle, state), checks.gradient, tuning.FIT_TURN
+        )
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)
+        stop = FitAgreement(state, oracle, finish, comparison, self.loss.is_convex)
+        # With the user's Jacobian, the survey's calls count towards max_nfev.
+        calls = min(state.budget.planned, self.max_nfev if self.source == FUNCTION else math.inf)
+        may_survey = self.relative_steps is None and calls >= SURVEY_FROM * state.space.n
         return Parts(
             state,
-            prepare=partial(_prepare, state, oracle),
+            prepare=partial(prepare, state, oracle, may_survey),
             descend=descents.descend,
-            refinement=Verification(state, descents),
+            refinement=FitVerification(state, descents, stop, self._scipy_fit(oracle)),
             moves=Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales)),
-            stop=ClearFit(state, finish, comparison),
+            stop=stop,
             finish=finish,
             checks=checks,
         )
@@ -85,25 +108,16 @@ class Fit(Kind):
     def rewrite(self, result: OptimizeResult) -> None:
         self.report.rewrite(result, self.loss, self.box, self.ftol)
 
+    def _scipy_fit(self, oracle: FitOracle) -> ScipyFit:
+        space, x_scale = oracle.space, self.x_scale
+        if np.ndim(x_scale):
+            x_scale = np.broadcast_to(x_scale, len(self.box[0]))[space.free]
+        sides = self.box[0][space.free], self.box[1][space.free]
+        method = "trf" if self.method == "lm" and space.bounded else self.method
+        return ScipyFit(oracle, self._reduction.answer, method, x_scale, space.start, sides)
+
     def _own_moves(self, scales: Scales) -> dict[Move, float]:
         priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR}
         if self.guesses and not scales.boxed.all():
             priors[self.guesses] = tuning.GUESSES_PRIOR
         return priors
-
-
-def _prepare(state: SearchState, oracle: FitOracle, x: Array) -> Steps[Start]:
-    """The Jacobian can confirm the scales, which saves probing them."""
-    scales, (value, _) = state.scales, (yield x, VALUE)
-    if value < math.inf:
-        norms = (yield from oracle.linear(x, value)).norms
-        size = max(math.sqrt(2 * abs(value)), np.median(norms * np.abs(x)))
-        ratios = norms * scales.first / size
-        if (state.hints.sure | ((ratios < PLAUSIBLE) & (ratios > 1 / PLAUSIBLE))).all():
-            scales.keep_hints()
-        else:
-            # While a linear parameter is far too small, the others all seem to matter little.
-            widest = np.where((x == 0) | scales.boxed, np.inf, np.maximum(scales.first, 1))
-            yield from measure_scales(state, x, value, None)
-            scales.first = scales.now = np.minimum(scales.first, widest)
-    return Start(x, value=value)

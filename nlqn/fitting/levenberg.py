@@ -7,14 +7,15 @@ they have predicted the last step better (after Dennis, Gay and Welsch, 1981).
 import math
 
 import numpy as np
-from scipy.linalg.blas import dnrm2
 
-from nlqn.core.requests import VALUE, Steps
+from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
-from nlqn.fitting.linear import FitOracle, LinearModel
-from nlqn.fitting.trust_region import Quadratic, corrected
-from nlqn.search.descent import ARMIJO, Descent, Start, State
+from nlqn.fitting.linear import CAREFUL, FitOracle, LinearModel
+from nlqn.fitting.subproblem import Subproblem
+from nlqn.fitting.trust_region import corrected
+from nlqn.search.descent import ARMIJO, NEXT_TO, Descent, GiveUp, Start, State
+from nlqn.search.state import SearchState
 
 POOR, GOOD = 0.25, 0.75  # Of the predicted decrease, as in Nocedal and Wright, Section 4.1.
 # The rest are safeguards and margins over rounding, by judgement.
@@ -23,20 +24,27 @@ MOST_NOISE_LEVEL = 1e-3  # Of a cost that is not 0 to rounding.
 TRAVEL = 0.3  # The fraction of its way so far to which a variable's unit grows.
 CRAMPED = 1e-5  # A radius so small that some variable has outgrown its unit.
 LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
-ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
 FINISHED = 1e-19  # A relative decrease. It leaves x within 1e-9 √m standard deviations.
 QUICK_ENOUGH = 1e-4  # A relative decrease, beyond which quick differences will do again.
+LEAST_SIZE = 1e-50  # Of its scale. A variable on its way to a root at 0 is followed so far.
+MOST_SLACK = 10.0
 
 
 class Levenberg(Descent):
-    """Levenberg-Marquardt in a trust region (Moré, 1978)."""
+    """Levenberg-Marquardt in a trust region (Moré, 1978).
 
-    def __init__(self, oracle: FitOracle, start: Start, scales: Array) -> None:
+    Linear parameters are solved for. Those unknown by factors move by their logarithms at first.
+    """
+
+    def __init__(self, oracle: FitOracle, state: SearchState, start: Start, scales: Array) -> None:
         super().__init__(oracle, start, scales, tol=0.0)
-        self._fits, self.gradient = oracle, None
+        self._fits, self._archive, self.gradient = oracle, state.archive, None
         self.linear: LinearModel | None = None
         self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
+        self._may_project = True
         self._begin(tuning.RADIUS)
+        # A variable on its bound of 0 has no logarithm.
+        self._logarithmic = state.scales.by_factors & (np.abs(self.x) > NEXT_TO * scales)
 
     @property
     def optimistic_decrease(self) -> float:
@@ -48,9 +56,40 @@ class Levenberg(Descent):
 
     def noise_level_within(self, sizes: Array | float) -> float:
         """Return `noise_level`, as if no variable were larger than this."""
-        own, typical = (self._noise(np.minimum(np.abs(v), sizes)) for v in (self.x, self._scales))
-        noise, in_proportion = max(100 * own, typical), max(super().noise_level, self._hidden(own))
+        own = self._noise(np.minimum(np.abs(self.x), sizes))
+        noise, in_proportion = 100 * own, max(super().noise_level, self._hidden(own))
+        # At a root near x = 0, nothing but the scales says what is small.
+        if self.linear and self.state is not State.OPEN and self._is_root(self.linear):
+            noise = max(noise, self._noise(np.minimum(self._scales, sizes)))
         return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise
+
+    def _is_root(self, linear: LinearModel) -> bool:
+        """Say whether the model would remove most of the cost."""
+        return bool((np.abs(linear.gradient) > math.sqrt(abs(self.value)) * linear.norms).any())
+
+    def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
+        return super().run(iterations, give_up and (lambda _: self._joins() or give_up(self)))
+
+    def is_reached(self, x: Array, cost: float, slack: float = 1.0) -> bool:
+        """Say whether it has converged, and this point and cost are as good as its own."""
+        if self.state is not State.CONVERGED or self.linear is None:
+            return False
+        shift, near = self.linear.factor @ (x - self.x), slack * tuning.SAME_FIT * self.value
+        return bool(shift @ shift < 2 * near and abs(cost - self.value) < near)
+
+    def _joins(self) -> bool:
+        """End at the incumbent if the next step would, which saves converging a second time."""
+        known = self._archive.incumbent
+        if not (isinstance(known, Levenberg) and known.value > 0):
+            return False
+        end = self.x + self.step, self.value - self.predicted_decrease / 2
+        # A long step is less exact.
+        slack = min(max(self.value / known.value, 1), MOST_SLACK)
+        if not (known.is_reached(*end, slack) and self._archive.is_minimum(known)):
+            return False
+        self.x, self.value, self.gradient = known.x, known.value, known.gradient
+        self.linear, self.state, self.iterations = known.linear, known.state, self.iterations + 1
+        return True
 
     def reopen(self, x: Array, value: float, lengths: Array) -> None:
         if x is not self.x:
@@ -67,71 +106,90 @@ class Levenberg(Descent):
 
     def _begin(self, radius: float) -> None:
         self._origin, self._first_units = self.x, self._units
+        self._logarithmic = np.zeros(len(self.x), dtype=bool)
         self._radius, self._updates, self._hidden_decrease = radius, 0, math.inf
         self._correction, self._is_corrected = np.zeros((len(self.x),) * 2), False
 
+    @property
+    def _kind(self) -> str:
+        return CAREFUL if self._is_careful else JACOBIAN
+
     def _measure(self) -> Steps[Array]:
-        self.linear = yield from self._fits.linear(self.x, self.value, self._is_careful)
+        self.linear = yield from self._fits.linear(self.x, self.value, self._kind)
         return self.linear.gradient
 
     def _plan(self, gradient: Array) -> bool:
         assert self.linear is not None
-        if (plain := self._quadratic(self.linear, None)) is None:
+        self._here = here = self._subproblem(self.linear)
+        if not here.is_finite:
             return False
-        self._models = (plain, self._quadratic(self.linear, self._correction) or plain)
-        self._free = ~self._space.blocked(self.x, gradient)
-        step = self._models[self._is_corrected].free_step(tuning.REACH * self._radius, self._free)
-        self.step = step * self._units
+        self._models = (
+            here.plain,
+            here.corrected(self._correction) if self._updates else here.plain,
+        )
+        step = self._models[self._is_corrected].free_step(tuning.REACH * self._radius, here.free)
+        self.step = step * here.units
         self.predicted_decrease = -float(gradient @ self.step)
         return True
+
+    def _subproblem(self, linear: LinearModel) -> Subproblem:
+        damped = ~(linear.is_linear & self._may_project)
+        return Subproblem(self._space, linear, self._units, damped, self._logarithmic)
 
     def _is_worth_a_step(self) -> bool:
         """A decrease that rounding hides is still followed, for as long as it keeps shrinking."""
         assert self.linear is not None
         least = FINISHED if self.oracle.is_exact or self._is_careful else 1e-13
-        sizes = np.maximum(np.abs(self.x), 1e-6 * self._scales)
+        sizes = np.maximum(np.abs(self.x), LEAST_SIZE * self._scales)
         is_visible = bool((np.abs(self.step) > self.linear.rounding * sizes).any())
-        noise = self._noise(self.x)
+        noise = self._noise_here()
         least_decrease = max(least * abs(self.value), noise * noise / 1000)
         return is_visible and least_decrease < self.predicted_decrease < self._hidden_decrease / 2
 
     def _advance(self, length: float) -> Steps[bool]:
-        space, units, hidden = self._space, self._units, self._hidden(self._noise(self.x))
-        lower, upper = (space.lower - self.x) / units, (space.upper - self.x) / units
-        last, may_correct = self.x, self.iterations >= tuning.CORRECTION_AFTER
+        here, hidden, last = self._here, self._hidden(self._noise_here()), self.x
+        x = here.projection() if self.predicted_decrease > self.value else None
+        if x is not None and (value := (yield x, VALUE)[0]) < self.value:
+            linear = yield from self._fits.linear(x, value, self._kind)
+            if np.isfinite(linear.gradient).all():
+                self.x, self.value, self.gradient, self.linear = x, value, linear.gradient, linear
+                return True
+        may_correct = here.is_projected or self.iterations >= tuning.CORRECTION_AFTER
         for _ in range(TRIALS):
             model = self._models[self._is_corrected]
-            step = model.boxed_step(self._radius, self._free, lower, upper)
-            x = space.clip(self.x + step * units)
-            x = np.where(step <= lower, space.lower, np.where(step >= upper, space.upper, x))
-            predicted, length = model.decrease(step), dnrm2(step)
+            step, x = here.step(model, self._radius)
+            predicted, length = model.decrease(step), model.length(step)
             if predicted <= 0 < length:  # The bounds have spoilt it.
                 self._radius = length / 2
                 continue
             if (x == last).all() or (x == self.x).all():
                 return False
-            value, linear = (yield (last := x), VALUE)[0], None
+            value, known = (yield (last := x), VALUE)[0], None
             decrease, is_below_noise = self.value - value, predicted <= hidden
             if is_below_noise and decrease < -hidden:
                 return False
-            is_held_back = length > 0.9 * self._radius and -math.inf < decrease < GOOD * predicted
-            if may_correct and is_held_back and not is_below_noise:
-                x, value, linear = yield from self._second_order_correction(
+            is_full = length <= 0.9 * self._radius
+            is_held_back = not is_full and -math.inf < decrease < GOOD * predicted
+            is_poor = here.is_projected and length > 0 and -math.inf < decrease < POOR * predicted
+            if may_correct and (is_held_back or is_poor) and not is_below_noise:
+                x, value, known = yield from self._second_order_correction(
                     x, value, tuning.CORRECTION_LENGTH * length
                 )
                 decrease = self.value - value
                 may_correct = decrease >= POOR * predicted
             if not is_below_noise:
-                self._adapt(step, decrease, predicted)
+                self._adapt(step, length, decrease, predicted)
             if is_below_noise or decrease > ARMIJO * predicted:
                 self._is_careful &= decrease <= QUICK_ENOUGH * abs(self.value)
-                if linear is None or self._is_careful:
-                    linear = yield from self._fits.linear(x, value, self._is_careful)
-                if np.isfinite(linear.gradient).all():
+                if known is None or self._is_careful:
+                    known = yield from self._fits.linear(x, value, self._kind)
+                if np.isfinite(known.gradient).all():
                     self._hidden_decrease = self.predicted_decrease if is_below_noise else math.inf
-                    self._move_to(linear)
+                    self._move_to(known)
+                    is_near = is_full and decrease < tuning.LOGARITHMS_UNTIL * self.value
                     is_cramped = is_held_back and length < CRAMPED
-                    if is_cramped and self._updates >= tuning.CORRECTION_AFTER:
+                    is_cramped &= self._updates >= tuning.CORRECTION_AFTER
+                    if is_cramped or (is_near and here.is_logarithmic):
                         self._reset()
                     return True
                 self._radius = POOR * length
@@ -141,33 +199,21 @@ class Levenberg(Descent):
         self, x: Array, value: float, radius: float
     ) -> Steps[tuple[Array, float, LinearModel | None]]:
         """A straight step climbs a curved valley's wall, and a short second one comes down."""
-        linear, space = (yield from self._fits.linear(x, value)), self._space
-        if model := self._quadratic(linear, None):
-            step = model.free_step(radius, ~space.blocked(x, linear.gradient))
-            further = space.clip(x + step * self._units)
+        linear = yield from self._fits.linear(x, value)
+        if (there := self._subproblem(linear)).is_finite:
+            further = there.step(there.plain, radius)[1]
             if (further != x).any() and (found := (yield further, VALUE)[0]) < value:
                 return further, found, None
         return x, value, linear
 
-    def _quadratic(self, linear: LinearModel, correction: Array | None) -> Quadratic | None:
-        units = self._units
-        slope, norms = linear.gradient * units, linear.norms * units
-        if correction is not None:
-            correction = correction * units * units[:, None]
-        size = slope.sum() + norms @ norms + (0 if correction is None else correction.sum())
-        if not math.isfinite(size):
-            return None
-        errors = ERROR_MARGIN * np.minimum(linear.errors, WORST_ERROR) * norms
-        return Quadratic(slope, linear.factor * units, errors, correction)
-
-    def _adapt(self, step: Array, decrease: float, predicted: float) -> None:
+    def _adapt(self, step: Array, length: float, decrease: float, predicted: float) -> None:
         """Set the radius and choose the model, by how well the step's decrease was predicted."""
-        length = dnrm2(step)
         if decrease < POOR * predicted:
             divisor = 2 if -decrease < 100 * abs(self.value) else 10  # As in MINPACK.
             self._radius = length / divisor
         elif decrease > GOOD * predicted:
-            self._radius = 2 * length
+            # A step of the linear parameters alone has no length.
+            self._radius = max(2 * length, self._here.is_projected * self._radius / 2)
         plain_error, corrected_error = (
             abs(model.decrease(step) - decrease) for model in self._models
         )
@@ -184,6 +230,9 @@ class Levenberg(Descent):
 
     def _recover(self, is_negligible: bool) -> bool:
         assert self.linear is not None
+        if self._here.is_logarithmic:
+            self._reset()
+            return True
         if not (self.oracle.is_exact or self._is_careful):
             self._is_careful, self.gradient, self._hidden_decrease = True, None, math.inf
             self._radius = max(self._radius, LAST_RADIUS)
@@ -196,20 +245,26 @@ class Levenberg(Descent):
         # The prediction is that within a radius which failures may have shrunk to nothing.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())
         slope = self.projected_gradient(self.linear.gradient)
-        if np.nan_to_num(slope / curvatures * slope).max() <= self.resolution():
+        if np.fmax.reduce(slope / curvatures * slope, initial=0.0) <= self.resolution():
             self.state = State.CONVERGED
             return False
+        self._may_project = False  # A parameter may be linear only where it was tried.
         return self._reset_or_stall(True)
 
     def _look_downhill(self) -> Steps[None]:
         if self.state is State.STALLED:
             yield from super()._look_downhill()
 
+    def _noise_here(self) -> float:
+        return self.linear.rounding * self.linear.largest_term if self.linear else 0.0
+
     def _noise(self, sizes: Array) -> float:
         """Return the length of the residuals' rounding errors, where x has these sizes."""
         if self.linear is None:
             return 0.0
-        return self.linear.rounding * float(np.nan_to_num(self.linear.norms * np.abs(sizes)).max())
+        return self.linear.rounding * float(
+            np.fmax.reduce(self.linear.norms * np.abs(sizes), initial=0.0)
+        )
 
     def _hidden(self, noise: float) -> float:
         """Return the change of the cost that such errors can cause."""

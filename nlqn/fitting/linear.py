@@ -2,20 +2,32 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from enum import IntEnum
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
 
 from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import JACOBIAN, VALUE, Steps
-from nlqn.core.space import Array
+from nlqn.core.space import Array, Mask
 from nlqn.search.descent import ROUNDING_FLOOR
 
 CAREFUL = "careful"  # A request as JACOBIAN is, by differences whose steps are checked.
+SURVEY = "survey"  # Another, which also finds the linear parameters.
+# Two more, with the steps of SciPy's own differences.
+MINPACK_STEPS, SCIPY_STEPS = "minpack", "scipy"
 BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
 SKETCH_SIZE = 16  # The checkpoint's format fixes it.
 FEWEST_TO_JUDGE = 20  # Residuals, by judgement.
+
+
+class Pattern(IntEnum):
+    """What the residuals look like, in their order."""
+
+    SMOOTH = -1  # Neighbours are much alike, which shows that the order means something.
+    UNCLEAR = 0
+    NOISE = 1
 
 
 @dataclass(eq=False)
@@ -24,11 +36,11 @@ class LinearModel:
 
     x: Array
     rounding: float  # The residuals' relative precision.
-    is_noise: bool  # Whether they show no pattern.
+    pattern: Pattern
     sketch: Array
     gradient: Array
     errors: Array  # Of J's columns, relative.
-    limits: Array  # The shortest and longest steps for differences, as rows.
+    limits: Array  # The shortest and longest steps for differences, as rows. See `is_linear`.
     factor: Array  # The triangular R with RᵀR = Jᵀ diag(ρ′) J.
     is_careful: bool = False
     cost: float = math.nan
@@ -37,6 +49,20 @@ class LinearModel:
 
     def __post_init__(self) -> None:
         self.norms = np.hypot.reduce(self.factor, initial=0.0)  # Of the columns.
+        self.largest_term = float(np.fmax.reduce(self.norms * np.abs(self.x), initial=0.0))
+
+    @property
+    def is_linear(self) -> Mask:
+        """Marks the linear parameters, for which no step is too long."""
+        return self.limits[0] == math.inf
+
+    @cached_property
+    def has_full_rank(self) -> bool:
+        """Say whether the columns are independent, beyond their errors."""
+        if not (np.isfinite(self.norms).all() and self.norms.all()):
+            return False
+        _, roots, directions = np.linalg.svd(self.factor / self.norms)
+        return bool((roots > 10 * np.abs(directions) @ self.errors).all())
 
     def stands_for(self, point: Array) -> bool:
         """Say whether it cannot tell the point from its own."""
@@ -45,7 +71,7 @@ class LinearModel:
 
     def numbers(self) -> Array:
         upper = self.factor[np.triu_indices(len(self.x))]
-        head = [self.rounding, self.is_noise]
+        head = [self.rounding, self.pattern]
         return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
 
     @classmethod
@@ -54,7 +80,9 @@ class LinearModel:
         head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
         rows, factor = vectors.reshape(4, n), np.zeros((n, n))
         factor[np.triu_indices(n)] = upper
-        return cls(x, float(head[0]), bool(head[1]), sketch, rows[0], rows[1], rows[2:], factor)
+        return cls(
+            x, float(head[0]), Pattern(int(head[1])), sketch, rows[0], rows[1], rows[2:], factor
+        )
 
 
 def count_of_numbers(n: int) -> int:
@@ -69,17 +97,28 @@ def triangular_factor(matrix: Array, weights: Array | None = None) -> Array:
         block = matrix[first : first + rows]
         if weights is not None:
             block = block * np.sqrt(np.maximum(weights[first : first + rows, None], 0))
-        factor = np.triu(dgeqrf(np.concatenate((factor, block)), lwork=64 * n)[0][:n])
+        factor = dgeqrf(np.concatenate((factor, block)), lwork=64 * n)[0][:n].copy()
+        factor[_below_diagonal(n)] = 0
     return factor
 
 
-def looks_like_noise(residuals: Array) -> bool:
-    """Say whether neighbours are uncorrelated within three standard errors, and none stands out."""
+@lru_cache(maxsize=1)
+def _below_diagonal(n: int) -> Mask:
+    return np.tri(n, k=-1, dtype=bool)
+
+
+def pattern_of(residuals: Array) -> Pattern:
+    """Noise has no correlation between neighbours within three standard errors, and no outlier."""
     m, squares = len(residuals), float(residuals @ residuals)
-    if m < FEWEST_TO_JUDGE or abs(residuals[1:] @ residuals[:-1]) > 3 * squares / math.sqrt(m):
-        return False
+    if m < FEWEST_TO_JUDGE:
+        return Pattern.UNCLEAR
+    lagged, offset = float(residuals[1:] @ residuals[:-1]), residuals.sum() ** 2 / m
+    if abs(lagged) > 3 * squares / math.sqrt(m):
+        is_smooth = lagged - offset > max(0.5, 3 / math.sqrt(m)) * (squares - offset)
+        return Pattern.SMOOTH if is_smooth else Pattern.UNCLEAR
     # The largest of m squared normal numbers is about 2 ln m.
-    return bool(np.abs(residuals).max() ** 2 <= (2 * math.log(m) + 6) * squares / m)
+    has_outlier = not np.abs(residuals).max() ** 2 <= (2 * math.log(m) + 6) * squares / m
+    return Pattern.UNCLEAR if has_outlier else Pattern.NOISE
 
 
 def sketch(residuals: Array) -> Array:
@@ -98,14 +137,18 @@ def _scrambling(m: int) -> tuple[np.ndarray, np.ndarray]:
 class FitOracle(Oracle):
     """Its gradients come with the linear model, of which the best point keeps the lowest."""
 
-    def linear(self, x: Array, cost: float, is_careful: bool = False) -> Steps[LinearModel]:
+    is_ordered = False  # Whether any residuals were smooth. In a random order, all look like noise.
+
+    def linear(self, x: Array, cost: float, kind: str = JACOBIAN) -> Steps[LinearModel]:
         """Return the model at a point whose cost has just been asked for."""
-        lowest = self.best.derivatives
-        if lowest and lowest.is_careful >= is_careful and (lowest.x == x).all():
-            return lowest
-        _, linear = yield x, CAREFUL if is_careful else JACOBIAN
-        linear.cost = cost
-        if lowest is None or cost <= lowest.cost:
+        known = self.best.derivatives
+        will_do = known and (kind == JACOBIAN or (kind == CAREFUL and known.is_careful))
+        if will_do and (known.x == x).all():
+            return known
+        _, linear = yield x, kind
+        self.is_ordered |= linear.pattern is Pattern.SMOOTH
+        linear.cost, lowest = cost, self.best.derivatives
+        if kind not in (MINPACK_STEPS, SCIPY_STEPS) and (lowest is None or cost <= lowest.cost):
             self.best.derivatives = linear
         return linear
 

@@ -47,6 +47,7 @@ class Loss:
             raise ValueError(f"loss must be a function or one of {', '.join(LOSSES)}, not {loss!r}")
         self._rho: Callable[[Array], Any] | None = loss if callable(loss) else LOSSES[loss]
         self._scale = number_between("f_scale", f_scale, 0, math.inf)
+        self.is_convex = loss in ("linear", "soft_l1", "huber")
         self.name = f"{'function' if callable(loss) else loss} {self._scale}"
 
     def cost(self, residuals: Array) -> float:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.arguments import dense, is_framework
-from nlqn.core.autodiff import FRAMEWORKS, Framework
+from nlqn.core.autodiff import FRAMEWORKS
+from nlqn.core.autodiff.framework import Framework, Traced
 from nlqn.core.space import Array
-from nlqn.fitting.data import Data
-from nlqn.fitting.residuals import UserResiduals, real_numbers
+from nlqn.fitting.data import Data, in_parts
+from nlqn.fitting.residuals import UserResiduals, interior, real_numbers
 
 
 def residuals_of(
@@ -21,8 +22,13 @@ def residuals_of(
     predict: Callable[..., Any] = partial(_at, f, data.x)
     slopes: Any = partial(_at, jac, data.x)
     if is_framework(jac):
-        framework = FRAMEWORKS[jac](box)
-        predict, slopes = framework.with_jacobian(partial(_traced, framework, f, data.x))
+        framework = FRAMEWORKS[jac](interior(*box))
+        predict, slopes = framework.with_jacobian(_traced(framework, f, data))
+    elif data.is_complex:
+        if jac == "cs":
+            raise ValueError("jac='cs' cannot go with complex ydata: use jac='3-point'")
+        predict, slopes = partial(_split, predict, False), partial(_split, slopes, is_transposed)
+        is_transposed = False
     model = _Model(predict, slopes, is_transposed and callable(jac), data)
     has_jacobian = callable(jac) or is_framework(jac)
     return UserResiduals(model.residuals, model.jacobian if has_jacobian else jac, (), {})
@@ -32,10 +38,21 @@ def _at(function: Callable[..., Any], x: Any, parameters: Array) -> Any:
     return function(x, *parameters)
 
 
-def _traced(framework: Framework, f: Callable[..., Any], x: Any, parameters: Any) -> Any:
-    if isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
-        x = framework.array(np.asarray(x, dtype=float), parameters.dtype)
-    return f(x, *parameters)
+def _split(function: Callable[[Array], Any], is_transposed: bool, parameters: Array) -> Array:
+    found = np.asanyarray(dense(function(parameters)))
+    return in_parts(found.T if is_transposed else found) if found.ndim else found.real
+
+
+def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:
+    x = data.x
+    if is_array := isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
+        framework.make_room_for(x := np.asarray(x, dtype=complex if np.iscomplexobj(x) else float))
+
+    def predict(parameters: Any) -> Any:
+        found = f(framework.array(x, parameters.dtype) if is_array else x, *parameters)
+        return framework.in_parts(found) if data.is_complex else found
+
+    return predict
 
 
 @dataclass(frozen=True)
@@ -49,6 +66,8 @@ class _Model:
 
     def residuals(self, parameters: Array) -> Any:
         returned, y = self.predict(parameters), self.data.y
+        if type(returned) is np.ndarray and returned.dtype == float and returned.shape == y.shape:
+            return self.data.weighted(returned - y if y.ndim else np.atleast_1d(returned - y))
         is_complex = parameters.dtype.kind == "c"
         found = np.asarray(returned) if is_complex else real_numbers("f's values", returned)
         if found.ndim > 1 or (1 not in (found.size, y.size) and found.shape != y.shape):

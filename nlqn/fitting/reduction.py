@@ -6,15 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.arguments import OVERFLOWS
 from nlqn.core.evaluator import Evaluator
 from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import GRADIENT, JACOBIAN, VALUE, Answer, size_of
 from nlqn.core.space import EPS, Array
 from nlqn.core.status import Status, Stop
 from nlqn.fitting import tuning
-from nlqn.fitting.jacobian import Differentiator
-from nlqn.fitting.linear import CAREFUL, LinearModel, looks_like_noise, sketch, triangular_factor
+from nlqn.fitting.jacobian import Differentiator, Estimate
+from nlqn.fitting.linear import (
+    CAREFUL,
+    MINPACK_STEPS,
+    SCIPY_STEPS,
+    SURVEY,
+    LinearModel,
+    pattern_of,
+    sketch,
+    triangular_factor,
+)
 from nlqn.fitting.losses import Loss
 
 
@@ -30,7 +38,7 @@ class Reduction:
         self.costs_left = max_nfev  # As in SciPy, differences do not count.
         self.size = 0  # Of the residuals, once a call has shown it.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
-        self._rounding = EPS
+        self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
 
     def answer(self, points: Array, kind: str) -> Answer:
         if kind != VALUE:
@@ -61,7 +69,7 @@ class Reduction:
     def restore(self, linear: LinearModel) -> None:
         """Give it the arrays that a checkpoint lacks."""
         if linear.jacobian is None:
-            self._differentiator.limits = linear.limits
+            self._differentiator.limits, self._norms = linear.limits, linear.norms
             with self._evaluator.uncounted():
                 found = self._measured(linear.x, CAREFUL if linear.is_careful else JACOBIAN)
             linear.residuals, linear.jacobian = found.residuals, found.jacobian
@@ -71,9 +79,11 @@ class Reduction:
         if is_first:
             _require_finite(residuals)
             self._best.source = residuals  # Even if their squares overflow.
-        self._driver.enter(x[None], np.array([self._loss.cost(residuals)]), None, in_order)
-        if self._best.x is not before:
-            self._best.source = residuals
+        try:
+            self._driver.enter(x[None], np.array([self._loss.cost(residuals)]), None, in_order)
+        finally:  # Even if the checkpoint's disk is full.
+            if self._best.x is not before:
+                self._best.source = residuals
         self._remember(x, residuals)
 
     def _remember(self, x: Array, residuals: Array | None) -> None:
@@ -95,7 +105,7 @@ class Reduction:
             if checkpoint:
                 calls = (budget.nfev - nfev, budget.njev - njev)
                 checkpoint.append_jacobian(x, calls, linear.numbers())
-        linear.is_careful = kind == CAREFUL
+        linear.is_careful, self._norms = kind == CAREFUL, linear.norms
         self._driver.failures.note(None, self._space.gradient_to_user(linear.gradient))
         return linear
 
@@ -103,13 +113,22 @@ class Reduction:
         space, differentiator = self._space, self._differentiator
         residuals = self.residuals(x := space.to_user(point))
         rounding = self._rounding
+        at = self._residuals_at_rows
         if differentiator.scheme == FUNCTION:
             jacobian, errors = self._given_jacobian(x)
-            free = jacobian if space.n == len(x) else jacobian[:, space.free]
+            found = Estimate(jacobian if space.n == len(x) else jacobian[:, space.free], errors)
+        elif kind == CAREFUL:
+            found = differentiator.careful(at, point, residuals, self._norms)
+        elif kind in (MINPACK_STEPS, SCIPY_STEPS):
+            found = differentiator.as_scipy(at, point, residuals, kind == MINPACK_STEPS)
         else:
-            method = differentiator.careful if kind == CAREFUL else differentiator.quick
-            free, errors, seen = method(self._residuals_at_rows, point, residuals)
-            rounding = max(rounding, seen)
+            found = differentiator.quick(at, point, residuals)
+        if kind == SURVEY:
+            before = self._budget.nfev
+            found = differentiator.survey(at, point, residuals, found, rounding)
+            self.costs_left -= (self._budget.nfev - before) * (differentiator.scheme == FUNCTION)
+        free, errors, rounding = found.jacobian, found.errors, max(rounding, found.rounding)
+        if differentiator.scheme != FUNCTION:
             jacobian = free
             if space.n < len(x):
                 jacobian = np.full((self.size, len(x)), np.nan)
@@ -119,7 +138,7 @@ class Reduction:
         return LinearModel(
             point,
             rounding,
-            looks_like_noise(pulls),
+            pattern_of(pulls),
             sketch(residuals),
             pulls @ free,
             errors,
@@ -167,9 +186,10 @@ class Reduction:
         return found.astype(float, copy=False)
 
     def _or_nan(self, result: Any, shape: tuple[int, ...]) -> Array:
-        """An overflow stands for NaN, unless the call is the first."""
-        if not isinstance(result, OVERFLOWS):
-            return result
+        """An overflow or a lone NaN stands for NaN throughout, unless the call is the first."""
+        if isinstance(result, np.ndarray):
+            has_failed = self.size and result.size == 1 and not np.isfinite(result).any()
+            return np.full(shape, np.nan) if has_failed else result
         if not self.size:
             raise result
         self._evaluator.warn_of_overflow(result)

@@ -11,6 +11,7 @@ from nlqn.core.differences import not_complex
 from nlqn.core.space import Array
 
 MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Limits of size, as a Jacobian is dense.
+TINY = 1e-100  # Stands for a bound of 0. Its cube is a number, and no parameter is as small.
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class UserResiduals:
     jac: Any  # A function, or the name of a scheme of differences.
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
+    box: tuple[Array, Array] | None = None  # Into which each point is moved.
     vectorized = False
 
     def value(self, x: Array) -> Array:
@@ -46,21 +48,31 @@ class UserResiduals:
         """Return the Jacobian."""
         return np.array(real_numbers("the Jacobian", dense(self._call(self.jac, x))))
 
+    @np.errstate(all="ignore")  # A model overflows at many points that we choose.
     def _call(self, function: Callable[..., Any], x: Array) -> Any:
-        try:
-            with np.errstate(all="ignore"):  # A model overflows at many points that we choose.
-                return function(x.copy(), *self.args, **self.kwargs)
-        except ValueError as error:
-            if str(error).startswith(("math domain error", "expected a positive input")):
-                raise FloatingPointError(error) from error  # It is how `math` says NaN.
-            raise
+        x = x.copy()
+        if self.box is not None:
+            np.clip(x.real, *self.box, out=x.real)
+        return function(x, *self.args, **self.kwargs)
+
+
+def interior(lower: Array, upper: Array) -> tuple[Array, Array]:
+    """Return a box that is just inside this one, as a model may divide by a bound's distance."""
+    with np.errstate(all="ignore"):
+        low, high = (
+            b + s * np.fmax(np.spacing(np.abs(b)), TINY) for b, s in ((lower, 1), (upper, -1))
+        )
+    return np.where(low <= high, low, lower), np.where(low <= high, high, upper)
 
 
 def real_numbers(name: str, returned: Any) -> Array:
     """Return single or double precision, which may still be the user's own buffer."""
+    if type(returned) is np.ndarray and returned.dtype.char in "df":
+        return returned
     dtype = getattr(returned, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype in (np.float64, np.float32):
-        return np.asarray(returned)
+        is_masked = isinstance(returned, np.ma.MaskedArray)
+        return np.asarray(returned.filled(np.nan) if is_masked else returned)
     if np.iscomplexobj(returned):
         raise ValueError(f"{name} must be real: put real and imaginary parts one after the other")
     return real_array(name, returned)

@@ -13,6 +13,7 @@ from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.reduction import Reduction
+from nlqn.fitting.residuals import interior
 from nlqn.search.descent import State
 from nlqn.search.state import SearchState
 from nlqn.smooth.finish import Polish
@@ -64,10 +65,11 @@ class FitReport:
             residuals = np.full(self.reduction.size, np.nan)
         if jacobian is None:
             jacobian = np.full((len(residuals), len(x)), np.nan)
-        code = self._status(result.status, cost, ftol)
+        code = self._status(result, cost, ftol)
         del result.maxcv, result.fun_error
         result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
         result.update(_slopes_at(x, residuals, jacobian, loss, box))
+        result.x, result.xl = (np.clip(points, *interior(*box)) for points in (x, result.xl))
 
     def _chosen(self) -> LinearModel | None:
         """Return the model at the best point, or at one that ties with it and is preferred."""
@@ -77,12 +79,14 @@ class FitReport:
                 return linear
         return None
 
-    def _status(self, status: int, cost: float, ftol: float) -> int:
+    def _status(self, result: OptimizeResult, cost: float, ftol: float) -> int:
         """It speaks of the best point, since a search that has spent its budget has not failed."""
-        if status == Status.CALLBACK:
+        if result.status == Status.CALLBACK:
             return STOPPED
-        if status == Status.EXCEPTION or not math.isfinite(cost):
+        if result.status == Status.EXCEPTION or not math.isfinite(cost):
             return FAILED
+        if not result.success:
+            return UNFINISHED
         if not self.space.n or self._finish.is_at_minimum():
             return CONVERGED
         if self._finish.has_ended():

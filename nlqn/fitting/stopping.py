@@ -1,52 +1,84 @@
-"""When a fit is so clear that its default budget ends early."""
-
-import math
+"""When a fit has settled, which ends its default budget."""
 
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
+from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
 from nlqn.search.descent import Descent
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
 from nlqn.smooth.stopping import Agreement
 
-# By judgement. `make bench ARGS=easy_fits` shows what they cost.
-ALONE = 2.0  # The factor by which the next fit must cost more.
-FEW_HITS, MANY_HITS = 10, 30  # Of starts at the lowest minimum. Few do if no other has been seen.
-LEAST_EVALUATIONS = 300
 
+class FitAgreement(Agreement):
+    """Residuals tell more than a value does, so that a clear fit needs few hits, or none."""
 
-class ClearFit(Agreement):
-    """Stops at a fit that is exact, that leaves only noise, or that many starts have reached."""
-
-    def __init__(self, state: SearchState, finish: Finish, comparison: FitComparison) -> None:
+    def __init__(
+        self,
+        state: SearchState,
+        oracle: FitOracle,
+        finish: Finish,
+        comparison: FitComparison,
+        is_loss_convex: bool,
+    ) -> None:
         super().__init__(state, finish)
-        self._comparison, self._least_evaluations = comparison, LEAST_EVALUATIONS
-        self._level, self._improved_at, self._tries = math.inf, 0, 0
-        self._ends: list[float] = []  # The lowest.
+        self._oracle, self._comparison, self._is_loss_convex = oracle, comparison, is_loss_convex
+        self._lacks_scipy, self._tries = True, 0
 
     def wants_confirmation(self) -> bool:
-        """On a plateau no start counts, and the other moves must have their turns."""
-        return self._tries < MANY_HITS and super().wants_confirmation()
+        """A fit's descents are given up only once it is clear where they end."""
+        return False
 
-    def _count(self, end: Descent) -> None:
-        super()._count(end)
+    def awaits_confirmation(self) -> bool:
+        """Independent starts go first while they mostly agree. On a plateau, none counts."""
+        hits, best = self._hits(), self._comparison.others[:1]
+        is_short = hits < tuning.MANY_HITS and self._tries - hits <= 1 + 2 * hits
+        return is_short and bool(best) and best[0].has_full_rank and not self._grounds()
+
+    def note(self, end: Descent, is_confirming: bool) -> None:
+        super().note(end, is_confirming)
         self._tries += 1
-        if end.value < end.first_value:
-            self._ends = sorted([*self._ends, end.value])[:MANY_HITS]
+
+    def is_scipys_turn(self) -> bool:
+        """It comes late, as it is seldom lower, but before the search settles."""
+        is_late = self._state.effort.total >= tuning.SCIPY_AFTER
+        return self._needs_scipy() and (is_late or bool(self._grounds()))
+
+    def note_scipy(self) -> None:
+        self._lacks_scipy = False
+
+    def evidence(self) -> str:
+        return "" if self._needs_scipy() else self._grounds()
 
     def _reason(self) -> str:
-        archive, others, spent = self._archive, self._comparison.others, self._state.budget.spent
-        if archive.is_lower(archive.level, self._level):
-            self._level, self._improved_at = archive.level, spent
-        if spent < self._least_evaluations or not (archive.minima and others):
+        return self.evidence()
+
+    def _needs_scipy(self) -> bool:
+        best = self._comparison.others[:1]
+        is_solved = bool(best) and self._is_convex(best[0]) and best[0].has_full_rank
+        return self._lacks_scipy and not is_solved
+
+    def _is_convex(self, linear: LinearModel) -> bool:
+        return self._is_loss_convex and bool(linear.is_linear.all())
+
+    def _grounds(self) -> str:
+        archive, others, effort = self._archive, self._comparison.others, self._state.effort
+        if not (archive.minima and others) or archive.is_lower(
+            archive.level, archive.minima[0].value
+        ):
             return ""
+        best, *rivals = others
         if 0 <= archive.level <= self._comparison.tolerance:
             return "the fit is exact"
-        stands_alone = all(other.cost > ALONE * others[0].cost for other in others[1:2])
-        has_lasted = spent - self._improved_at >= tuning.FIT_PATIENCE * (self._state.space.n + 1)
-        if others[0].is_noise and stands_alone and has_lasted:
-            return "the fit leaves only noise, and no other comes near it"
-        hits = sum(map(self._is_level, self._ends))
-        if hits >= (FEW_HITS if self._is_unanimous() else MANY_HITS):
-            return f"{hits} scattered starts reached the lowest minimum"
-        return ""
+        if self._is_convex(best):
+            return "the model is linear in its parameters"
+        is_noise = best.pattern is Pattern.NOISE and self._oracle.is_ordered
+        # Where a term is lost, as a peak beyond the data is, all starts may agree on a plateau.
+        if not best.has_full_rank:
+            return self._repeated(tuning.MANY_HITS) if is_noise else ""
+        if any(rival.cost <= tuning.RIVAL * best.cost for rival in rivals):
+            return self._repeated(tuning.MANY_HITS)
+        idle = tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE
+        if effort.idle >= max(idle, 2 * (effort.total - effort.idle)):
+            leaves = "leaves only noise" if is_noise else "has long been the lowest"
+            return f"the fit {leaves}, and no other comes near it"
+        return self._repeated(tuning.HITS_IN_NOISE if is_noise else tuning.HITS)

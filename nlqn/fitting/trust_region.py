@@ -1,8 +1,12 @@
 """A fit's quadratic model, and its minimum within a ball and a box (Moré, 1978)."""
 
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dnrm2
+from scipy.linalg.lapack import dgesdd, dgesvd
 
 from nlqn.core.space import EPS, Array, Mask
 from nlqn.fitting.linear import LinearModel
@@ -13,21 +17,42 @@ MOST_ITERATIONS = 30  # For the damping. It usually takes three.
 MOST_FIXINGS = 4  # Rounds in which variables that cross a bound are fixed.
 
 
+class Spectrum(NamedTuple):
+    """Directions of the free variables, as rows, that are conjugate to each other."""
+
+    whitened: Array  # Those of the undamped variables alone, each with a curvature of 1.
+    directions: Array  # The others. Their damped parts are orthonormal.
+    curvatures: Array
+
+
 class Quadratic:
-    """gᵀs + ½ ‖As‖² + ½ sᵀSs. Directions that A's errors could explain are left alone."""
+    """gᵀs + ½ ‖As‖² + ½ sᵀSs. Directions that A's errors could explain are left alone.
+
+    The radius holds for the damped variables. The others are solved for, as in variable projection.
+    """
 
     def __init__(
-        self, gradient: Array, factor: Array, errors: Array, correction: Array | None = None
+        self,
+        gradient: Array,
+        factor: Array,
+        errors: Array,
+        damped: Mask,
+        correction: Array | None = None,
     ) -> None:
         """`errors` are the lengths by which A's columns may be off."""
-        self._gradient, self._factor = gradient, factor
+        self._gradient, self._factor, self._damped = gradient, factor, damped
         self._errors, self._correction = errors, correction
-        self._spectra: dict[bytes, tuple[Array, Array]] = {}
+        self._spectra: dict[bytes, Spectrum] = {}
+
+    def length(self, step: Array) -> float:
+        return float(dnrm2(step * self._damped))
 
     def decrease(self, step: Array) -> float:
-        return -float(step @ (self._gradient + self._product(step) / 2))
+        return -float(step.dot(self._gradient) + step.dot(self._product(step)) / 2)
 
     def free_step(self, radius: float, free: Mask) -> Array:
+        if np.count_nonzero(free) == len(free):
+            return self._in_ball(self._gradient, free, radius)
         step = np.zeros(len(free))
         step[free] = self._in_ball(self._gradient[free], free, radius)
         return step
@@ -43,20 +68,23 @@ class Quadratic:
             step = np.clip(step, lower, upper) * ~free
             slope = (self._gradient + self._product(step))[free]
             step[free] = self._in_ball(
-                slope, free, math.sqrt(max(radius * radius - float(step @ step), 0))
+                slope, free, math.sqrt(max(radius * radius - self.length(step) ** 2, 0))
             )
             best = max(best, np.clip(step, lower, upper), key=self.decrease)
         return best
 
     def _product(self, step: Array) -> Array:
-        product = (self._factor @ step) @ self._factor
+        product = self._factor.dot(step).dot(self._factor)
         return product if self._correction is None else product + self._correction @ step
 
     def _in_ball(self, gradient: Array, free: Mask, radius: float) -> Array:
-        if not (radius and free.any()):
-            return np.zeros(len(gradient))
-        curvatures, directions = self._spectrum(free)
-        slopes = directions @ gradient
+        whitened, directions, curvatures = self._spectrum(free)
+        solved = -whitened.dot(gradient).dot(whitened)
+        if not (radius and len(curvatures)):
+            return solved
+        slopes = directions.dot(gradient)
+        if (parts := slopes / curvatures).dot(parts) <= radius * radius:
+            return solved - parts.dot(directions)
         # From this bound below, Newton's method on 1 / ‖step‖ rises to the damping.
         damping = max(float((np.abs(slopes) / radius - curvatures).max(initial=0)), 1e-300)
         for _ in range(MOST_ITERATIONS):
@@ -66,21 +94,59 @@ class Quadratic:
             damping += (length / radius - 1) / (
                 (parts / length) ** 2 / (curvatures + damping)
             ).sum()
-        return -parts @ directions
+        return solved - parts @ directions
 
-    def _spectrum(self, free: Mask) -> tuple[Array, Array]:
-        if (key := free.tobytes()) not in self._spectra:
-            factor = self._factor[:, free]
-            if self._correction is None:
-                _, roots, directions = np.linalg.svd(factor, full_matrices=False)
-            else:
-                hessian = factor.T @ factor + self._correction[free][:, free]
-                values, vectors = np.linalg.eigh(hessian)
-                roots = np.sqrt(np.maximum(np.abs(values), EPS * values[-1]))
-                directions = vectors.T
-            is_seen = roots > np.abs(directions) @ self._errors[free]
-            self._spectra[key] = roots[is_seen] ** 2, directions[is_seen]
-        return self._spectra[key]
+    def _spectrum(self, free: Mask) -> Spectrum:
+        if (key := free.tobytes()) in self._spectra:
+            return self._spectra[key]
+        factor, errors, damped, correction = (
+            self._factor,
+            self._errors,
+            self._damped,
+            self._correction,
+        )
+        if np.count_nonzero(free) < len(free):
+            factor, errors, damped = factor[:, free], errors[free], damped[free]
+            correction = None if correction is None else correction[free][:, free]
+        basis, undamped = _axes(damped.tobytes())
+        whitened = undamped
+        if len(undamped):
+            roots, directions = _singular(factor.dot(undamped.T))
+            roots, directions = _seen(roots, directions.dot(undamped), errors)
+            whitened = directions / roots[:, None]
+            basis = basis - factor.dot(basis.T).T.dot(factor.dot(whitened.T)).dot(whitened)
+        reduced = factor.dot(basis.T)
+        if correction is None or not len(basis):
+            roots, directions = _singular(reduced)
+        else:
+            hessian = reduced.T @ reduced + basis @ correction @ basis.T
+            values, vectors = np.linalg.eigh(hessian)
+            roots, directions = np.sqrt(np.maximum(np.abs(values), EPS * values[-1])), vectors.T
+        roots, directions = _seen(roots, directions.dot(basis), errors)
+        self._spectra[key] = spectrum = Spectrum(whitened, directions, roots**2)
+        return spectrum
+
+
+@lru_cache(maxsize=4)
+def _axes(mask: bytes) -> tuple[Array, Array]:
+    """Return the unit vectors of the marked variables, and of the others."""
+    axes, is_marked = np.eye(len(mask)), np.frombuffer(mask, dtype=bool)
+    return axes[is_marked], axes[~is_marked]
+
+
+def _singular(matrix: Array) -> tuple[Array, Array]:
+    """Return the singular values, and the right vectors as rows. NumPy's wrapper is slow."""
+    if matrix.shape[1] < 2:
+        return np.hypot.reduce(matrix, initial=0.0), np.ones(matrix.shape[1:] * 2)
+    _, roots, directions, failure = dgesdd(matrix, full_matrices=0)
+    return (roots, directions) if not failure else dgesvd(matrix, full_matrices=0)[1:3]
+
+
+def _seen(roots: Array, directions: Array, errors: Array) -> tuple[Array, Array]:
+    is_seen = roots > np.abs(directions).dot(errors)
+    if np.count_nonzero(is_seen) == len(roots):
+        return roots, directions
+    return roots[is_seen], directions[is_seen]
 
 
 def corrected(correction: Array, old: LinearModel, new: LinearModel) -> Array:

@@ -18,9 +18,24 @@ TEMPERATURES = (2.0, 30.0)  # (1, 15): 1.07 [0.91, 1.26]; (4, 60): 0.96 [0.81, 1
 COVARIANCE_PRIOR = 2.0  # 1: 0.97 [0.81, 1.16]; 4: 1.08 [0.95, 1.22]
 # The same for `Guesses`.
 GUESSES_PRIOR = 2.0  # Not compared: `fits` does not call `curve_fit`.
-# Evaluations for each variable without improvement, before a clear fit ends.
-FIT_PATIENCE = 200  # Not compared: each run in `fits` has a budget.
+# Effort, after which SciPy's local fit runs even if the search has not settled.
+SCIPY_AFTER = 1000  # Not compared: the default budget must leave room for it.
+# A relative decrease, below which a full step ends a descent's use of logarithms.
+LOGARITHMS_UNTIL = 0.01
+# Of the incumbent's cost. A descent whose next step would end so near to it has found it again.
+SAME_FIT = 0.02
+# In place of TURN. A term that has left the data makes a descent crawl for ever.
+FIT_TURN = 10
 # Iterations, after which a poor step gets a second-order correction.
 CORRECTION_AFTER = 8  # 4: 0.99 [0.89, 1.10]; 16: 1.01 [0.91, 1.13]
 # Its greatest length, as a fraction of the step's.
 CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
+
+# The rest say when a fit has settled. They were chosen from records of whole runs, on seeds from
+# 1000, and `make bench ARGS=settled` counts their misses.
+# Independent starts at the lowest minimum: if it leaves only noise, if not, and if it has a rival.
+HITS_IN_NOISE, HITS, MANY_HITS = 2, 6, 15
+# A rival has other residuals, and costs this many times as much at most.
+RIVAL = 2.0
+# Effort without improvement that stands in for those starts.
+IDLE_IN_NOISE, IDLE = 400, 1000

@@ -15,9 +15,18 @@ ABOUT_AS_GOOD = 9.0  # Three standard deviations.
 CLEARLY_DIFFERENT = 25.0  # Five.
 
 
+def covariance(fit: FitReport, result: OptimizeResult, is_absolute: bool = False) -> Array:
+    """It is infinite where it cannot be estimated."""
+    with np.errstate(all="ignore"):
+        found = _unit_covariance(fit, result.jac)
+        scatter = 1.0 if is_absolute else _scatter(fit, result)
+        if found is None or scatter is None:
+            return np.full((len(result.x),) * 2, np.inf)
+        return found * scatter
+
+
 def covariance_with_warnings(fit: FitReport, result: OptimizeResult, is_absolute: bool) -> Array:
-    freedom = len(result.fun) - fit.space.n
-    scatter = 2 * result.cost / freedom if freedom > 0 else 0.0
+    scatter = _scatter(fit, result) or 0.0
     if other := _rival(fit, result, max(scatter, 1.0) if is_absolute else scatter):
         warn(
             f"A clearly different prediction fits about as well: the parameters {other[0]} have "
@@ -25,24 +34,28 @@ def covariance_with_warnings(fit: FitReport, result: OptimizeResult, is_absolute
             f"{result.x}. The covariance does not cover that. More data or bounds can decide.",
             OptimizeWarning,
         )
-    covariance = _unit_covariance(fit, result.jac)
-    if covariance is not None and (is_absolute or freedom > 0):
-        return covariance if is_absolute else covariance * scatter
+    if np.isfinite(found := covariance(fit, result, is_absolute)).all():
+        return found
     reason = "the data do not determine some parameter, or some combination of them"
-    if freedom <= 0:
+    if _scatter(fit, result) is None:
         reason = "there are no more points than parameters"
     elif fit.linear is None:
         reason = "the search ended before it had the Jacobian there"
     warn(f"Covariance of the parameters could not be estimated: {reason}", OptimizeWarning)
-    return np.full((len(result.x),) * 2, np.inf)
+    return found
+
+
+def _scatter(fit: FitReport, result: OptimizeResult) -> float | None:
+    freedom = len(result.fun) - fit.space.n
+    return 2 * result.cost / freedom if freedom > 0 else None
 
 
 def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
     """Return (JᵀJ)⁻¹ of the free parameters, or None if J's errors could make it singular."""
-    free, covariance = fit.space.free, np.zeros((jacobian.shape[1],) * 2)
+    free, full = fit.space.free, np.zeros((jacobian.shape[1],) * 2)
     if not len(free):
-        return covariance
-    factor = triangular_factor(jacobian if len(free) == len(covariance) else jacobian[:, free])
+        return full
+    factor = triangular_factor(jacobian if len(free) == len(full) else jacobian[:, free])
     norms = np.hypot.reduce(factor)
     if fit.linear is None or not (np.isfinite(norms).all() and norms.all()):
         return None
@@ -52,8 +65,8 @@ def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
     if (roots <= ERROR_MARGIN * np.abs(directions) @ errors).any():
         return None
     half = directions / roots[:, None] / norms
-    covariance[np.ix_(free, free)] = half.T @ half
-    return covariance if np.isfinite(covariance).all() else None
+    full[np.ix_(free, free)] = half.T @ half
+    return full if np.isfinite(full).all() else None
 
 
 def _rival(fit: FitReport, best: OptimizeResult, variance: float) -> tuple[Array, float] | None:

@@ -9,6 +9,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.moves import tuning
+from nlqn.moves.starts import log_uniform, scales_at, scattered
 from nlqn.search.descent import NEXT_TO, Descent, Start
 from nlqn.search.move import Move, View, lowest_of, sample_count
 
@@ -37,6 +38,21 @@ class Hops(Move):
         else:  # It is back at the incumbent's level. The power lets one in four do that.
             length = self._length * tuning.HOP_FACTOR**3
         self._length = min(max(length, NEXT_TO), 2 * math.sqrt(view.space.n))
+
+
+class LogHops(Move):
+    """Draws some variables anew by their logarithms, and all that have run far from x₀."""
+
+    def propose(self, view: View) -> Steps[Start]:
+        count, x = sample_count(view), view.x
+        drawn = np.where(view.by_factors, log_uniform(view, count), scattered(view, count))
+        decades = np.abs(np.log10(np.abs(x) / view.first_scales))
+        is_lost = view.by_factors & (decades > tuning.DECADES + 1)
+        is_new = is_lost | (view.rng.random(drawn.shape) < tuning.REDRAWN)
+        is_new[np.arange(count), view.rng.integers(view.space.n, size=count)] = True
+        start = yield from lowest_of(np.where(is_new, drawn, x), 1.0)
+        start.scales = scales_at(view, start.x)
+        return start
 
 
 class UserHops(Move):

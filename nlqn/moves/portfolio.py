@@ -7,7 +7,7 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.moves import tuning
 from nlqn.moves.coordinate_search import CoordinateSearch
-from nlqn.moves.hops import Hops, UserHops
+from nlqn.moves.hops import Hops, LogHops, UserHops
 from nlqn.moves.starts import Starts, scattered
 from nlqn.moves.trend.move import Trend
 from nlqn.search.descent import Descent, Start
@@ -41,6 +41,8 @@ class Portfolio:
             "starts": (self._starts, Allocation(few, turn)),
         }
         priors = self._own() | ({UserHops(options.hop): tuning.USER_PRIOR} if options.hop else {})
+        if self._state.view(0).by_factors.any() and "hops" in options.moves:
+            priors[LogHops()] = tuning.LOG_HOPS_PRIOR
         chosen = dict(ours[name] for name in options.moves)
         return chosen | {move: Allocation(prior, turn) for move, prior in priors.items()}
 

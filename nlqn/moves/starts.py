@@ -24,9 +24,30 @@ class Starts(Move):
         # The lowest samples can all lie in one wide basin, and a slow valley looks poor.
         is_plain = self._count % tuning.PLAIN_EVERY == 0
         count = 1 if is_plain else sample_count(view)
-        start = yield from lowest_of(scattered(view, count), 1.0)
+        points = scattered(view, count)
+        if is_wide := view.by_factors.any() and view.rng.random() < 0.5:
+            points = np.where(view.by_factors, log_uniform(view, count), points)
+        start = yield from lowest_of(points, 1.0)
+        if is_wide:
+            start.scales = scales_at(view, start.x)
         start.is_thorough = is_plain
         return start
+
+
+def log_uniform(view: View, count: int) -> Array:
+    """Return points some decades around x₀ or, half of the time, anywhere between two bounds."""
+    space, rng = view.space, view.rng
+    signs, sizes = np.where(space.upper > 0, 1, -1), np.abs(space.start)
+    least, most = np.sort(np.abs([space.lower, space.upper]), axis=0)
+    sizes, factor = np.where(sizes > least, sizes, view.first_scales), 10**tuning.DECADES
+    is_whole = (least > 0) & (most < space.horizon / 2) & (rng.random() < 0.5)
+    low = np.where(is_whole, least, np.maximum(sizes / factor, least))
+    high = np.where(is_whole, most, np.minimum(sizes * factor, most))
+    return space.clip(signs * low * (high / low) ** rng.random((count, space.n)))
+
+
+def scales_at(view: View, x: Array) -> Array:
+    return np.where(view.by_factors & (x != 0), np.abs(x), view.scales)
 
 
 def scattered(view: View, count: int) -> Array:

@@ -26,6 +26,14 @@ HOP_SPREAD = 0.5  # 0.25: 1.00 [0.97, 1.03]; 1: 1.00 [0.97, 1.03]
 # By which the length shrinks after a hop that led higher.
 HOP_FACTOR = 1.1  # 1.05: 1.00 [0.98, 1.02]; 1.2: 0.99 [0.96, 1.01]
 
+# For parameters that are unknown by factors. These three are compared on `decades`.
+# The decades around x₀ that their starts cover.
+DECADES = 2.0
+# The weight of `LogHops`, where hops have 1.
+LOG_HOPS_PRIOR = 2.0
+# The probability with which it draws each variable anew.
+REDRAWN = 0.3
+
 # The factor of the trend's σ on the way up. The ripple's error in the slope shrinks with it.
 GROWTH = 10.0  # 5: 1.00 [0.99, 1.01]; 20: 1.00 [0.99, 1.01]
 # The factor on the way down, as in the paper.

@@ -46,7 +46,7 @@ class NoisyDescents:
             yield from (fresh := Draws(end.x)).add_values(FRESH_DRAWS)
             travelled = np.abs(end.x - state.space.start)
             set_scales(state, oracle, np.maximum(state.scales.now, travelled))
-            self._finish.report(fresh)
+            yield from self._finish.report(fresh)
         state.running.remove(end)
         return end
 
@@ -61,7 +61,7 @@ class NoisyDescents:
         stage = incumbent.stage(self._affordable(), self._state.options.batch_size)
         yield from self._refining.counting(stage)
         if incumbent is self._incumbent:
-            self._finish.report(incumbent.draws)
+            yield from self._finish.report(incumbent.draws)
 
     @property
     def _incumbent(self) -> Averaging | None:

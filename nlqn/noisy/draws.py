@@ -10,6 +10,7 @@ from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
 from nlqn.core.space import Array
 
 FRESH_DRAWS = 8  # For a mean and its error, by judgement.
+SURELY_EQUAL = 64  # By judgement, so many equal draws show that there is no noise.
 
 
 class Draws:
@@ -39,6 +40,19 @@ class Draws:
         if len(known) > 1:
             self.noise = dnrm2(known - self.mean) / math.sqrt(len(known) - 1)
             self.error = self.noise / math.sqrt(len(known))
+
+    @property
+    def jump(self) -> float:
+        """The range of its values."""
+        return float(np.ptp(self._values)) if len(self._values) else 0.0
+
+    def safe_error(self, jump: float) -> float:
+        """Where draws have two outcomes at most, one that is `jump` away may not have come yet.
+
+        Its probability is below 3 over their number (the rule of three), taken as two errors.
+        """
+        is_coin = len(np.unique(self._values)) <= 2
+        return max(self.error, 1.5 * jump / len(self._values) * is_coin)
 
     def is_above(self, other: "Draws", errors: float) -> bool:
         """Say whether its mean is higher, by that many standard errors of the difference."""

@@ -11,7 +11,7 @@ from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
 from nlqn.noisy import tuning
 from nlqn.noisy.averaging import CLEARLY, MOST_CHECKS
-from nlqn.noisy.draws import FRESH_DRAWS, Draws
+from nlqn.noisy.draws import FRESH_DRAWS, SURELY_EQUAL, Draws
 from nlqn.noisy.oracle import NoisyOracle
 from nlqn.search.archive import MOST_MINIMA, Minimum
 from nlqn.search.kind import Finish
@@ -49,18 +49,25 @@ class LastDraws(Finish):
         for x, mean in list(checkpoint.past.minima)[-1:]:
             self._best.name(x, mean, math.nan, None, self._budget.spent)
 
-    def report(self, draws: Draws) -> None:
+    def report(self, draws: Draws) -> Steps[None]:
+        """A few equal draws must not end the run, as long as the noise has never shown."""
+        if draws.mean <= self._state.driver.target and not (draws.jump or self._oracle.jump):
+            yield from draws.add_values(SURELY_EQUAL - draws.count)
+        self._name(draws)
+
+    def _name(self, draws: Draws) -> None:
         if draws.mean == math.inf:
             return
         if draws.noise < math.inf:
             self._oracle.noise = draws.noise
+        self._oracle.jump = jump = max(self._oracle.jump, draws.jump)
         driver, space = self._state.driver, self._state.space
         x, gradient = space.to_user(draws.x), None
         if len(draws.gradients):
             gradient = space.gradient_to_user(draws.gradients.mean(axis=0))
         if driver.checkpoint:
             driver.checkpoint.note_minimum(x, draws.mean)
-        if self._best.name(x, draws.mean, draws.error, gradient, self._budget.spent):
+        if self._best.name(x, draws.mean, draws.safe_error(jump), gradient, self._budget.spent):
             self._best.source = draws
         driver.check()
 
@@ -96,4 +103,4 @@ class LastDraws(Finish):
             yield from draws.add_gradients(oracle, count)
         yield from draws.add_values(budget.left // oracle.value_cost)
         if not (self._best.source and draws.is_above(self._best.source, CLEARLY)):
-            self.report(draws)
+            self._name(draws)

@@ -12,7 +12,7 @@ from nlqn.core.space import Array
 from nlqn.moves.portfolio import Portfolio
 from nlqn.noisy.comparison import NoisyComparison
 from nlqn.noisy.descents import ExploreThenRefine, NoisyDescents
-from nlqn.noisy.draws import FRESH_DRAWS
+from nlqn.noisy.draws import FRESH_DRAWS, SURELY_EQUAL
 from nlqn.noisy.finish import LastDraws
 from nlqn.noisy.oracle import NoisyOracle
 from nlqn.noisy.scaling import measure_noise_and_scales
@@ -48,16 +48,30 @@ class Noisy(Kind):
     def check_function(
         self, checkpoint: Checkpoint, value: Callable[[Array], float], x0: Array
     ) -> None:
-        """Call it at x₀ until a draw lies near the stored ones, as the first will."""
         stored = checkpoint.first_values[:FRESH_DRAWS]
-        if len(stored) < FRESH_DRAWS or not np.isfinite(stored).all():
+        if len(stored) == FRESH_DRAWS and np.isfinite(stored).all():
+            _require_overlap(checkpoint, "x0", partial(value, x0), stored)
+        if checkpoint.last_minimum:
+            x, mean = checkpoint.last_minimum
+            _require_overlap(checkpoint, "the best point", partial(value, x), [mean])
+
+
+def _require_overlap(
+    checkpoint: Checkpoint, name: str, draw: Callable[[], float], stored: list[float]
+) -> None:
+    """Draw until the new values lie near the stored ones, as the first few will."""
+    found: list[float] = []
+    # Equal draws may be the likely side of a coin.
+    for count in range(SURELY_EQUAL):
+        found += [value] if math.isfinite(value := draw()) else []
+        if not found:
+            continue
+        gap = max(min(found) - max(stored), min(stored) - max(found))
+        if gap <= NOISE_RANGES * max(np.ptp(found), np.ptp(stored)) + SAME_VALUE * abs(stored[0]):
             return
-        low, high = min(stored), max(stored)
-        tolerance = NOISE_RANGES * (high - low) + SAME_VALUE * abs(high)
-        for _ in stored:
-            if low - tolerance <= (found := value(x0)) <= high + tolerance:
-                return
-        raise checkpoint.file.refusal(
-            f"belongs to another problem: fun at x0 is about {found!r} and was {low!r} to "
-            f"{high!r}. Restore fun and args, or choose another path"
-        )
+        if count >= 2 * FRESH_DRAWS and np.ptp(found):
+            break
+    raise checkpoint.file.refusal(
+        f"belongs to another problem: fun at {name} is about {value:.6g} and was about "
+        f"{np.mean(stored):.6g}. Restore fun and args, or choose another path"
+    )

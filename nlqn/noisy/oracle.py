@@ -19,6 +19,7 @@ class NoisyOracle(Oracle):
     def __init__(self, best: BestPoint, source: str, lengths: Array) -> None:
         super().__init__(best, "3-point" if source == "2-point" else source, lengths)
         self.noise = 0.0  # The standard deviation of a value, as last seen at the best point.
+        self.jump = 0.0  # The widest range of the draws at any one point.
         self.scales = lengths
         self._relative_steps = np.full(self.space.n, tuning.WIDEST_DIFFERENCE / 2)  # Of the scales.
 

@@ -21,6 +21,7 @@ def measure_noise_and_scales(state: SearchState, oracle: NoisyOracle, x0: Array)
     """A start's size may be small by chance. Widen it until it matters, up to 1."""
     yield from (draws := Draws(x0)).add_values(FRESH_DRAWS)
     scales, oracle.noise = state.scales, draws.noise if draws.noise < math.inf else 0.0
+    oracle.jump = draws.jump
     set_scales(state, oracle, scales.now)
     visible = oracle.noise * (VISIBLE_TO_DIFFERENCES if oracle.is_costly else VISIBLE)
     widest = max(float(scales.now.max()), 1.0)

@@ -11,7 +11,7 @@ from nlqn.core.checkpoint import identity
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
 from nlqn.core.requests import Evaluate, Steps
-from nlqn.core.space import Array
+from nlqn.core.space import HORIZON, Array
 from nlqn.search.archive import Minimum
 from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View
@@ -58,6 +58,10 @@ class StoppingRule:
     def note(self, end: Descent, is_confirming: bool) -> None:
         """Hear where an independent start has led."""
 
+    def evidence(self) -> str:
+        """Return why more search is unlikely to find a lower minimum, or nothing."""
+        return ""
+
     def check(self) -> None:
         """Raise `Stop` to end the run."""
 
@@ -75,6 +79,10 @@ class Finish(ABC):
 
     @abstractmethod
     def is_at_minimum(self) -> bool: ...
+
+    def is_misled(self) -> bool:
+        """Say whether what the search has seen cannot be trusted."""
+        return False
 
     @abstractmethod
     def minima(self) -> list[Minimum]: ...
@@ -122,6 +130,7 @@ class Kind(ABC):
     """A kind of run. It makes the parts for each search, and may differ in a few more things."""
 
     first_error = 0.0  # The standard error of a single value.
+    horizon = HORIZON
     model_size = 0  # The numbers that a checkpoint keeps of a Jacobian.
 
     @abstractmethod

@@ -26,6 +26,7 @@ class View(NamedTuple):
     first_scales: Array
     are_scales_given: bool
     boxed: Mask  # Marks the variables whose bounds are a region to search.
+    by_factors: Mask  # And those that are searched by their logarithms.
     samples: int  # Evaluations to choose a start.
     is_lower: Callable[[float, float], bool]  # By more than rounding.
 

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from nlqn.core.space import Array, Mask, Space, half_widths
+from nlqn.core.space import HORIZON, Array, Mask, Space, half_widths
 
 GUARD = 1e3  # By judgement, a box so many times wider than all else that is known is no scale.
+DECADES = 1e3  # By judgement, a box whose ends are this factor apart is searched by logarithms.
 
 
 class Hints:
     """What the arguments say about the scales of the free variables."""
 
-    def __init__(self, x0: Array, sigma0: Array | None, lower: Array, upper: Array) -> None:
+    def __init__(
+        self, x0: Array, sigma0: Array | None, lower: Array, upper: Array, horizon: float = HORIZON
+    ) -> None:
         free, start = lower < upper, np.clip(x0, lower, upper)
         self.widths = widths = half_widths(start, lower, upper, sigma0)[free]
         size, self.are_given = np.abs(start[free]), sigma0 is not None
@@ -23,7 +26,12 @@ class Hints:
             self.sure = np.ones(len(size), dtype=bool)
             self.scales = sigma0[free] if sigma0.ndim else _in_proportion(float(sigma0), widths)
         longest = np.append(self.scales, widths[np.isfinite(widths)]).max(initial=1.0)
-        self.space = Space(x0, lower, upper, float(longest))
+        self.space = Space(x0, lower, upper, float(longest), horizon=horizon)
+        # A box from 0 may hold a height or a frequency. One from 1e-12 holds decades.
+        low, high = np.sort(np.abs([lower[free], upper[free]]), axis=0)
+        has_sign = (lower[free] >= 0) | (upper[free] <= 0)
+        is_wide = np.where(low > 0, high >= DECADES * low, widths > GUARD * self.scales)
+        self.by_factors = has_sign & is_wide
 
 
 def _in_proportion(sigma0: float, widths: Array) -> Array:
@@ -42,6 +50,12 @@ class Scales:
     def boxed(self) -> Mask:
         """Marks the variables whose bounds are a region to search, and not a guard."""
         return self._hints.widths <= GUARD * self.first
+
+    @property
+    def by_factors(self) -> Mask:
+        """Marks those that keep their sign and are unknown by factors. A date is not."""
+        hints = self._hints
+        return hints.by_factors & (10 * self.first >= np.abs(hints.space.start))
 
     def at(self, x: Array) -> Array:
         """Return those at a point, as a descent that ran far away says little near x₀."""

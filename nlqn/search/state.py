@@ -50,6 +50,7 @@ class SearchState:
             first_scales=scales.first,
             are_scales_given=self.hints.are_given,
             boxed=scales.boxed,
+            by_factors=scales.by_factors & (not self.hints.are_given),
             samples=samples,
             is_lower=archive.is_lower,
         )

@@ -20,7 +20,10 @@ NewDescent = Callable[[Start, Array], Descent]  # From a start, with these scale
 class Descents:
     """The local solver for exact values. A kind of run says which method it is."""
 
-    def __init__(self, state: SearchState, method: NewDescent, check: GradientCheck) -> None:
+    def __init__(
+        self, state: SearchState, method: NewDescent, check: GradientCheck, turn: int = 0
+    ) -> None:
+        self._turn = turn or tuning.TURN
         self._state, self._method, self.gradient_check = state, method, check
 
     def new(self, start: Start) -> Descent:
@@ -41,7 +44,7 @@ class Descents:
     def carry_on(self, descent: Descent, give_up: GiveUp | None = None) -> Steps[Descent]:
         """Run for one turn, so that a slow descent cannot take the whole budget."""
         state, n = self._state, len(descent.x)
-        iterations = min(tuning.TURN * (n + 1), MOST_ITERATIONS)
+        iterations = min(self._turn * (n + 1), MOST_ITERATIONS)
         too_many = descent.iterations + min(iterations, slow_iterations(n))
         state.running.append(descent)
         yield from descent.run(iterations, give_up)

@@ -56,6 +56,10 @@ class Polish(Finish):
     def is_at_minimum(self) -> bool:
         return any(self._is_best(m.value - m.noise_level) for m in self.minima()[:1])
 
+    def is_misled(self) -> bool:
+        is_wrong = self._checks.gradient.wrong_variable is not None
+        return is_wrong or self._state.space.is_at_horizon(self._best.point)
+
     def has_ended(self) -> bool:
         """Say whether a descent has ended at the best value, at a minimum or not."""
         archive = self._archive
@@ -82,6 +86,7 @@ class Polish(Finish):
             )
         if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
             result.message += self._caveat(result.status, projected_gradient)
+            result.success &= result.status == Status.TARGET or not self.is_misled()
         if self._checks.noise.is_noisy:
             result.fun_error = math.nan
             result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."

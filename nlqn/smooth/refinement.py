@@ -66,7 +66,7 @@ class Verification:
             if before is State.CONVERGED or (yield from is_stationary(end, scales.now, flat)):
                 end.state = State.CONVERGED
         if not (scales.are_learned or end.state is State.BLOCKED):
-            yield from learn_scales(self._state, end, found)
+            yield from learn_scales(self._state, end, found.curvatures, np.isfinite(found.lengths))
 
 
 def remeasure(end: Descent, scales: Array) -> Steps[Profile]:

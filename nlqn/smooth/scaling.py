@@ -11,7 +11,7 @@ from nlqn.core.space import EPS, Array, Mask, Space
 from nlqn.search.descent import SHORTEST_STEP, Descent, Start
 from nlqn.search.scales import GUARD
 from nlqn.search.state import SearchState
-from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile
+from nlqn.smooth.probes import BELIEVED, measure_noise, profile
 
 # Both are set by judgement.
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.
@@ -56,14 +56,14 @@ def measure_scales(
     oracle.step_rule = found.step_rule(x, noise, scales, oracle.step_rule.is_central)
 
 
-def learn_scales(state: SearchState, end: Descent, found: Profile) -> Steps[None]:
+def learn_scales(state: SearchState, end: Descent, curvatures: Array, seen: Mask) -> Steps[None]:
     """Widen to the way that a variable has come, and even the scales out by the curvatures."""
-    scales, sure, seen = state.scales, state.hints.sure, np.isfinite(found.lengths)
+    scales, sure = state.scales, state.hints.sure
     scales.are_learned = True
     travelled = np.where(seen, np.abs(end.x - state.space.start), 0)
     scales.now = np.where(sure, scales.now, np.maximum(scales.now, travelled))
     if seen.sum() > 1:
-        natural = 1 / np.sqrt(found.curvatures)
+        natural = 1 / np.sqrt(curvatures)
         typical = math.exp(np.median(np.log(scales.now / natural)[seen]))
         narrowed = np.minimum(scales.now, math.sqrt(PLAUSIBLE) * typical * natural)
         scales.now = np.where(seen & (narrowed > 0), narrowed, scales.now)

@@ -1,5 +1,6 @@
-"""Ends the default budget once all scattered starts have reached one minimum."""
+"""When a search has settled, and when that ends the default budget."""
 
+import bisect
 import math
 
 from nlqn.core.status import Status, Stop
@@ -12,48 +13,67 @@ from nlqn.smooth import tuning
 # By judgement. A narrow well is found by chance, so it takes evaluations: `make bench ARGS=wells`.
 LEAST_STARTS, LEAST_EVALUATIONS = 10, 4000
 MANY_VARIABLES = 50  # Beyond, fewer evaluations are needed: they cost more, and chance finds less.
+MOST_ENDS = 200  # A limit of size.
 
 
 class Agreement(StoppingRule):
-    """Stops at a minimum that many independent starts have reached, if none has found another."""
+    """It settles on a minimum that many independent starts have reached.
+
+    It stops there only if none has found another.
+    """
 
     def __init__(self, state: SearchState, finish: Finish) -> None:
         self._state, self._archive, self._finish, n = state, state.archive, finish, state.space.n
-        self._starts, self._highest = 0, -math.inf
+        self._ends: list[float] = []  # The lowest values at which independent starts have ended.
+        self._starts, self._ended, self._highest = 0, 0, -math.inf
         self._least_evaluations = LEAST_EVALUATIONS * min(1, MANY_VARIABLES / max(n, 1))
         self.patience = tuning.PATIENCE * (n + 1)
 
     def wants_confirmation(self) -> bool:
-        return self._starts < LEAST_STARTS and self._is_unanimous()
+        return self._ended < LEAST_STARTS and self._is_unanimous()
 
     def awaits_confirmation(self) -> bool:
         least_effort = self._least_evaluations / self._state.oracle.iteration_cost
         return self._state.effort.total >= least_effort and self.wants_confirmation()
 
     def note(self, end: Descent, is_confirming: bool) -> None:
-        if is_confirming or end.state is not State.OPEN:
-            self._count(end)
+        """A start that has not moved may lie on a plateau."""
+        if has_moved := end.value < end.first_value:
+            self._starts += 1
+            self._ends = sorted([*self._ends, end.feasible_value])[:MOST_ENDS]
+        if (is_confirming or end.state is not State.OPEN) and end.feasible_value < math.inf:
+            self._ended += has_moved
+            self._highest = max(self._highest, end.value)
+
+    def evidence(self) -> str:
+        return self._repeated(LEAST_STARTS)
 
     def check(self) -> None:
-        state, reason = self._state, self._reason()
+        state = self._state
         # A longer run's checkpoint is read to its end.
         may_end = state.budget.may_end_early and not state.driver.is_replaying
-        if reason and may_end and self._finish.is_at_minimum():
+        if may_end and (reason := self._reason()) and self._finish.is_at_minimum():
             message = f"The default budget ended early, as {reason}. Give a budget to search on."
             raise Stop(Status.BUDGET, message)
-
-    def _count(self, end: Descent) -> None:
-        """A start that has not moved may lie on a plateau."""
-        if end.feasible_value < math.inf:
-            self._starts += end.value < end.first_value
-            self._highest = max(self._highest, end.value)
 
     def _reason(self) -> str:
         """Return why the run may end, or nothing."""
         is_enough = self._state.budget.spent >= self._least_evaluations
-        if is_enough and self._starts >= LEAST_STARTS and self._is_unanimous():
-            return f"{self._starts} scattered starts all reached one minimum"
+        if is_enough and self._ended >= LEAST_STARTS and self._is_unanimous():
+            return f"{self._ended} scattered starts all reached one minimum"
         return ""
+
+    def _repeated(self, least: int) -> str:
+        """Return the evidence, if so many starts, and a fair share, have reached the lowest."""
+        hits, starts = self._hits(), self._starts
+        if hits >= max(least, min(tuning.SHARE_OF_HITS * starts, MOST_ENDS)):
+            return f"{hits} of {starts} scattered starts reached the lowest minimum"
+        return ""
+
+    def _hits(self) -> int:
+        if not self._archive.minima:
+            return 0
+        return bisect.bisect(self._ends, False, key=lambda value: not self._is_level(value))
 
     def _is_unanimous(self) -> bool:
         minima = self._archive.minima

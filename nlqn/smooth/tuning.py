@@ -20,5 +20,7 @@ TURN = 100  # 50: 1.000 [0.998, 1.001]; 200: 0.998 [0.996, 1.000]
 SLOW = 20  # 10: 1.002 [0.996, 1.011]; 40: 1.003 [1.000, 1.008]
 # Effort for each variable without improvement, before the incumbent is verified.
 VERIFY_AFTER = 20  # 10: 1.007 [1.003, 1.012]; 40: 0.997 [0.992, 1.001]
+# Of the independent starts, that must have reached a minimum for the search to settle there.
+SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses.
 # Effort for each variable without improvement, before a search counts as stagnant.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.

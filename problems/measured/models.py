@@ -19,6 +19,7 @@ class Model(NamedTuple):
     predict: Callable[[Any], Any]
     box: Box
     quick_jacobian: Callable[[Array], Array] | None = None
+    typical: Array | None = None  # Of parameters that are known by their decades, and have no box.
 
     def jacobian(self, x: Array) -> Array:
         if self.quick_jacobian:
@@ -26,13 +27,13 @@ class Model(NamedTuple):
         return self.predict(x + 1j * COMPLEX_STEP * np.eye(len(x))).imag.T / COMPLEX_STEP
 
 
-def _count(n: int, size: int, extra: int = 0) -> int:
+def count_of_terms(n: int, size: int, extra: int = 0) -> int:
     if (n - extra) % size or n < size + extra:
         raise ValueError(f"has {size + extra}, {2 * size + extra}, ... dimensions, not {n}")
     return (n - extra) // size
 
 
-def _parts(x: Any, size: int) -> Any:
+def terms_of(x: Any, size: int) -> Any:
     """Return each kind of parameter, with an axis for the terms and one for the samples."""
     terms = x.reshape(*x.shape[:-1], -1, size, 1)
     return [terms[..., i, :] for i in range(size)]
@@ -49,15 +50,15 @@ class Sum:
         size = len(self.box)
 
         def predict(x: Array) -> Array:
-            return self.term(*_parts(x[1:], size)).sum(axis=0) + x[0]
+            return self.term(*terms_of(x[1:], size)).sum(axis=0) + x[0]
 
         def jacobian(x: Array) -> Array:
             """Terms share no parameter, so one complex step serves a kind in all of them."""
             steps = 1j * COMPLEX_STEP * np.tile(np.eye(size), n // size)
-            slopes = self.term(*_parts(x[1:] + steps, size)).imag / COMPLEX_STEP
+            slopes = self.term(*terms_of(x[1:] + steps, size)).imag / COMPLEX_STEP
             return np.vstack((np.ones(slopes.shape[-1]), *slopes.swapaxes(0, 1))).T
 
-        return Model(predict, [(-1.0, 1.0), *self.box * _count(n, size, 1)], jacobian)
+        return Model(predict, [(-1.0, 1.0), *self.box * count_of_terms(n, size, 1)], jacobian)
 
 
 def _gaussian(height: Any, place: Any, width: Any) -> Any:
@@ -128,13 +129,13 @@ def xrays(n: int) -> Model:
     q = np.linspace(0.02, 0.4, 150)
 
     def predict(x: Any) -> Any:
-        thickness, density = _parts(x, 2)
+        thickness, density = terms_of(x, 2)
         depth, substrate = thickness.cumsum(axis=-2), np.full_like(density[..., :1, :], 2.0)
         steps = np.diff(density, axis=-2, append=substrate) * np.exp(-4.5 * q * q)
         real = density[..., 0, :] + (steps * np.cos(q * depth)).sum(axis=-2)
         return np.log(real**2 + (steps * np.sin(q * depth)).sum(axis=-2) ** 2 + 0.05)
 
-    return Model(predict, [(20.0, 150.0), (0.5, 5.0)] * _count(n, 2))
+    return Model(predict, [(20.0, 150.0), (0.5, 5.0)] * count_of_terms(n, 2))
 
 
 @dataclass(frozen=True)

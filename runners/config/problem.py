@@ -35,7 +35,7 @@ def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str])
     if function != "custom" and function not in (*FUNCTIONS, *sets.SELECTORS):
         names = ", ".join((*FUNCTIONS, *sets.SELECTORS))
         raise UserError(f"problem.function must be custom or one of {names}")
-    for key in ("minimum", "bounds", "x0"):
+    for key in ("minimum", "bounds", "x0", "box"):
         problem[key] = facts.get(key) if problem[key] is None else values.number(problem[key])
     dim = problem["dim"] = values.count("problem.dim", problem["dim"])
     holds_matrix = problem["rotate"] or function in MATRIX_FUNCTIONS

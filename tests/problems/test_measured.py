@@ -17,32 +17,35 @@ def dimensions(experiment):
     return {which: each["dim"][-1] for each in entries for which in each["which"]}
 
 
-DIMENSIONS = dimensions("fits") | dimensions("fits_held_out")
+TUNING = dimensions("fits") | dimensions("decades")
+TWINS = dimensions("fits_held_out") | dimensions("decades_held_out")
+DIMENSIONS = TUNING | TWINS
 
 
 def assert_exact_jacobian(function, x):
-    steps = np.diag(1e-6 * (np.abs(x) + 0.1))
+    steps = np.diag(1e-6 * np.abs(x))
     slopes = [(function.residuals(x + h) - function.residuals(x - h)) / 2 / h.sum() for h in steps]
-    jacobian = function.jacobian(x)
-    assert_allclose(jacobian.T, slopes, atol=1e-5 * np.abs(jacobian).max())
+    jacobian = function.jacobian(x) * x
+    assert_allclose(jacobian, np.transpose(slopes) * x, atol=1e-5 * np.abs(jacobian).max())
 
 
 @pytest.mark.parametrize("which", measured.GROUPS)
 def test_the_truth_is_stationary_with_the_stated_cost_and_the_jacobian_exact(which):
     function = measured.build(which, DIMENSIONS[which], 0)
-    low, high = np.array(measured.describe(which, DIMENSIONS[which])["bounds"]).T
+    facts = measured.describe(which, DIMENSIONS[which])
+    low, high = np.array(facts.get("box", facts["bounds"])).T
     truth, x = function.minimizer, np.random.default_rng(0).uniform(low, high)
     assert ((low < truth) & (truth < high)).all()
     assert function.value(truth) == pytest.approx(function.minimum)
     assert function.value(x) > 2 * function.minimum
-    assert np.abs(function.gradient(truth)).max() < 1e-9
+    assert np.abs(function.gradient(truth) * truth).max() < 1e-9
     assert_exact_jacobian(function, x)
 
 
 def test_the_twin_has_the_held_out_families_and_no_others():
     held_out = {which for which, mark in measured.GROUPS.items() if mark}
-    assert set(dimensions("fits_held_out")) == held_out
-    assert not held_out & set(dimensions("fits"))
+    assert set(TWINS) == held_out
+    assert not held_out & set(TUNING)
 
 
 def test_a_rotation_keeps_the_residuals():

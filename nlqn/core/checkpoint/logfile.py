@@ -42,7 +42,7 @@ class LogFile:
         except OSError as error:
             raise self.refusal(f"cannot be opened: {error.strerror}") from error
         self._synced, self.first, self._end = time.monotonic(), 0, 0
-        self._is_written = False
+        self._is_written = self._has_failed = False
         self._lock: Lock | None = None
         try:
             self._take_lock()
@@ -57,7 +57,9 @@ class LogFile:
     def close(self) -> None:
         if self._file.closed:
             return
-        with self._file, contextlib.ExitStack() as last:
+        # After a failed write, closing tries the same bytes again.
+        failed_again = contextlib.suppress(*[OSError] * self._has_failed)
+        with failed_again, self._naming_the_file(), self._file, contextlib.ExitStack() as last:
             if self._lock:
                 last.callback(self._lock.release)
             if self._is_written:
@@ -75,16 +77,17 @@ class LogFile:
                 os.close(folder)
 
     def append(self, data: bytes) -> None:
-        if not self._is_written:  # Drop a torn last record.
-            self._file.truncate(self._end)
-            self._is_written = True
-        self._file.seek(self._end)
-        self._file.write(data)
-        self._file.flush()
-        self._end += len(data)
-        if time.monotonic() - self._synced > SYNC_SECONDS:
-            os.fsync(self._file.fileno())
-            self._synced = time.monotonic()
+        with self._naming_the_file():
+            if not self._is_written:  # Drop a torn last record.
+                self._file.truncate(self._end)
+                self._is_written = True
+            self._file.seek(self._end)
+            self._file.write(data)
+            self._file.flush()
+            self._end += len(data)
+            if time.monotonic() - self._synced > SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
 
     def scan(self, sizes: dict[bytes, int]) -> Iterator[Record]:
         """Yield every whole record, and find where the next one belongs."""
@@ -107,6 +110,14 @@ class LogFile:
         return (
             Record(tag, body, offset + 1 + len(rest)) if packed(tag, body) == tag + rest else None
         )
+
+    @contextlib.contextmanager
+    def _naming_the_file(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._has_failed, error.filename = True, str(self.path)
+            raise
 
     def _take_lock(self) -> None:
         try:

@@ -58,6 +58,7 @@ class Checkpoint:
         self.stored = 0  # Evaluated points in the whole log.
         self.first_values: list[float] = []  # Of the first few records, while they are values.
         self.last_best: tuple[Array, float] | None = None  # To check the function there.
+        self.last_minimum: tuple[Array, float] | None = None  # Under noise, the best point.
         self._logged_budget, self._is_finishing = 0, False
         self._next: Record | None = None
         self._ends_in_finish = False
@@ -73,6 +74,8 @@ class Checkpoint:
                 self.stored += 1
             elif record.tag == BEST:
                 self.last_best = _point(record)
+            elif record.tag == MINIMUM:
+                self.last_minimum = _point(record)
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
             if record.tag in (FINISH, RESUME, RESTART):

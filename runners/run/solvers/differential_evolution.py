@@ -8,7 +8,7 @@ from scipy.optimize import differential_evolution
 from problems.base import Array
 from runners.run.counter import Counted
 from runners.run.instance import Start
-from runners.run.solvers.least_squares import fit_locally
+from runners.run.solvers.least_squares import Logarithmic, fit_locally
 
 
 def solve(
@@ -19,16 +19,18 @@ def solve(
     generations: int,
     **local: Any,
 ) -> str:
+    problem = Logarithmic(counter, start)
+
     def value(x: Array) -> float:
-        return float(np.fmin(counter.value(x), np.inf))  # NaN would never be replaced.
+        return float(np.fmin(problem.value(x), np.inf))  # NaN would never be replaced.
 
     # SciPy rescales x0 and then checks it, which a point on a bound can fail.
-    box = start.finite_box()
+    box = problem.finite_box
     margin = 1e-9 * (box[1] - box[0])
-    x0: Array | None = start.x0.clip(box[0] + margin, box[1] - margin)
+    x0: Array | None = problem.x0.clip(box[0] + margin, box[1] - margin)
     while True:
         best = differential_evolution(
             value, box.T, maxiter=generations, popsize=popsize, polish=False, x0=x0, rng=rng
         )
-        fit_locally(counter, start, best.x.clip(*box), **local)
+        fit_locally(problem, best.x.clip(*box), **local)
         x0 = None

@@ -1,0 +1,103 @@
+"""Finds the parameters in which the residuals are linear, all at once.
+
+They can be solved for (Golub and Pereyra, 1973), and their differences are exact at any step.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scipy.linalg.blas import dnrm2
+
+from nlqn.core.space import Array, Space
+
+# Margins over rounding, and safeguards, by judgement.
+STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
+CLEAR = 1e-3  # The relative error of a slope that has been seen.
+TOO_SMALL = 1e-3  # A linear term, over the residuals. The others then seem to have no effect.
+LONGEST_LEAP, MOST_LEAPS = 1e8, 6  # The factor between two steps, and their number.
+
+Residuals = Callable[[Array], Array]  # From rows to rows.
+
+
+@dataclass
+class Secant:
+    """The residuals' mean slope along one parameter, over the longest step so far."""
+
+    slope: Array
+    error: float  # The slope's, as a length.
+    step: float = 0.0
+    is_bent: bool = False
+    is_confirmed: bool = False  # Whether it agrees with an earlier slope that was clear.
+
+    @property
+    def is_clear(self) -> bool:
+        return bool(self.error < CLEAR * dnrm2(self.slope))
+
+
+class Survey:
+    """Steps along each parameter until its slope changes, or it matters as the residuals do."""
+
+    def __init__(
+        self, space: Space, at: Residuals, x: Array, residuals: Array, noise: float
+    ) -> None:
+        """`noise` is the length of the residuals' rounding errors."""
+        self._space, self._at, self._x, self._residuals, self._noise = (
+            space,
+            at,
+            x,
+            residuals,
+            noise,
+        )
+
+    def extend(self, secants: list[Secant], sizes: Array) -> None:
+        for axis, secant in enumerate(secants):
+            self._step(axis, secant, sizes[axis])
+        length = dnrm2(self._residuals)
+        for _ in range(MOST_LEAPS):
+            terms = [
+                dnrm2(secant.slope) * abs(x)
+                for secant, x in zip(secants, self._x, strict=True)
+                if secant.is_clear and not secant.is_bent
+            ]
+            may_be_hidden = min(terms, default=math.inf) < TOO_SMALL * length
+            for axis, secant in enumerate(secants):
+                change = dnrm2(secant.slope) * abs(secant.step)
+                is_done = secant.is_bent or (secant.is_confirmed and change >= length / 10)
+                if not is_done and (secant.is_clear or not may_be_hidden):
+                    leap = length / change if LONGEST_LEAP * change > length else LONGEST_LEAP
+                    self._step(axis, secant, abs(secant.step) * max(leap, 2))
+
+    def linear_together(self, secants: list[Secant]) -> list[int]:
+        """Of two factors, each is linear alone, and the first is taken."""
+        alone = [axis for axis, s in enumerate(secants) if s.is_confirmed and not s.is_bent]
+        if not alone or self._add_up(secants, alone):
+            return alone
+        together: list[int] = []
+        for axis in alone:
+            together += [axis] * self._add_up(secants, [*together, axis])
+        return together
+
+    def _step(self, axis: int, secant: Secant, length: float) -> None:
+        """It leads away from 0 if there is room, as a model may need a parameter's sign."""
+        space, x, point = self._space, self._x[axis], self._x.copy()
+        ends = (x + math.copysign(length, x), x - math.copysign(length, x))
+        ends_inside = (min(max(end, space.lower[axis]), space.upper[axis]) for end in ends)
+        point[axis] = max(ends_inside, key=lambda end: min(abs(end - x), length / 2))
+        if abs(step := point[axis] - x) < 1.5 * abs(secant.step):
+            return
+        slope = (self._at(point[None])[0] - self._residuals) / step
+        error = self._noise / abs(step)
+        allowed = secant.error + error + STRAIGHT * dnrm2(slope)
+        if dnrm2(slope - secant.slope) <= allowed < math.inf:
+            secant.is_confirmed = secant.is_clear
+            secant.slope, secant.error, secant.step = slope, error, step
+        else:
+            secant.is_bent = True
+
+    def _add_up(self, secants: list[Secant], axes: list[int]) -> bool:
+        point = self._x.copy()
+        point[axes] += [0.6 * secants[axis].step for axis in axes]
+        parts = [secants[axis].slope * (point[axis] - self._x[axis]) for axis in axes]
+        miss = dnrm2(self._at(point[None])[0] - self._residuals - sum(parts))
+        return bool(miss <= len(axes) * self._noise + STRAIGHT * sum(map(dnrm2, parts)))

@@ -1,0 +1,46 @@
+"""Makes sure of a fit's incumbent: by its Jacobian or by probes, and against SciPy's local fit."""
+
+import math
+
+from nlqn.core.requests import Steps
+from nlqn.fitting.levenberg import Levenberg
+from nlqn.fitting.scipy_fit import ScipyFit
+from nlqn.fitting.stopping import FitAgreement
+from nlqn.search.descent import Descent, State
+from nlqn.search.state import SearchState
+from nlqn.smooth.descents import Descents
+from nlqn.smooth.refinement import Verification
+from nlqn.smooth.scaling import learn_scales
+
+
+class FitVerification(Verification):
+    """A Jacobian of full rank has the curvatures that probes would measure."""
+
+    def __init__(
+        self, state: SearchState, descents: Descents, stop: FitAgreement, scipy_fit: ScipyFit
+    ) -> None:
+        super().__init__(state, descents)
+        self._stop, self._scipy_fit = stop, scipy_fit
+
+    def is_due(self, incumbent: Descent) -> bool:
+        return self._stop.is_scipys_turn() or super().is_due(incumbent)
+
+    def refine(self, incumbent: Descent) -> Steps[None]:
+        assert isinstance(incumbent, Levenberg)
+        linear = incumbent.linear if incumbent.state is State.CONVERGED else None
+        if self._stop.is_scipys_turn():
+            end = self._scipy_fit.lowest(incumbent.is_reached)
+            self._stop.note_scipy()
+            if self._archive.is_lower(end.value, incumbent.value):
+                lengths = self._scales.at(end.x) / math.sqrt(abs(end.value) or 1)
+                incumbent.reopen(end.x, end.value, lengths)
+                yield from self._descents.carry_on(incumbent)
+        elif linear and linear.is_linear.all():
+            self._verified, incumbent.is_verified = incumbent.value, True
+            self._scales.are_learned = True
+        elif linear and incumbent.iterations and linear.has_full_rank:
+            self._verified = incumbent.value
+            if not self._scales.are_learned:
+                yield from learn_scales(self._state, incumbent, linear.norms**2, linear.norms > 0)
+        else:
+            yield from super().refine(incumbent)

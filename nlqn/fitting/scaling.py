@@ -1,0 +1,62 @@
+"""A fit's first evaluations: its linear parameters are solved for, and its scales checked."""
+
+import math
+
+import numpy as np
+
+from nlqn.core.requests import JACOBIAN, VALUE, Steps
+from nlqn.core.space import Array, Space
+from nlqn.fitting.linear import SURVEY, FitOracle, LinearModel
+from nlqn.fitting.linearity import TOO_SMALL
+from nlqn.fitting.subproblem import Subproblem
+from nlqn.search.descent import Start
+from nlqn.search.state import SearchState
+from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
+
+OFF_BOUND = 1e-10  # In scales, as SciPy's "trf" moves its start.
+MOST_PROJECTIONS = 10  # A safeguard. Each gains up to 16 digits.
+
+
+def off_the_bounds(space: Space, x: Array, scales: Array) -> Array:
+    return space.clip(x + OFF_BOUND * scales * ((x <= space.lower) * 1.0 - (x >= space.upper)))
+
+
+def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -> Steps[Start]:
+    """In a box, a linear parameter is better damped, as solving for it would leave the box."""
+    x = off_the_bounds(state.space, x, state.hints.scales)
+    if (value := (yield x, VALUE)[0]) == math.inf:
+        return Start(x, value=value)
+    is_surveyed = may_survey and not (state.hints.sure & state.scales.boxed).all()
+    linear = yield from oracle.linear(x, value, SURVEY if is_surveyed else JACOBIAN)
+    linear = yield from _projected(state, oracle, linear)
+    yield from _check_scales(state, linear)
+    return Start(linear.x, value=linear.cost)
+
+
+def _projected(state: SearchState, oracle: FitOracle, linear: LinearModel) -> Steps[LinearModel]:
+    for _ in range(MOST_PROJECTIONS):
+        is_linear, none = linear.is_linear, np.zeros(len(linear.x), dtype=bool)
+        x = Subproblem(state.space, linear, state.scales.first, ~is_linear, none).projection()
+        if x is None or not (value := (yield x, VALUE)[0]) < linear.cost:
+            break
+        terms = (linear.norms * np.abs(linear.x))[is_linear]
+        has_hidden = terms.min() < TOO_SMALL * math.sqrt(2 * linear.cost) and not is_linear.all()
+        linear = yield from oracle.linear(x, value, SURVEY if has_hidden else JACOBIAN)
+    return linear
+
+
+def _check_scales(state: SearchState, linear: LinearModel) -> Steps[None]:
+    """The Jacobian can confirm them, which saves probing."""
+    scales, sure, x, norms = state.scales, state.hints.sure, linear.x, linear.norms
+    length = math.sqrt(2 * abs(linear.cost))
+    solved = np.maximum(np.abs(x), length / norms)
+    is_solved = linear.is_linear & ~sure & (solved > 0) & (solved < math.inf)
+    ratios = norms * scales.first / max(length, np.median(norms * np.abs(x)))
+    if (sure | is_solved | ((ratios < PLAUSIBLE) & (ratios > 1 / PLAUSIBLE))).all():
+        scales.keep_hints()
+    else:
+        # While a linear parameter is far too small, the others all seem to matter little.
+        widest = np.where((x == 0) | scales.boxed, np.inf, np.maximum(scales.first, 1))
+        yield from measure_scales(state, x, linear.cost, None)
+        scales.first = np.minimum(scales.first, widest)
+    scales.first = scales.now = np.where(is_solved, solved, scales.first)
