@@ -19,6 +19,7 @@ from benchmarks import (
     paper,
     readings,
     suite,
+    trust,
 )
 from figures.output.tables import markdown
 
@@ -36,7 +37,9 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "wells": early_end.narrow_wells,
     "constraints": options.constrained_rastrigin,
     "large_fit": fits.large_fit,
-    "easy_fits": fits.easy_fits,
+    "easy_fits": trust.easy_fits,
+    "against_scipy": trust.against_scipy,
+    "settled": trust.settled,
     "hop": hops.against_basinhopping,
     "noise": noise.errors_of_fun,
     "runner": suite.runner_overhead,

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.optimize
 
 import nlqn
-from benchmarks.measure import Rows, Stopwatch, fastest, seconds
+from benchmarks.measure import Rows, Stopwatch, seconds
 from problems.base import Array
 
 POINTS, PEAKS, WIDTH = 100_000, 10, 0.03
@@ -53,26 +53,6 @@ def large_fit() -> Rows:
                 "peak memory, in Jacobians": peak / (8 * POINTS * len(x0)),
                 "checkpoint, kB": path.stat().st_size / 1000 if path.exists() else "",
             }
-
-
-def easy_fits() -> Rows:
-    """100 noisy points, with no `p0`, Jacobian or budget."""
-    x, noise = np.linspace(0, 10, 100), np.random.default_rng(0).normal(0, 0.1, 100)
-    models: dict[str, tuple[Callable[..., Array], list[float]]] = {
-        "line": (lambda x, a, b: a * x + b, [2, 1]),
-        "decay": (lambda x, a, b, c: a * np.exp(-b * x) + c, [2.5, 1.3, 0.5]),
-        "peak": (lambda x, a, b, c: a * np.exp(-(((x - b) / c) ** 2)), [3, 2, 1.5]),
-    }
-    for name, (model, truth) in models.items():
-        given = (model, x, model(x, *truth) + noise)
-        fit = partial(nlqn.curve_fit, *given, rng=0, full_output=True)
-        theirs, ours = fastest(5, partial(scipy.optimize.curve_fit, *given), fit)
-        yield {
-            "model": name,
-            "SciPy, ms": 1000 * theirs,
-            "nlqn, ms": 1000 * ours,
-            "evaluations": fit()[2]["nfev"],
-        }
 
 
 def _step_and_peak(

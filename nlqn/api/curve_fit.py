@@ -19,8 +19,7 @@ from nlqn.fitting import fit_arguments
 from nlqn.fitting.data import Data
 from nlqn.fitting.model import residuals_of
 from nlqn.fitting.moves import Guesses
-from nlqn.fitting.result import CONVERGED
-from nlqn.fitting.uncertainty import covariance_with_warnings
+from nlqn.fitting.uncertainty import covariance, doubts
 
 MINPACK_ONLY = ("factor", "diag")  # Of SciPy's `leastsq`: its first step's bound and scales.
 
@@ -116,13 +115,14 @@ def curve_fit(
         error = RuntimeError(f"Optimal parameters not found: {result.message}")
         vars(error)["nlqn_result"] = result
         raise error
-    if not result.settled or result.status != CONVERGED:
-        warn(result.message, OptimizeWarning)
+    pcov = covariance(report, result, absolute_sigma)
     with np.errstate(all="ignore"):
-        covariance = covariance_with_warnings(report, result, absolute_sigma)
+        said = doubts(report, result, pcov, absolute_sigma)
+    if said:
+        warn(" ".join(said), OptimizeWarning)
     if full_output:
-        return result.x, covariance, _information(result), result.message, result.status
-    return result.x, covariance
+        return result.x, pcov, _information(result), result.message, result.status
+    return result.x, pcov
 
 
 def _in_our_names(kwargs: dict[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from nlqn.fitting import fit_arguments
 from nlqn.fitting.kind import Fit
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.residuals import UserResiduals, interior
-from nlqn.fitting.result import FitReport
+from nlqn.fitting.result import FitReport, off_zero
 from nlqn.search.move import Move
 
 FAR_POINT = (
@@ -47,7 +47,7 @@ def run_fit(
 
     def cost(x: Array) -> float:
         with np.errstate(all="ignore"):
-            return fit.loss.cost(functions.value(x).astype(float))
+            return fit.cost(functions.value(x))
 
     def show(intermediate_result: OptimizeResult) -> None:
         """As in SciPy, only StopIteration stops the fit."""
@@ -55,15 +55,14 @@ def run_fit(
         if residuals is None or callback is None:  # A replay has no residuals to show.
             return
         del intermediate_result.fun_error
-        intermediate_result.update(x=np.clip(x, *inner), cost=cost, fun=residuals.copy())
+        intermediate_result.update(x=off_zero(x, box), cost=cost, fun=residuals.copy())
         callback(intermediate_result)
 
     start = arguments.start_point(x0)
     box = fit_arguments.sides(bounds, n := len(start))
     fit_arguments.require_within(start, *box)
-    inner = interior(*box)
     if np.isfinite(box).any():
-        functions = replace(functions, box=inner)
+        functions = replace(functions, box=interior(*box))
     method = options.get("method") or "trf"
     fit_arguments.take_local_options(options)
     if verbose not in (0, 1, 2):

@@ -118,7 +118,7 @@ class Data:
 
 def in_parts(values: Any) -> Array:
     """Return the real parts of the rows, and then the imaginary ones."""
-    values = np.atleast_1d(np.ma.filled(values, np.nan))
+    values = np.atleast_1d(values)
     return np.concatenate((values.real, values.imag))
 
 

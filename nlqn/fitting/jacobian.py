@@ -15,8 +15,8 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
-from nlqn.fitting.linear import triangular_factor
 from nlqn.fitting.linearity import STRAIGHT, Residuals, Secant, Survey
+from nlqn.fitting.weak_directions import resolve
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
 # The rest are set by judgement.
@@ -26,8 +26,6 @@ RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and 
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
 EXACT = 1e-11  # That of a linear parameter's, at most.
-WEAK = 1e4  # A singular value within this factor of its error is measured again.
-WEAK_STEP, WEAK_CHANGE = 1e-3, 1e-3  # At most, of a variable, and of the largest effect of one.
 
 
 class Estimate(NamedTuple):
@@ -164,39 +162,8 @@ class Differentiator:
         seen = [noise for noise in (noises * norms)[~self.is_linear] if noise < math.inf] or [0.0]
         rounding = statistics.median(seen) / np.abs(norms * x).max()
         if self.relative_steps is None:
-            errors = self._resolve(at, x, residuals, columns, errors)
+            errors = resolve(self.space, at, x, residuals, columns, errors, self._sizes(x))
         return Estimate(columns.T, errors, float(rounding) if rounding < FAIR else EPS)
-
-    def _resolve(
-        self, at: Residuals, x: Array, residuals: Array, columns: Array, errors: Array
-    ) -> Array:
-        """Measure along the directions in which columns nearly cancel, and return the new errors.
-
-        A rate and a phase do that on an axis of dates. The update is Broyden's.
-        """
-        norms = np.hypot.reduce(columns, axis=1)
-        if not (np.isfinite(norms).all() and norms.all()):
-            return errors
-        _, roots, directions = np.linalg.svd(triangular_factor(columns.T) / norms)
-        doubts, worst = np.abs(directions) @ errors, 0.0
-        is_weak = (roots < WEAK * doubts) & (doubts > EXACT)
-        for direction, doubt in zip(directions[is_weak], doubts[is_weak], strict=True):
-            length = min(
-                WEAK_STEP * (self._sizes(x) * norms / np.abs(direction)).min(),
-                WEAK_CHANGE * dnrm2(residuals) / doubt,
-            )
-            points = x + np.outer([length, -UNEVEN * length], direction / norms)
-            if (self.space.clip(points) != points).any():
-                return errors
-            misses = at(points) - residuals - (points - x) @ columns
-            slopes = misses / [[length], [-UNEVEN * length]]
-            if not (error := dnrm2(slopes[0] - slopes[1]) + doubt**2) < doubt:
-                return errors
-            columns += np.outer(
-                direction * norms, _at_zero(slopes[0], slopes[1], np.array([1, -UNEVEN]))
-            )
-            worst = max(worst, error)
-        return np.minimum(errors, worst) if worst else errors
 
     def _column(
         self, at: Residuals, x: Array, residuals: Array, axis: int

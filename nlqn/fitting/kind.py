@@ -61,12 +61,18 @@ class Fit(Kind):
 
     def __post_init__(self) -> None:
         self.model_size = count_of_numbers(int((self.box[0] < self.box[1]).sum()))
+        self._size = 0
+
+    def cost(self, residuals: Array) -> float:
+        """For the check of a checkpoint. It notes their number, which a replay does not show."""
+        self._size = len(residuals)
+        return self.loss.cost(residuals.astype(float))
 
     def connect(self, evaluator: Evaluator, hints: Hints) -> Evaluate:
         space, steps = hints.space, self.relative_steps
         steps = None if steps is None else np.broadcast_to(steps, len(self.box[0]))[space.free]
         differentiator = Differentiator(space, hints.scales, self.source, steps)
-        self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev)
+        self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev, self._size)
         return self._reduction.answer
 
     def parts(self, setting: Setting) -> Parts:
@@ -84,7 +90,7 @@ class Fit(Kind):
         )
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)
-        stop = FitAgreement(state, oracle, finish, comparison, self.loss.is_convex)
+        stop = FitAgreement(state, oracle, finish, comparison, self._reduction)
         # With the user's Jacobian, the survey's calls count towards max_nfev.
         calls = min(state.budget.planned, self.max_nfev if self.source == FUNCTION else math.inf)
         may_survey = self.relative_steps is None and calls >= SURVEY_FROM * state.space.n

@@ -41,7 +41,7 @@ class Levenberg(Descent):
         self._fits, self._archive, self.gradient = oracle, state.archive, None
         self.linear: LinearModel | None = None
         self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
-        self._may_project = True
+        self._may_project, self._has_needed_care = True, False
         self._begin(tuning.RADIUS)
         # A variable on its bound of 0 has no logarithm.
         self._logarithmic = state.scales.by_factors & (np.abs(self.x) > NEXT_TO * scales)
@@ -116,6 +116,10 @@ class Levenberg(Descent):
 
     def _measure(self) -> Steps[Array]:
         self.linear = yield from self._fits.linear(self.x, self.value, self._kind)
+        if self.linear.needs_care and not self._has_needed_care:
+            # What quick differences have taught so far is wrong in the weak directions.
+            self._is_careful = self._has_needed_care = True
+            self._begin(max(self._radius, tuning.RADIUS))
         return self.linear.gradient
 
     def _plan(self, gradient: Array) -> bool:
@@ -147,6 +151,8 @@ class Levenberg(Descent):
         return is_visible and least_decrease < self.predicted_decrease < self._hidden_decrease / 2
 
     def _advance(self, length: float) -> Steps[bool]:
+        assert self.linear is not None
+        needs_care = self.linear.needs_care
         here, hidden, last = self._here, self._hidden(self._noise_here()), self.x
         x = here.projection() if self.predicted_decrease > self.value else None
         if x is not None and (value := (yield x, VALUE)[0]) < self.value:
@@ -180,7 +186,7 @@ class Levenberg(Descent):
             if not is_below_noise:
                 self._adapt(step, length, decrease, predicted)
             if is_below_noise or decrease > ARMIJO * predicted:
-                self._is_careful &= decrease <= QUICK_ENOUGH * abs(self.value)
+                self._is_careful &= decrease <= QUICK_ENOUGH * abs(self.value) or needs_care
                 if known is None or self._is_careful:
                     known = yield from self._fits.linear(x, value, self._kind)
                 if np.isfinite(known.gradient).all():

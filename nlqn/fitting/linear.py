@@ -19,6 +19,7 @@ SURVEY = "survey"  # Another, which also finds the linear parameters.
 MINPACK_STEPS, SCIPY_STEPS = "minpack", "scipy"
 BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
 SKETCH_SIZE = 16  # The checkpoint's format fixes it.
+NEARLY_PARALLEL = 1e-5  # An angle between columns, by judgement.
 FEWEST_TO_JUDGE = 20  # Residuals, by judgement.
 
 
@@ -56,13 +57,28 @@ class LinearModel:
         """Marks the linear parameters, for which no step is too long."""
         return self.limits[0] == math.inf
 
-    @cached_property
+    @property
     def has_full_rank(self) -> bool:
-        """Say whether the columns are independent, beyond their errors."""
+        """Whether the columns are independent, beyond their errors."""
+        return self._spectrum[1]
+
+    @property
+    def needs_care(self) -> bool:
+        """Whether only careful differences can tell the columns apart."""
+        return self.is_careful and self.has_full_rank and self._spectrum[0] < NEARLY_PARALLEL
+
+    @property
+    def has_lost_term(self) -> bool:
+        """Whether a parameter has no effect to speak of, as in a peak beyond the data."""
+        return not ((self.norms > 0) & (self.errors < NEARLY_PARALLEL)).all()
+
+    @cached_property
+    def _spectrum(self) -> tuple[float, bool]:
+        """Return the least singular value for columns of length 1, and whether all are seen."""
         if not (np.isfinite(self.norms).all() and self.norms.all()):
-            return False
+            return 0.0, False
         _, roots, directions = np.linalg.svd(self.factor / self.norms)
-        return bool((roots > 10 * np.abs(directions) @ self.errors).all())
+        return float(roots[-1]), bool((roots > 10 * np.abs(directions) @ self.errors).all())
 
     def stands_for(self, point: Array) -> bool:
         """Say whether it cannot tell the point from its own."""

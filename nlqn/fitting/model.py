@@ -27,7 +27,10 @@ def residuals_of(
     elif data.is_complex:
         if jac == "cs":
             raise ValueError("jac='cs' cannot go with complex ydata: use jac='3-point'")
-        predict, slopes = partial(_split, predict, False), partial(_split, slopes, is_transposed)
+        predict, slopes = (
+            partial(_complex_values, predict, data),
+            partial(_complex_slopes, slopes, is_transposed),
+        )
         is_transposed = False
     model = _Model(predict, slopes, is_transposed and callable(jac), data)
     has_jacobian = callable(jac) or is_framework(jac)
@@ -38,9 +41,20 @@ def _at(function: Callable[..., Any], x: Any, parameters: Array) -> Any:
     return function(x, *parameters)
 
 
-def _split(function: Callable[[Array], Any], is_transposed: bool, parameters: Array) -> Array:
-    found = np.asanyarray(dense(function(parameters)))
-    return in_parts(found.T if is_transposed else found) if found.ndim else found.real
+def _complex_values(predict: Callable[[Array], Any], data: Data, parameters: Array) -> Array:
+    found, count = np.ma.filled(predict(parameters), np.nan), len(data.y) // 2
+    if not np.iscomplexobj(found) and data.y[count:].any() and np.isfinite(found).all():
+        raise ValueError("ydata must consist of real numbers, as f's values do, or both be complex")
+    if found.shape not in ((), (1,), (count,)):
+        raise ValueError(f"f returns shape {found.shape}, but ydata has shape {(count,)}")
+    return in_parts(np.broadcast_to(found, count))
+
+
+def _complex_slopes(
+    slopes: Callable[[Array], Any], is_transposed: bool, parameters: Array
+) -> Array:
+    found = np.asarray(dense(slopes(parameters)))
+    return in_parts(found.T if is_transposed else found)
 
 
 def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:

@@ -30,13 +30,18 @@ class Reduction:
     """Answers a fit's requests through the evaluator: with costs, and with linear models."""
 
     def __init__(
-        self, evaluator: Evaluator, loss: Loss, differentiator: Differentiator, max_nfev: float
+        self,
+        evaluator: Evaluator,
+        loss: Loss,
+        differentiator: Differentiator,
+        max_nfev: float,
+        size: int,
     ) -> None:
         self._evaluator, self._driver = evaluator, evaluator.driver
         self._budget, self._best = self._driver.budget, self._driver.best
-        self._space, self._loss, self._differentiator = self._driver.space, loss, differentiator
+        self._space, self.loss, self._differentiator = self._driver.space, loss, differentiator
         self.costs_left = max_nfev  # As in SciPy, differences do not count.
-        self.size = 0  # Of the residuals, once a call has shown it.
+        self.size = size  # Of the residuals, once a call has shown it.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
         self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
 
@@ -80,7 +85,7 @@ class Reduction:
             _require_finite(residuals)
             self._best.source = residuals  # Even if their squares overflow.
         try:
-            self._driver.enter(x[None], np.array([self._loss.cost(residuals)]), None, in_order)
+            self._driver.enter(x[None], np.array([self.loss.cost(residuals)]), None, in_order)
         finally:  # Even if the checkpoint's disk is full.
             if self._best.x is not before:
                 self._best.source = residuals
@@ -133,7 +138,7 @@ class Reduction:
             if space.n < len(x):
                 jacobian = np.full((self.size, len(x)), np.nan)
                 jacobian[:, space.free] = free
-        weights = self._loss.weights(residuals)
+        weights = self.loss.weights(residuals)
         pulls = residuals if weights is None else weights * residuals
         return LinearModel(
             point,

@@ -69,7 +69,7 @@ class FitReport:
         del result.maxcv, result.fun_error
         result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
         result.update(_slopes_at(x, residuals, jacobian, loss, box))
-        result.x, result.xl = (np.clip(points, *interior(*box)) for points in (x, result.xl))
+        result.x, result.xl = off_zero(x, box), off_zero(result.xl, box)
 
     def _chosen(self) -> LinearModel | None:
         """Return the model at the best point, or at one that ties with it and is preferred."""
@@ -95,6 +95,11 @@ class FitReport:
         if end and end.state is State.OPEN and end.value == cost:
             return CONVERGED if end.predicted_decrease <= ftol * cost else UNFINISHED
         return UNFINISHED
+
+
+def off_zero(points: Array, box: tuple[Array, Array]) -> Array:
+    """Return a bound of 0 as the model has seen it, since the user will divide by it too."""
+    return np.where(points == 0, np.clip(points, *interior(*box)), points)
 
 
 def _slopes_at(

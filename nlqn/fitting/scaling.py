@@ -6,7 +6,8 @@ import numpy as np
 
 from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array, Space
-from nlqn.fitting.linear import SURVEY, FitOracle, LinearModel
+from nlqn.fitting.jacobian import FORWARD
+from nlqn.fitting.linear import CAREFUL, SURVEY, FitOracle, LinearModel
 from nlqn.fitting.linearity import TOO_SMALL
 from nlqn.fitting.subproblem import Subproblem
 from nlqn.search.descent import Start
@@ -14,6 +15,7 @@ from nlqn.search.state import SearchState
 from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
 
 OFF_BOUND = 1e-10  # In scales, as SciPy's "trf" moves its start.
+COARSE = 1e-4  # By judgement. A step that moves the residuals by so much of them may be too long.
 MOST_PROJECTIONS = 10  # A safeguard. Each gains up to 16 digits.
 
 
@@ -29,6 +31,11 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
     is_surveyed = may_survey and not (state.hints.sure & state.scales.boxed).all()
     linear = yield from oracle.linear(x, value, SURVEY if is_surveyed else JACOBIAN)
     linear = yield from _projected(state, oracle, linear)
+    terms = (linear.norms * np.abs(linear.x))[~linear.is_linear]
+    if not oracle.is_exact and FORWARD * terms.max(initial=0) > COARSE * math.sqrt(
+        abs(linear.cost)
+    ):
+        linear = yield from oracle.linear(linear.x, linear.cost, CAREFUL)
     yield from _check_scales(state, linear)
     return Start(linear.x, value=linear.cost)
 

@@ -3,10 +3,13 @@
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
+from nlqn.fitting.reduction import Reduction
 from nlqn.search.descent import Descent
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
 from nlqn.smooth.stopping import Agreement
+
+SAME_COST = 1e-4  # Relative, by judgement. Descents along a flat valley differ by less.
 
 
 class FitAgreement(Agreement):
@@ -18,10 +21,10 @@ class FitAgreement(Agreement):
         oracle: FitOracle,
         finish: Finish,
         comparison: FitComparison,
-        is_loss_convex: bool,
+        reduction: Reduction,
     ) -> None:
         super().__init__(state, finish)
-        self._oracle, self._comparison, self._is_loss_convex = oracle, comparison, is_loss_convex
+        self._oracle, self._comparison, self._reduction = oracle, comparison, reduction
         self._lacks_scipy, self._tries = True, 0
 
     def wants_confirmation(self) -> bool:
@@ -32,7 +35,7 @@ class FitAgreement(Agreement):
         """Independent starts go first while they mostly agree. On a plateau, none counts."""
         hits, best = self._hits(), self._comparison.others[:1]
         is_short = hits < tuning.MANY_HITS and self._tries - hits <= 1 + 2 * hits
-        return is_short and bool(best) and best[0].has_full_rank and not self._grounds()
+        return is_short and bool(best) and not best[0].has_lost_term and not self._grounds()
 
     def note(self, end: Descent, is_confirming: bool) -> None:
         super().note(end, is_confirming)
@@ -58,7 +61,19 @@ class FitAgreement(Agreement):
         return self._lacks_scipy and not is_solved
 
     def _is_convex(self, linear: LinearModel) -> bool:
-        return self._is_loss_convex and bool(linear.is_linear.all())
+        return self._reduction.loss.is_convex and bool(linear.is_linear.all())
+
+    def _is_level(self, value: float) -> bool:
+        low = self._archive.minima[0].value
+        return value <= low + SAME_COST * abs(low) or super()._is_level(value)
+
+    def _has_rival(self, best: LinearModel, others: list[LinearModel]) -> bool:
+        """Say whether another end costs little more, or has other residuals at a like cost."""
+        ends = [*self._ends[self._hits() :][:1], *(m.value for m in self._archive.minima)]
+        near = min(1 + tuning.RIVAL_VARIANCES / self._reduction.size, tuning.RIVAL) * best.cost
+        return any(end <= near and not self._is_level(end) for end in ends) or any(
+            other.cost <= tuning.RIVAL * best.cost for other in others
+        )
 
     def _grounds(self) -> str:
         archive, others, effort = self._archive, self._comparison.others, self._state.effort
@@ -74,8 +89,8 @@ class FitAgreement(Agreement):
         is_noise = best.pattern is Pattern.NOISE and self._oracle.is_ordered
         # Where a term is lost, as a peak beyond the data is, all starts may agree on a plateau.
         if not best.has_full_rank:
-            return self._repeated(tuning.MANY_HITS) if is_noise else ""
-        if any(rival.cost <= tuning.RIVAL * best.cost for rival in rivals):
+            return self._repeated(tuning.MANY_HITS) if is_noise or not best.has_lost_term else ""
+        if self._has_rival(best, rivals):
             return self._repeated(tuning.MANY_HITS)
         idle = tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE
         if effort.idle >= max(idle, 2 * (effort.total - effort.idle)):

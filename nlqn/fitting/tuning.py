@@ -37,5 +37,7 @@ CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 HITS_IN_NOISE, HITS, MANY_HITS = 2, 6, 15
 # A rival has other residuals, and costs this many times as much at most.
 RIVAL = 2.0
+# Any other end is one within so many of the residuals' variances, which is what an alias may gain.
+RIVAL_VARIANCES = 30.0
 # Effort without improvement that stands in for those starts.
-IDLE_IN_NOISE, IDLE = 400, 1000
+IDLE_IN_NOISE, IDLE = 400, 600

@@ -1,12 +1,11 @@
 """How far to trust a fit: its covariance, and other fits that the data cannot rule out."""
 
 import numpy as np
-from scipy.optimize import OptimizeResult, OptimizeWarning
+from scipy.optimize import OptimizeResult
 
 from nlqn.core.space import Array
-from nlqn.core.warning import warn
 from nlqn.fitting.linear import triangular_factor
-from nlqn.fitting.result import FitReport
+from nlqn.fitting.result import CONVERGED, FitReport
 
 # Set by judgement.
 ERROR_MARGIN = 3.0  # Over the Jacobian's errors, for a singular value to count.
@@ -25,24 +24,26 @@ def covariance(fit: FitReport, result: OptimizeResult, is_absolute: bool = False
         return found * scatter
 
 
-def covariance_with_warnings(fit: FitReport, result: OptimizeResult, is_absolute: bool) -> Array:
-    scatter = _scatter(fit, result) or 0.0
-    if other := _rival(fit, result, max(scatter, 1.0) if is_absolute else scatter):
-        warn(
+def doubts(fit: FitReport, result: OptimizeResult, found: Array, is_absolute: bool) -> list[str]:
+    """Return all that speaks against a fit with this covariance."""
+    said = [] if result.settled and result.status == CONVERGED else [result.message]
+    scatter = _scatter(fit, result)
+    variance = max(scatter or 0.0, 1.0) if is_absolute else scatter or 0.0
+    if other := _rival(fit, result, variance):
+        said.append(
             f"A clearly different prediction fits about as well: the parameters {other[0]} have "
             f"a sum of squares of {2 * other[1]:.6g}, against {2 * result.cost:.6g} for "
-            f"{result.x}. The covariance does not cover that. More data or bounds can decide.",
-            OptimizeWarning,
+            f"{result.x}. The covariance does not cover that. More data or bounds can decide."
         )
-    if np.isfinite(found := covariance(fit, result, is_absolute)).all():
-        return found
-    reason = "the data do not determine some parameter, or some combination of them"
-    if _scatter(fit, result) is None:
-        reason = "there are no more points than parameters"
-    elif fit.linear is None:
-        reason = "the search ended before it had the Jacobian there"
-    warn(f"Covariance of the parameters could not be estimated: {reason}", OptimizeWarning)
-    return found
+    if not np.isfinite(found).all():
+        reason = "the data do not determine some parameter, or some combination of them"
+        if scatter is None:
+            reason = "there are no more points than parameters"
+        elif fit.linear is None:
+            reason = "the search ended before it had the Jacobian there"
+        # It leads, as a filter for SciPy's warning looks at the beginning.
+        said.insert(0, f"Covariance of the parameters could not be estimated: {reason}.")
+    return said
 
 
 def _scatter(fit: FitReport, result: OptimizeResult) -> float | None:

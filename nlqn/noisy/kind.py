@@ -52,8 +52,10 @@ class Noisy(Kind):
         if len(stored) == FRESH_DRAWS and np.isfinite(stored).all():
             _require_overlap(checkpoint, "x0", partial(value, x0), stored)
         if checkpoint.last_minimum:
-            x, mean = checkpoint.last_minimum
-            _require_overlap(checkpoint, "the best point", partial(value, x), [mean])
+            x, stored = checkpoint.last_minimum
+            _require_overlap(
+                checkpoint, "the best point", partial(value, x), [*filter(math.isfinite, stored)]
+            )
 
 
 def _require_overlap(

@@ -19,7 +19,7 @@ TAGS = {VALUE: b"V", GRADIENT: b"G", IMAGINARY: b"I", JACOBIAN: b"J"}
 KINDS = {tag: kind for kind, tag in TAGS.items()}
 BEST, MINIMUM, BUDGET, FINISH, RESUME, RESTART = b"P", b"M", b"B", b"C", b"O", b"R"
 NUMBER = struct.Struct("<q")
-KEPT_MINIMA, FIRST_FEW = 1000, 8  # Limits of size.
+KEPT_MINIMA, FIRST_FEW, RECENT = 1000, 8, 64  # Limits of size.
 
 
 class Diverged(BaseException):
@@ -58,7 +58,8 @@ class Checkpoint:
         self.stored = 0  # Evaluated points in the whole log.
         self.first_values: list[float] = []  # Of the first few records, while they are values.
         self.last_best: tuple[Array, float] | None = None  # To check the function there.
-        self.last_minimum: tuple[Array, float] | None = None  # Under noise, the best point.
+        # Under noise, this is the best point. It comes with its value and its last draws.
+        self.last_minimum: tuple[Array, list[float]] | None = None
         self._logged_budget, self._is_finishing = 0, False
         self._next: Record | None = None
         self._ends_in_finish = False
@@ -66,20 +67,27 @@ class Checkpoint:
 
     def scan(self) -> None:
         """Check the whole file, without changing it."""
+        last_minimum: tuple[Record, tuple[Record, ...]] | None = None
+        recent: deque[Record] = deque(maxlen=RECENT)
         for record in self.file.scan(self._sizes):
             self._end = record.end
             if record.tag in KINDS:
                 if record.tag == TAGS[VALUE] and len(self.first_values) == self.stored < FIRST_FEW:
                     self.first_values.append(self._answer(record)[0].item())
                 self.stored += 1
+                recent.append(record)
             elif record.tag == BEST:
                 self.last_best = _point(record)
             elif record.tag == MINIMUM:
-                self.last_minimum = _point(record)
+                last_minimum = record, tuple(recent)
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
             if record.tag in (FINISH, RESUME, RESTART):
                 self._ends_in_finish = record.tag == FINISH
+        if last_minimum:
+            x, value = _point(last_minimum[0])
+            there = (r for r in last_minimum[1] if (r.tag, r.body[:4]) == (TAGS[VALUE], _hashed(x)))
+            self.last_minimum = x, [value, *(self._answer(record)[0].item() for record in there)]
 
     def start(self) -> None:
         offset, best = self.file.first, self._best

@@ -1,0 +1,52 @@
+"""Differences along the directions in which a Jacobian's columns nearly cancel.
+
+A rate and a phase do that on an axis of dates. No step along an axis can tell them apart.
+"""
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from nlqn.core.space import Array, Space
+from nlqn.fitting.linear import triangular_factor
+from nlqn.fitting.linearity import Residuals
+
+# By judgement.
+WEAK = 1e4  # A singular value within this factor of its error is measured again.
+LEAST_ERROR = 1e-12  # Relative. Rounding allows no less.
+LONGEST_STEP = 1e-3  # Of a variable's size.
+MOST_LEAK = 1e-3  # Of the residuals: how far the direction's own error may move them.
+ROUNDS = 3  # Each knows the directions better, and so can go further.
+SIDES = np.array([[1.0], [-0.7]])  # Uneven, so that their roundings cannot agree.
+
+
+def resolve(
+    space: Space,
+    at: Residuals,
+    x: Array,
+    residuals: Array,
+    columns: Array,
+    errors: Array,
+    sizes: Array,
+) -> Array:
+    """Mend the columns, which are rows here, by Broyden's update. Return their new errors."""
+    norms = np.hypot.reduce(columns, axis=1)
+    for _ in range(ROUNDS if np.isfinite(norms).all() and norms.all() else 0):
+        _, roots, directions = np.linalg.svd(triangular_factor(columns.T) / norms)
+        doubts, worst = np.abs(directions) @ errors, 0.0
+        is_weak = (roots < WEAK * doubts) & (doubts > LEAST_ERROR)
+        for direction, doubt in zip(directions[is_weak], doubts[is_weak], strict=True):
+            longest = LONGEST_STEP * (sizes * norms / np.abs(direction)).min()
+            steps = SIDES * min(longest, MOST_LEAK * dnrm2(residuals) / doubt)
+            points = x + steps * direction / norms
+            if not steps.all() or (space.clip(points) != points).any():
+                return errors
+            ahead, behind = (at(points) - residuals - (points - x) @ columns) / steps
+            if not (error := dnrm2(ahead - behind) + doubt**2) < doubt / 2:
+                return errors
+            middle = ahead - (ahead - behind) / (1 - SIDES[1])  # It cancels the curvature.
+            columns += np.outer(direction * norms, middle)
+            worst = max(worst, error)
+        if not worst:
+            break
+        errors = np.minimum(errors, worst)
+    return errors
