@@ -1,4 +1,4 @@
-"""How far a plain call can be trusted: against SciPy's fit, and when it says that it has settled."""
+"""How far a plain call can be trusted: against SciPy's fit, and where it has settled."""
 
 import warnings
 from collections.abc import Iterator

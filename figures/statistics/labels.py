@@ -90,14 +90,17 @@ def problem_name(problem: Config) -> str:
 
 
 def without_long_boxes(problems: list[Config]) -> list[Config]:
-    """A pair for each variable always differs between dimensions, which says nothing."""
+    """A pair or a start for each variable always differs between dimensions, which says nothing."""
     boxes: dict[tuple[str, int], set[str]] = defaultdict(set)
     for problem in problems:
-        boxes[problem["name"], problem["dim"]].add(str([problem.get(key) for key in BOXES]))
+        boxes[problem["name"], problem["dim"]].add(
+            str([problem.get(key) for key in (*BOXES, "x0")])
+        )
     varied = {name for (name, _), seen in boxes.items() if len(seen) > 1}
     return [
         p
         | {key: True for key in BOXES if p["name"] not in varied and np.ndim(p.get(key) or 0) == 2}
+        | ({"x0": True} if "x0" in p and p["name"] not in varied else {})
         for p in problems
     ]
 

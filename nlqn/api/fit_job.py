@@ -93,6 +93,7 @@ def run_fit(
     try:
         return run_to_end(job, functions, 1 if workers is None else workers, cost), fit.report
     except (ValueError, ArithmeticError, AssertionError) as error:
-        if vars(error).get("nlqn_result", {}).get("nit"):  # A local fit would have passed.
+        result = vars(error).get("nlqn_result")
+        if result and (result.nit or fit.report.reduction.has_gone_far):
             vars(error).setdefault("__notes__", []).append(FAR_POINT)
         raise

@@ -34,7 +34,7 @@ def build_result(
     if driver.failures.remark:
         result.message += f" {driver.failures.remark}"
         result.success &= not driver.failures.has_broken_down
-    if result.success and target is not None and result.fun > target:
+    if result.success and target is not None and not best.reaches(target):
         result.success = False
         result.message += " The target was not reached."
 

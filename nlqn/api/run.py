@@ -117,7 +117,7 @@ class Run:
             )
             checkpoint.scan()
             if checkpoint.stored and value:
-                job.kind.check_function(checkpoint, value, job.space.to_user(job.space.start))
+                job.kind.check_function(checkpoint, value, job.hints)
             rng = identity.stored_generator(self._file, checkpoint.past.restarts)
             with np.errstate(all="ignore"):
                 checkpoint.start()

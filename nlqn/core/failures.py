@@ -10,7 +10,7 @@ from nlqn.core.space import Space
 from nlqn.core.warning import warn
 
 EARLY_WARNING = 50  # Calls, by judgement. Fewer may all lie in one bad region around the start.
-NEARLY_ALL = 0.95  # Of the values, by judgement.
+NEARLY_ALL, LONG_FAILURE = 0.95, 100  # Of the values, and values in a row. By judgement.
 
 
 def stands_for_nan(result: Any) -> bool:
@@ -53,7 +53,8 @@ class Failures:
     def remark(self) -> str:
         """Return what to say of a run in which nearly all values failed, or nothing."""
         failed = self._values - self._finite
-        if self._finite and self._values >= EARLY_WARNING and failed >= NEARLY_ALL * self._values:
+        is_mostly = self._values >= EARLY_WARNING and failed >= NEARLY_ALL * self._values
+        if self._finite and (is_mostly or self.has_broken_down):
             return (
                 f"The function was NaN or infinite in {failed:,} of {self._values:,} calls, so the "
                 "search has seen little: mend it, or give bounds within which it works."
@@ -62,8 +63,8 @@ class Failures:
 
     @property
     def has_broken_down(self) -> bool:
-        """Whether, on top of that, none in the latter half was finite."""
-        return bool(self.remark) and 2 * self._last_finite < self._values
+        """Whether no value in the latter half of the run was finite."""
+        return self._values > max(2 * self._last_finite, self._last_finite + LONG_FAILURE)
 
     def note(self, value: Any, gradient: Any) -> None:
         """Take one call's results, of which either may be None."""

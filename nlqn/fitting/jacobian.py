@@ -15,8 +15,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
-from nlqn.fitting.linearity import STRAIGHT, Residuals, Secant, Survey
-from nlqn.fitting.weak_directions import resolve
+from nlqn.fitting.weak_directions import Residuals, resolve
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
 # The rest are set by judgement.
@@ -25,7 +24,8 @@ LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
 RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
-EXACT = 1e-11  # That of a linear parameter's, at most.
+STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
+EXACT = 1e-11  # The error of a linear parameter's column, at most.
 
 
 class Estimate(NamedTuple):
@@ -55,6 +55,9 @@ class Differentiator:
     relative_steps: Array | None  # The user's, which are then the only ones tried.
 
     def __post_init__(self) -> None:
+        self.forget_limits()
+
+    def forget_limits(self) -> None:
         self.limits = np.repeat([[0.0], [np.inf]], self.space.n, axis=1)
 
     @property
@@ -71,16 +74,18 @@ class Differentiator:
         if self.relative_steps is not None:
             steps = self.relative_steps * np.where(x, np.abs(x), 1)
             return Estimate(self.with_steps(at, x, residuals, steps), errors)
-        # A variable far below its scale may be near 0, or may be of that size.
-        own, is_linear = np.where(x, np.minimum(np.abs(x), sizes), sizes), self.is_linear
-        steps = np.where(is_linear, np.where(x, np.abs(x), self.limits[1]), self._steps(own))
+        is_linear, steps = self.is_linear, self.first_steps(x)
         jacobian = self.with_steps(at, x, residuals, steps)
         norms = column_norms(jacobian)
         noise = EPS * magnitude(norms, x, residuals)
         is_lost = noise > norms * steps * np.where(is_linear, EXACT, FAIR / 10)
         for axis in is_lost.nonzero()[0]:
             if is_linear[axis]:
-                step = noise / EPS / norms[axis] if norms[axis] else steps[axis] / EPS
+                step = (
+                    noise / EPS / norms[axis]
+                    if norms[axis]
+                    else max(steps[axis] / EPS, self.limits[1, axis])
+                )
             elif (step := self._steps(sizes)[axis]) <= RUNG * steps[axis]:
                 continue
             point = x.copy()
@@ -90,6 +95,12 @@ class Differentiator:
                 jacobian[:, axis], norms[axis] = slope, norm
                 steps[axis] = abs(point[axis] - x[axis])
         return Estimate(jacobian, np.where(is_linear, np.fmin(noise / (norms * steps), 1), errors))
+
+    def first_steps(self, x: Array) -> Array:
+        """A variable far below its scale may be of that size. If it is near 0, `quick` goes on."""
+        own, sizes = np.abs(x), self._sizes(x)
+        steps = self._steps(np.where(x, np.minimum(own, sizes), sizes))
+        return np.where(self.is_linear, np.where(x, own, self.limits[1]), steps)
 
     def as_scipy(self, at: Residuals, x: Array, residuals: Array, is_minpack: bool) -> Estimate:
         if self.scheme == "cs" or self.relative_steps is not None:
@@ -112,37 +123,6 @@ class Differentiator:
             elif np.isfinite(slope).all():
                 columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
         return (columns.copy() if is_central else columns).T  # Its second half is not needed.
-
-    def survey(
-        self, at: Residuals, x: Array, residuals: Array, first: Estimate, rounding: float
-    ) -> Estimate:
-        """Find the linear parameters, and those that need far longer steps than their size."""
-        jacobian, errors, sizes = first.jacobian, first.errors.copy(), self._sizes(x)
-        norms = column_norms(jacobian)
-        noise = 10 * rounding * magnitude(norms, x, residuals)
-        blur = errors * norms * 10
-        if self.scheme in ("2-point", "3-point"):
-            blur += np.where(
-                self.is_linear,
-                0,
-                noise / self._steps(np.where(x, np.minimum(np.abs(x), sizes), sizes)),
-            )
-        secants = [Secant(*pair) for pair in zip(jacobian.T, blur, strict=True)]
-        survey = Survey(self.space, at, x, residuals, noise)
-        survey.extend(secants, np.where(x, np.abs(x), self.scales))
-        linear = survey.linear_together(secants)
-        self.limits = np.repeat([[0.0], [np.inf]], len(x), axis=1)
-        for axis, secant in enumerate(secants):
-            if axis in linear:
-                self.limits[:, axis] = math.inf, abs(secant.step)
-            elif secant.is_bent and secant.is_clear and abs(secant.step) > sizes[axis]:
-                self.limits[0, axis] = FORWARD * abs(secant.step)
-            if self.scheme in ("2-point", "3-point") and secant.is_clear and secant.step:
-                jacobian[:, axis] = secant.slope
-                errors[axis] = max(
-                    secant.error / dnrm2(secant.slope) / 10, EPS if axis in linear else FORWARD
-                )
-        return Estimate(jacobian, errors)
 
     def careful(self, at: Residuals, x: Array, residuals: Array, norms: Array) -> Estimate:
         """`norms` are about those of the columns."""

@@ -1,6 +1,7 @@
 """The parts of a fit."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from nlqn.core.checkpoint import identity
+from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
 from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import JACOBIAN, Evaluate
@@ -29,7 +32,7 @@ from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.refinement import FitVerification
 from nlqn.fitting.result import FitReport
-from nlqn.fitting.scaling import prepare
+from nlqn.fitting.scaling import off_the_bounds, prepare
 from nlqn.fitting.scipy_fit import ScipyFit
 from nlqn.fitting.stopping import FitAgreement
 from nlqn.moves.portfolio import Portfolio
@@ -107,6 +110,12 @@ class Fit(Kind):
 
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
         return problem | {"jac": f"{self.source} of residuals", "loss": self.loss.name}
+
+    def check_function(
+        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
+    ) -> None:
+        x0 = off_the_bounds(hints.space, hints.space.start, hints.scales)
+        identity.check_function(checkpoint, value, hints.space.to_user(x0))
 
     def complete(self) -> None:
         self.report.restore()

@@ -178,11 +178,12 @@ class Levenberg(Descent):
             is_held_back = not is_full and -math.inf < decrease < GOOD * predicted
             is_poor = here.is_projected and length > 0 and -math.inf < decrease < POOR * predicted
             if may_correct and (is_held_back or is_poor) and not is_below_noise:
-                x, value, known = yield from self._second_order_correction(
-                    x, value, tuning.CORRECTION_LENGTH * length
-                )
+                # Far off the valley, only the linear parameters' columns hold.
+                is_far = here.is_projected and decrease < 0
+                radius = 0.0 if is_far else tuning.CORRECTION_LENGTH * length
+                x, value, known = yield from self._second_order_correction(x, value, radius)
                 decrease = self.value - value
-                may_correct = decrease >= POOR * predicted
+                may_correct = is_far or decrease >= POOR * predicted
             if not is_below_noise:
                 self._adapt(step, length, decrease, predicted)
             if is_below_noise or decrease > ARMIJO * predicted:

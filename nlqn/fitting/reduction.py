@@ -24,6 +24,7 @@ from nlqn.fitting.linear import (
     triangular_factor,
 )
 from nlqn.fitting.losses import Loss
+from nlqn.fitting.survey import surveyed
 
 
 class Reduction:
@@ -42,6 +43,7 @@ class Reduction:
         self._space, self.loss, self._differentiator = self._driver.space, loss, differentiator
         self.costs_left = max_nfev  # As in SciPy, differences do not count.
         self.size = size  # Of the residuals, once a call has shown it.
+        self.has_gone_far = False  # Whether it has asked for points that no local fit would.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
         self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
 
@@ -129,8 +131,8 @@ class Reduction:
         else:
             found = differentiator.quick(at, point, residuals)
         if kind == SURVEY:
-            before = self._budget.nfev
-            found = differentiator.survey(at, point, residuals, found, rounding)
+            before, self.has_gone_far = self._budget.nfev, True
+            found = surveyed(differentiator, at, point, residuals, found, rounding)
             self.costs_left -= (self._budget.nfev - before) * (differentiator.scheme == FUNCTION)
         free, errors, rounding = found.jacobian, found.errors, max(rounding, found.rounding)
         if differentiator.scheme != FUNCTION:

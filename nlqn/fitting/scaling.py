@@ -8,8 +8,8 @@ from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array, Space
 from nlqn.fitting.jacobian import FORWARD
 from nlqn.fitting.linear import CAREFUL, SURVEY, FitOracle, LinearModel
-from nlqn.fitting.linearity import TOO_SMALL
-from nlqn.fitting.subproblem import Subproblem
+from nlqn.fitting.subproblem import MOSTLY, Subproblem
+from nlqn.fitting.survey import TOO_SMALL
 from nlqn.search.descent import Start
 from nlqn.search.state import SearchState
 from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
@@ -43,11 +43,13 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
 def _projected(state: SearchState, oracle: FitOracle, linear: LinearModel) -> Steps[LinearModel]:
     for _ in range(MOST_PROJECTIONS):
         is_linear, none = linear.is_linear, np.zeros(len(linear.x), dtype=bool)
-        x = Subproblem(state.space, linear, state.scales.first, ~is_linear, none).projection()
+        terms = (linear.norms * np.abs(linear.x))[is_linear]
+        is_small = terms.min(initial=math.inf) < TOO_SMALL * math.sqrt(2 * abs(linear.cost))
+        has_hidden = is_small and not is_linear.all()
+        here = Subproblem(state.space, linear, state.scales.first, ~is_linear, none)
+        x = here.projection(TOO_SMALL if has_hidden else MOSTLY)
         if x is None or not (value := (yield x, VALUE)[0]) < linear.cost:
             break
-        terms = (linear.norms * np.abs(linear.x))[is_linear]
-        has_hidden = terms.min() < TOO_SMALL * math.sqrt(2 * linear.cost) and not is_linear.all()
         linear = yield from oracle.linear(x, value, SURVEY if has_hidden else JACOBIAN)
     return linear
 

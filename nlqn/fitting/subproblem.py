@@ -57,12 +57,12 @@ class Subproblem:
         end = np.where(step >= upper, space.upper, space.clip(end))
         return step, np.where(step <= lower, space.lower, end)
 
-    def projection(self) -> Array | None:
-        """Return the point with the linear parameters solved for, if that removes most of the cost.
+    def projection(self, share: float = MOSTLY) -> Array | None:
+        """Return x with the linear parameters solved for, if that saves this share of the cost.
 
-        Until then, the other parameters' columns are not to be believed.
+        While they hold most of it, the other parameters' columns are not to be believed.
         """
         if not (self.is_projected and self.is_finite):
             return None
         step, x = self.step(self.plain, 0.0)
-        return x if self.plain.decrease(step) > MOSTLY * self._linear.cost else None
+        return x if self.plain.decrease(step) > share * self._linear.cost else None

@@ -3,12 +3,13 @@
 A rate and a phase do that on an axis of dates. No step along an axis can tell them apart.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import Array, Space
 from nlqn.fitting.linear import triangular_factor
-from nlqn.fitting.linearity import Residuals
 
 # By judgement.
 WEAK = 1e4  # A singular value within this factor of its error is measured again.
@@ -17,6 +18,8 @@ LONGEST_STEP = 1e-3  # Of a variable's size.
 MOST_LEAK = 1e-3  # Of the residuals: how far the direction's own error may move them.
 ROUNDS = 3  # Each knows the directions better, and so can go further.
 SIDES = np.array([[1.0], [-0.7]])  # Uneven, so that their roundings cannot agree.
+
+Residuals = Callable[[Array], Array]  # From rows to rows.
 
 
 def resolve(

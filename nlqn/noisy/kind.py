@@ -17,6 +17,7 @@ from nlqn.noisy.finish import LastDraws
 from nlqn.noisy.oracle import NoisyOracle
 from nlqn.noisy.scaling import measure_noise_and_scales
 from nlqn.search.kind import Kind, Parts
+from nlqn.search.scales import Hints
 from nlqn.search.state import SearchState, Setting
 
 NOISE_RANGES = 2.0  # By judgement. How far a draw may lie beyond the stored ones, in their range.
@@ -46,9 +47,9 @@ class Noisy(Kind):
         return problem | {"noisy": "yes"}
 
     def check_function(
-        self, checkpoint: Checkpoint, value: Callable[[Array], float], x0: Array
+        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
     ) -> None:
-        stored = checkpoint.first_values[:FRESH_DRAWS]
+        x0, stored = hints.space.to_user(hints.space.start), checkpoint.first_values[:FRESH_DRAWS]
         if len(stored) == FRESH_DRAWS and np.isfinite(stored).all():
             _require_overlap(checkpoint, "x0", partial(value, x0), stored)
         if checkpoint.last_minimum:

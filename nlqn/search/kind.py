@@ -145,10 +145,10 @@ class Kind(ABC):
         return problem
 
     def check_function(
-        self, checkpoint: Checkpoint, value: Callable[[Array], float], x0: Array
+        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
     ) -> None:
         """Refuse a checkpoint that has other values than the function gives."""
-        identity.check_function(checkpoint, value, x0)
+        identity.check_function(checkpoint, value, hints.space.to_user(hints.space.start))
 
     def complete(self) -> None:  # noqa: B027
         """Make the uncounted calls that the last result needs."""

@@ -46,7 +46,15 @@ def test_scipy_cannot_slip_in_what_is_unsupported(variant):
     with pytest.raises(ValueError, match="constraints"):
         through_scipy(rosen, variant, constraints=constraint)
     with pytest.raises(ValueError, match="did you mean 'budget'"):
-        through_scipy(rosen, variant, {"maxiter": 5})
+        through_scipy(rosen, variant, {"niter": 5})
+
+
+@pytest.mark.parametrize("name", ["maxiter", "maxfev", "maxfun"])
+def test_scipys_limits_cap_the_budget_and_never_raise_it(variant, name):
+    assert 40 < nlqn.minimize(rosen, [3, 3], variant=variant, **{name: 90}).nfev <= 90
+    assert nlqn.minimize(rosen, [3, 3], variant=variant, budget=50, **{name: 10**9}).nfev <= 50
+    with pytest.raises(ValueError, match=name):
+        nlqn.minimize(rosen, [3, 3], variant=variant, **{name: 0})
 
 
 def test_both_callback_signatures_and_both_ways_to_stop(variant):

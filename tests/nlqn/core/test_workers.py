@@ -1,5 +1,7 @@
 import multiprocessing
 import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -96,3 +98,33 @@ def test_any_exception_arrives_from_a_worker_with_its_text_and_traceback(name):
             assert "step step" not in str(caught.value)
             assert "in diverging" in caught.value.__notes__[0]
             assert caught.value.nlqn_result.fun <= 5
+
+
+PARENT = """
+import multiprocessing, os, signal, nlqn
+def fun(x):
+    return x @ x
+def die(x):
+    print(len(multiprocessing.active_children()), flush=True)
+    os.kill(os.getpid(), signal.SIGTERM)
+if __name__ == "__main__":
+    nlqn.minimize(fun, [1.0, 2, 3], workers=3, callback=die)
+"""
+
+
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    """They hold its output open, so that reading it would never end."""
+    (script := tmp_path / "parent.py").write_text(PARENT)
+    ended = subprocess.run([sys.executable, script], stdout=subprocess.PIPE, timeout=60)
+    assert ended.returncode
+    assert int(ended.stdout) > 1
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    def pool(size, **_):
+        raise LookupError(size)
+
+    monkeypatch.setattr("nlqn.core.workers.ProcessPoolExecutor", pool)
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(LookupError, match="61"):
+        nlqn.minimize(np.sum, [1.0], workers=128)

@@ -1,5 +1,7 @@
 """SciPy's own tests of `curve_fit`, run on ours."""
 
+import warnings
+
 import pytest
 import scipy.optimize
 from scipy.optimize.tests import test_minpack
@@ -17,6 +19,11 @@ class TestCurveFit(test_minpack.TestCurveFit):
     def _ours(self, monkeypatch):
         for module in (test_minpack, scipy.optimize):
             monkeypatch.setattr(module, "curve_fit", curve_fit)
+
+    def test_gh4555(self):
+        with warnings.catch_warnings():  # One of its terms fits the noise, and so has rivals.
+            warnings.filterwarnings("ignore", ".*has not settled")
+            super().test_gh4555()
 
     @pytest.mark.xfail(reason="Its reference is MINPACK's, which is 1.6e-6 off the exact one.")
     def test_gh4555b(self):

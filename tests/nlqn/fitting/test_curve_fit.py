@@ -50,15 +50,16 @@ def test_an_easy_fit_agrees_with_scipy(sigma, absolute, jac):
 @pytest.mark.parametrize(
     ("model", "y", "p0", "reason"),
     [
-        (line, 2 * X + NOISE, None, "ended early"),  # For either reason.
-        (line, X * X, None, "starts"),
+        (line, X * X, None, "linear in its parameters"),
+        (decay, DECAY + 0.2 * np.sin(X), None, "starts"),
         (line, 2 * X, None, "exact"),
-        (peak, peak(X, 3, 5, 0.7) + 0.1 * NOISE, [2, 4, 1], "only noise"),
+        (peak, peak(X, 3, 5, 0.7) + 0.1 * NOISE, [2, 4, 1], "starts"),
     ],
 )
 def test_an_easy_fit_ends_early(model, y, p0, reason):
     _, _, information, message, code = curve_fit(model, X, y, p0, maxfev=10**6, full_output=True)
-    assert information["nfev"] < 1500
+    assert information["nfev"] < 600
+    assert information["settled"] is True
     assert reason in message
     assert code == 2
 

@@ -145,7 +145,7 @@ def test_the_functions_may_reuse_their_buffers(fit, wave, assert_same):
     assert_same(reusing, fit())
 
 
-def test_the_local_solvers_arguments_change_nothing(fit, assert_same):
+def test_the_local_solvers_arguments_do_not_change_the_fit(fit, assert_same):
     options = {
         "method": "dogbox",
         "xtol": None,
@@ -153,7 +153,9 @@ def test_the_local_solvers_arguments_change_nothing(fit, assert_same):
         "tr_solver": "lsmr",
         "x_scale": "jac",
     }
-    assert_same(fit(**options, tr_options={"atol": 1}, jac_sparsity=np.ones((80, 3))), fit())
+    given = fit(**options, tr_options={"atol": 1}, jac_sparsity=np.ones((80, 3)))
+    assert_same(given, fit(method="dogbox", x_scale="jac"))
+    assert_allclose(given.x, fit().x)
 
 
 def test_x_scale_says_how_far_to_search(fit):

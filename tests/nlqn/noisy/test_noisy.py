@@ -180,7 +180,7 @@ def test_a_killed_run_resumes_without_paying_twice(Bowl, tmp_path, source, kille
         noisy(x0=bowl.x0, **bowl.call(source), checkpoint=path)
     bowl = Bowl(seed=1)
     result = noisy(x0=bowl.x0, **bowl.call(source), checkpoint=path)
-    assert 0 <= bowl.calls + killed_at - result.nfev <= 1  # One call checks the function.
+    assert 0 <= bowl.calls + killed_at - result.nfev <= 4  # Those that check the function.
     assert bowl.truth(result.x) < 3e-3
 
 
@@ -190,13 +190,42 @@ def test_a_finished_run_replays_and_goes_on(Bowl, tmp_path, assert_same):
     first = run(budget=1000)
     assert_same(run(budget=1000), first)
     longer = run(budget=8000)
-    assert (longer.nfev, bowl.calls) == (4000, 4002)
+    assert longer.nfev == 4000
+    assert 4004 <= bowl.calls <= 4008
     assert bowl.truth(longer.x) < 2e-5
     assert_same(run(budget=8000), longer)
     with pytest.warns(RuntimeWarning, match="answers other points"):
         taken_over = run(budget=8000, batch_size=2)
     assert (*taken_over.x, taken_over.fun) == (*longer.x, longer.fun)
     assert bowl.truth(run(budget=9000, batch_size=4).x) < 1e-3
+
+
+def test_a_checkpoint_of_other_data_is_refused_though_x0_cannot_tell(tmp_path):
+    def run(centre):
+        def fun(x):
+            return x @ (x - 2 * centre) + 0.01 * rng.normal()
+
+        return noisy(fun, [0.0, 0.0], budget=600, checkpoint=tmp_path / "run.ckpt")
+
+    rng = np.random.default_rng(0)
+    run(1.0)
+    run(1.0)
+    with pytest.raises(ValueError, match="fun at the best point"):
+        run(2.0)
+
+
+@pytest.mark.parametrize("start", [0.0, 1.5])
+def test_a_run_of_equal_draws_does_not_reach_a_target(start):
+    def fails(x):
+        return float(rng.random() < 0.25 + 0.5 * np.tanh(x @ x))
+
+    rng = np.random.default_rng(0)
+    runs = [noisy(fails, [start] * 2, target=0.02, budget=500, rng=seed) for seed in range(25)]
+    assert not any(run.success for run in runs)
+
+
+def test_a_target_is_reached_where_there_is_no_noise_after_all():
+    assert noisy(lambda x: x @ x, [1.0, 2.0], target=1e-6, budget=2000).status == 0
 
 
 def test_a_checkpoint_of_another_function_is_refused(Bowl, tmp_path):

@@ -4,20 +4,27 @@ They can be solved for (Golub and Pereyra, 1973), and their differences are exac
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.core.space import Array, Space
+from nlqn.core.space import EPS, Array, Space
+from nlqn.fitting.jacobian import (
+    FORWARD,
+    STRAIGHT,
+    Differentiator,
+    Estimate,
+    column_norms,
+    magnitude,
+)
+from nlqn.fitting.weak_directions import Residuals
 
 # Margins over rounding, and safeguards, by judgement.
-STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
+MARGIN = 10.0
 CLEAR = 1e-3  # The relative error of a slope that has been seen.
 TOO_SMALL = 1e-3  # A linear term, over the residuals. The others then seem to have no effect.
 LONGEST_LEAP, MOST_LEAPS = 1e8, 6  # The factor between two steps, and their number.
-
-Residuals = Callable[[Array], Array]  # From rows to rows.
 
 
 @dataclass
@@ -33,6 +40,39 @@ class Secant:
     @property
     def is_clear(self) -> bool:
         return bool(self.error < CLEAR * dnrm2(self.slope))
+
+
+def surveyed(
+    differentiator: Differentiator,
+    at: Residuals,
+    x: Array,
+    residuals: Array,
+    first: Estimate,
+    rounding: float,
+) -> Estimate:
+    """Return `first` with what long steps add, and set the limits of later steps."""
+    jacobian, errors = first.jacobian, first.errors.copy()
+    norms, sizes = column_norms(jacobian), np.where(x, np.abs(x), differentiator.scales)
+    noise = MARGIN * rounding * magnitude(norms, x, residuals)
+    blurs = MARGIN * errors * norms
+    if by_differences := differentiator.scheme in ("2-point", "3-point"):
+        blurs += np.where(differentiator.is_linear, 0, noise / differentiator.first_steps(x))
+    secants = [Secant(*pair) for pair in zip(jacobian.T, blurs, strict=True)]
+    survey = Survey(differentiator.space, at, x, residuals, noise)
+    survey.extend(secants, sizes)
+    linear = survey.linear_together(secants)
+    differentiator.forget_limits()
+    for axis, secant in enumerate(secants):
+        step = abs(secant.step)
+        if axis in linear:
+            differentiator.limits[:, axis] = math.inf, step
+        elif secant.is_bent and secant.is_clear and step > 2 * sizes[axis]:
+            differentiator.limits[0, axis] = FORWARD * step
+        if by_differences and secant.is_clear and step:
+            error = secant.error / dnrm2(secant.slope) / MARGIN
+            jacobian[:, axis] = secant.slope
+            errors[axis] = max(error, EPS if axis in linear else FORWARD)
+    return Estimate(jacobian, errors)
 
 
 class Survey:

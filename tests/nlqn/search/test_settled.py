@@ -1,0 +1,89 @@
+"""`settled`, and the results that must not be called a success."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import OptimizeWarning
+
+import nlqn
+
+T = np.linspace(0, 10, 150)
+
+
+def bowl(x):
+    return x @ x + 1, 2 * x
+
+
+def test_a_bowl_settles_once_enough_starts_agree():
+    short, long = (nlqn.minimize(bowl, [3, 4], jac=True, budget=b, rng=0) for b in (40, 2000))
+    assert (short.settled, long.settled) == (False, True)
+    assert "has not settled" in short.message
+    assert "settled" not in long.message
+
+
+def test_a_lowest_minimum_among_thousands_is_not_settled(ripples):
+    result = nlqn.minimize(ripples.both, np.full(8, 4.0), jac=True, sigma0=5, budget=5000, rng=0)
+    assert (result.success, result.settled) == (True, False)
+
+
+def test_a_fit_among_aliases_warns():
+    def wave(t, height, period, phase):
+        return height * np.cos(2 * np.pi * t / period + phase)
+
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        t = np.sort(rng.uniform(0, 5000, 30))
+        y = wave(t, 4, 2.3, 0.5) + rng.normal(size=30)
+        with pytest.warns(OptimizeWarning, match="has not settled"):
+            nlqn.curve_fit(
+                wave, t, y, [2, 80, 0], bounds=([0, 20, -4], [9, 900, 4]), budget=4000, rng=seed
+            )
+
+
+def test_starts_that_agree_on_a_plateau_settle_nothing():
+    def residuals(x):
+        return x[0] * np.exp(-((T - x[1]) ** 2)) + x[2] - np.sin(T)
+
+    assert not nlqn.least_squares(
+        residuals, [1, 500, 0], x_scale=[1, 9, 1], budget=2000, rng=0
+    ).settled
+
+
+@pytest.mark.parametrize(("drift", "most"), [(0, 2000), (0.1, 3500)])
+def test_a_fit_that_few_starts_reach_settles_by_standing_alone(drift, most):
+    def model(x):
+        return sum(a * np.exp(-(((T - b) / c) ** 2)) for a, b, c in np.reshape(x, (-1, 3)))
+
+    truth, calls = np.array([3, 2.5, 0.3, 2, 7, 0.4]), []
+    for seed in range(3):
+        y = model(truth) + drift * np.sin(3 * T) + np.random.default_rng(seed).normal(0, 0.02, 150)
+        result = nlqn.least_squares(lambda x, y=y: model(x) - y, 1.02 * truth, rng=seed)
+        assert result.settled
+        calls.append(result.nfev)
+    assert np.median(calls) < most
+
+
+def test_a_function_without_a_minimum_is_no_success():
+    result = nlqn.minimize(lambda x: (-x[0], [-1.0]), [0.0], jac=True, budget=1000, rng=0)
+    assert "without end" in result.message
+    assert (result.success, result.settled) == (False, False)
+
+
+def test_a_wrong_gradient_is_no_success():
+    with pytest.warns(RuntimeWarning, match="not seem to be the gradient"):
+        result = nlqn.minimize(lambda x: x @ x, [1, 2], jac=lambda x: 2 * x - [0, 1], rng=0)
+    assert (result.success, result.settled) == (False, False)
+    with pytest.warns(RuntimeWarning, match="not seem to be the gradient"):
+        result = nlqn.least_squares(lambda x: x - 3, [1, 2], lambda x: np.diag([1, -1]), rng=0)
+    assert (result.success, result.settled) == (False, False)
+
+
+def test_a_function_that_breaks_down_is_no_success():
+    calls = itertools.count()
+    with pytest.warns(RuntimeWarning, match="NaN or infinite in"):
+        result = nlqn.minimize(
+            lambda x: x @ x if next(calls) < 20 else math.nan, [1, 2], budget=999
+        )
+    assert (result.success, result.settled) == (False, False)
