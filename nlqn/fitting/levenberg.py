@@ -27,6 +27,7 @@ LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
 FINISHED = 1e-19  # A relative decrease. It leaves x within 1e-9 √m standard deviations.
 QUICK_ENOUGH = 1e-4  # A relative decrease, beyond which quick differences will do again.
 LEAST_SIZE = 1e-50  # Of its scale. A variable on its way to a root at 0 is followed so far.
+CANCELS = 100.0  # A step of a linear parameter, over the largest term so far.
 MOST_SLACK = 10.0
 
 
@@ -132,6 +133,10 @@ class Levenberg(Descent):
             here.corrected(self._correction) if self._updates else here.plain,
         )
         step = self._models[self._is_corrected].free_step(tuning.REACH * self._radius, here.free)
+        largest = max(self.linear.largest_term, math.sqrt(abs(self.value)))
+        if here.is_projected and np.abs(step[self.linear.is_linear]).max() > CANCELS * largest:
+            self._may_project = False  # Two terms have merged, and would grow to cancel each other.
+            return self._plan(gradient)
         self.step = step * here.units
         self.predicted_decrease = -float(gradient @ self.step)
         return True

@@ -38,6 +38,8 @@ class Guesses(Move):
     Each parameter without a box is a place, a width, a rate or a level, or stays as it is.
     """
 
+    is_independent = True
+
     inputs: Array
     outputs: Array
 

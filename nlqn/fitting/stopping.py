@@ -1,5 +1,7 @@
 """When a fit has settled, which ends its default budget."""
 
+import math
+
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
@@ -25,7 +27,7 @@ class FitAgreement(Agreement):
     ) -> None:
         super().__init__(state, finish)
         self._oracle, self._comparison, self._reduction = oracle, comparison, reduction
-        self._lacks_scipy, self._tries = True, 0
+        self._lacks_scipy, self._tries, self._lowest_start = True, 0, math.inf
 
     def wants_confirmation(self) -> bool:
         """A fit's descents are given up only once it is clear where they end."""
@@ -40,6 +42,7 @@ class FitAgreement(Agreement):
     def note(self, end: Descent, is_confirming: bool) -> None:
         super().note(end, is_confirming)
         self._tries += 1
+        self._lowest_start = min(self._lowest_start, end.first_value)
 
     def is_scipys_turn(self) -> bool:
         """It comes late, as it is seldom lower, but before the search settles."""
@@ -92,8 +95,12 @@ class FitAgreement(Agreement):
             return self._repeated(tuning.MANY_HITS) if is_noise or not best.has_lost_term else ""
         if self._has_rival(best, rivals):
             return self._repeated(tuning.MANY_HITS)
-        idle = tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE
+        idle: float = (tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE) * (len(best.x) + 1)
+        idle *= 2 / self._oracle.iteration_cost  # As effort.
         if effort.idle >= max(idle, 2 * (effort.total - effort.idle)):
             leaves = "leaves only noise" if is_noise else "has long been the lowest"
             return f"the fit {leaves}, and no other comes near it"
-        return self._repeated(tuning.HITS_IN_NOISE if is_noise else tuning.HITS)
+        if is_noise:
+            return self._repeated(tuning.HITS_IN_NOISE)
+        is_poor = self._lowest_start < tuning.CONTRAST * best.cost
+        return self._repeated(tuning.MANY_HITS if is_poor else tuning.HITS)

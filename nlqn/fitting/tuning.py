@@ -39,5 +39,7 @@ HITS_IN_NOISE, HITS, MANY_HITS = 2, 6, 15
 RIVAL = 2.0
 # Any other end is one within so many of the residuals' variances, which is what an alias may gain.
 RIVAL_VARIANCES = 30.0
-# Effort without improvement that stands in for those starts.
-IDLE_IN_NOISE, IDLE = 400, 600
+# Evaluations for each variable without improvement, which stand in for those starts.
+IDLE_IN_NOISE, IDLE = 200, 300
+# A fit that leaves a pattern explains little, if a start cost only so many times as much.
+CONTRAST = 3.0
