@@ -29,7 +29,9 @@ class FitVerification(Verification):
         assert isinstance(incumbent, Levenberg)
         linear = incumbent.linear if incumbent.state is State.CONVERGED else None
         if self._stop.is_scipys_turn():
-            end = self._scipy_fit.lowest(incumbent.is_reached)
+            # From a plateau, it may find a way on.
+            is_bowl = bool(linear and linear.has_full_rank)
+            end = self._scipy_fit.lowest(lambda *at: is_bowl and incumbent.is_reached(*at))
             self._stop.note_scipy()
             if self._archive.is_lower(end.value, incumbent.value):
                 lengths = self._scales.at(end.x) / math.sqrt(abs(end.value) or 1)

@@ -93,14 +93,21 @@ class FitAgreement(Agreement):
         # Where a term is lost, as a peak beyond the data is, all starts may agree on a plateau.
         if not best.has_full_rank:
             return self._repeated(tuning.MANY_HITS) if is_noise or not best.has_lost_term else ""
+        is_poor = self._lowest_start < tuning.CONTRAST * best.cost
+        has_lasted = self._has_lasted(tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE)
         if self._has_rival(best, rivals):
+            if has_lasted and not is_poor and (hits := self._hits()) >= tuning.HITS_IN_NOISE:
+                return f"the fit has long been the lowest, and {hits} scattered starts reached it"
             return self._repeated(tuning.MANY_HITS)
-        idle: float = (tuning.IDLE_IN_NOISE if is_noise else tuning.IDLE) * (len(best.x) + 1)
-        idle *= 2 / self._oracle.iteration_cost  # As effort.
-        if effort.idle >= max(idle, 2 * (effort.total - effort.idle)):
+        if has_lasted:
             leaves = "leaves only noise" if is_noise else "has long been the lowest"
             return f"the fit {leaves}, and no other comes near it"
         if is_noise:
             return self._repeated(tuning.HITS_IN_NOISE)
-        is_poor = self._lowest_start < tuning.CONTRAST * best.cost
         return self._repeated(tuning.MANY_HITS if is_poor else tuning.HITS)
+
+    def _has_lasted(self, per_variable: int) -> bool:
+        """It must also have lasted twice as long as it took to find."""
+        effort, n = self._state.effort, self._state.space.n
+        is_long = effort.idle * self._oracle.iteration_cost / 2 >= per_variable * (n + 1)
+        return is_long and effort.idle >= 2 * (effort.total - effort.idle)

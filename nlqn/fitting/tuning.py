@@ -41,5 +41,5 @@ RIVAL = 2.0
 RIVAL_VARIANCES = 30.0
 # Evaluations for each variable without improvement, which stand in for those starts.
 IDLE_IN_NOISE, IDLE = 200, 300
-# A fit that leaves a pattern explains little, if a start cost only so many times as much.
+# A fit explains little of the data, if a start cost only so many times as much before its descent.
 CONTRAST = 3.0
