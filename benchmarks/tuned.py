@@ -7,6 +7,7 @@ from typing import Any
 from unittest.mock import patch
 
 import nlqn
+from nlqn.core import arguments
 
 FOLDERS = sorted(path.parent.name for path in Path(nlqn.__file__).parent.glob("*/tuning.py"))
 FORMER_NAMES = {"SLACK_PRIOR": "COVARIANCE_PRIOR", "CRAWL": "CORRECTION_AFTER"}
@@ -22,14 +23,14 @@ def fit(
     x0: Any,
     residuals: Any,
     jacobian: Any,
-    box: Any,
+    bounds: Any,
     budget: int,
     rng: Any,
     **options: Any,
 ) -> Any:
-    """For problems that their start box bounds."""
+    sides = arguments.box(bounds, x0)
     with _tuned(options):
-        return nlqn.least_squares(residuals, x0, jacobian, box, budget=budget, rng=rng)
+        return nlqn.least_squares(residuals, x0, jacobian, sides, budget=budget, rng=rng)
 
 
 def _tuned(options: dict[str, Any]) -> ExitStack:

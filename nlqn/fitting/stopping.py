@@ -79,7 +79,7 @@ class FitAgreement(Agreement):
         )
 
     def _grounds(self) -> str:
-        archive, others, effort = self._archive, self._comparison.others, self._state.effort
+        archive, others = self._archive, self._comparison.others
         if not (archive.minima and others) or archive.is_lower(
             archive.level, archive.minima[0].value
         ):
