@@ -24,6 +24,8 @@ EXAMPLES = {
     "own_units": "counts 5.2e+04, lifetime 3e-09 s",
     "constrained_fit": "nlqn: 0.000000 at [ 0.6  0.8 23.  61. ]",
     "noisy_circuit": "truly 0.000 above the ground state",
+    "with_lmfit": "nlqn: a rate of 4.70 ± 0.0008",
+    "with_iminuit": "nlqn: a rate of 4.70 ± 0.0009",
     "with_ase": "nlqn: 4.264 eV",
     "with_pypesto": "nlqn: misfit 0.54 at a period of 23.7 h",
     "with_sklearn": "nlqn: period 3.7, log likelihood -7.4",
@@ -49,6 +51,12 @@ def test_first_steps_give_what_they_say():
     exec("".join(blocks(ROOT / "docs/first-steps.md", "python")), names)
     assert names["result"].x == pytest.approx([3, -2])
     assert names["within"].x == pytest.approx([2, -2], abs=0.02)
+
+
+def test_a_loop_of_fits_follows_the_lifetime():
+    names = {}
+    exec(next(b for b in blocks(ROOT / "docs/fitting.md", "python") if "pixel" in b), names)
+    assert names["lifetimes"] == pytest.approx(names["truths"], rel=0.1)
 
 
 def test_the_architectures_new_move_finds_what_a_plain_run_misses():

@@ -24,6 +24,8 @@ class Data:
         if nan_policy not in (None, "raise", "omit"):
             raise ValueError(f"nan_policy must be one of {{None, 'raise', 'omit'}}: {nan_policy!r}")
         is_array = isinstance(xdata, list | tuple | np.ndarray)
+        if isinstance(xdata, list | tuple) and any(map(np.ma.isMaskedArray, xdata)):
+            xdata = np.ma.stack(xdata)
         self.x = _numbers("xdata", xdata) if is_array else xdata
         self.y = _numbers("ydata", ydata)
         if not self.y.size:

@@ -131,7 +131,9 @@ class Differentiator:
         for axis in range(len(x)):
             if self.is_linear[axis]:
                 step = size / norms[axis] if 0 < norms[axis] < math.inf else self.limits[1, axis]
-                line = self._probe(at, x, residuals, axis, max(step, abs(x[axis])))
+                # A power of 2, so that a resumed run takes it too, from other norms.
+                step = 2.0 ** np.ceil(np.log2(max(step, abs(x[axis]))))
+                line = self._probe(at, x, residuals, axis, step)
                 if line.misfit <= STRAIGHT or not line.change:
                     columns[axis], errors[axis] = line.slope, min(max(line.misfit, EPS), 1)
                     continue

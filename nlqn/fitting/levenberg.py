@@ -28,7 +28,7 @@ FINISHED = 1e-19  # A relative decrease. It leaves x within 1e-9 √m standard d
 QUICK_ENOUGH = 1e-4  # A relative decrease, beyond which quick differences will do again.
 LEAST_SIZE = 1e-50  # Of its scale. A variable on its way to a root at 0 is followed so far.
 CANCELS = 100.0  # A step of a linear parameter, over the largest term so far.
-MOST_SLACK = 10.0
+MOST_SLACK = 10.0  # The factor by which a long step may miss the incumbent more than a short one.
 
 
 class Levenberg(Descent):
@@ -57,16 +57,14 @@ class Levenberg(Descent):
 
     def noise_level_within(self, sizes: Array | float) -> float:
         """Return `noise_level`, as if no variable were larger than this."""
-        own = self._noise(np.minimum(np.abs(self.x), sizes))
+        if (linear := self.linear) is None:
+            return min(super().noise_level, MOST_NOISE_LEVEL * abs(self.value))
+        own = linear.noise(np.minimum(np.abs(self.x), sizes))
         noise, in_proportion = 100 * own, max(super().noise_level, self._hidden(own))
         # At a root near x = 0, nothing but the scales says what is small.
-        if self.linear and self.state is not State.OPEN and self._is_root(self.linear):
-            noise = max(noise, self._noise(np.minimum(self._scales, sizes)))
+        if self.state is not State.OPEN and linear.is_near_root:
+            noise = max(noise, linear.noise(np.minimum(self._scales, sizes)))
         return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise
-
-    def _is_root(self, linear: LinearModel) -> bool:
-        """Say whether the model would remove most of the cost."""
-        return bool((np.abs(linear.gradient) > math.sqrt(abs(self.value)) * linear.norms).any())
 
     def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         return super().run(iterations, give_up and (lambda _: self._joins() or give_up(self)))
@@ -84,7 +82,6 @@ class Levenberg(Descent):
         if not (isinstance(known, Levenberg) and known.value > 0):
             return False
         end = self.x + self.step, self.value - self.predicted_decrease / 2
-        # A long step is less exact.
         slack = min(max(self.value / known.value, 1), MOST_SLACK)
         if not (known.is_reached(*end, slack) and self._archive.is_minimum(known)):
             return False
@@ -128,10 +125,8 @@ class Levenberg(Descent):
         self._here = here = self._subproblem(self.linear)
         if not here.is_finite:
             return False
-        self._models = (
-            here.plain,
-            here.corrected(self._correction) if self._updates else here.plain,
-        )
+        secant = here.corrected(self._correction) if self._updates else here.plain
+        self._models = (here.plain, secant)
         step = self._models[self._is_corrected].free_step(tuning.REACH * self._radius, here.free)
         largest = max(self.linear.largest_term, math.sqrt(abs(self.value)))
         if here.is_projected and np.abs(step[self.linear.is_linear]).max() > CANCELS * largest:
@@ -151,20 +146,16 @@ class Levenberg(Descent):
         least = FINISHED if self.oracle.is_exact or self._is_careful else 1e-13
         sizes = np.maximum(np.abs(self.x), LEAST_SIZE * self._scales)
         is_visible = bool((np.abs(self.step) > self.linear.rounding * sizes).any())
-        noise = self._noise_here()
+        noise = self.linear.rounding * self.linear.largest_term
         least_decrease = max(least * abs(self.value), noise * noise / 1000)
         return is_visible and least_decrease < self.predicted_decrease < self._hidden_decrease / 2
 
     def _advance(self, length: float) -> Steps[bool]:
         assert self.linear is not None
-        needs_care = self.linear.needs_care
-        here, hidden, last = self._here, self._hidden(self._noise_here()), self.x
-        x = here.projection() if self.predicted_decrease > self.value else None
-        if x is not None and (value := (yield x, VALUE)[0]) < self.value:
-            linear = yield from self._fits.linear(x, value, self._kind)
-            if np.isfinite(linear.gradient).all():
-                self.x, self.value, self.gradient, self.linear = x, value, linear.gradient, linear
-                return True
+        if self.predicted_decrease > self.value and (yield from self._project()):
+            return True
+        here, last, needs_care = self._here, self.x, self.linear.needs_care
+        hidden = self._hidden(self.linear.rounding * self.linear.largest_term)
         may_correct = here.is_projected or self.iterations >= tuning.CORRECTION_AFTER
         for _ in range(TRIALS):
             model = self._models[self._is_corrected]
@@ -206,6 +197,17 @@ class Levenberg(Descent):
                     return True
                 self._radius = POOR * length
         return False
+
+    def _project(self) -> Steps[bool]:
+        """Solve for the linear parameters alone, if they hold most of the cost."""
+        if (x := self._here.projection()) is None or not (
+            value := (yield x, VALUE)[0]
+        ) < self.value:
+            return False
+        linear = yield from self._fits.linear(x, value, self._kind)
+        if is_finite := bool(np.isfinite(linear.gradient).all()):
+            self.x, self.value, self.gradient, self.linear = x, value, linear.gradient, linear
+        return is_finite
 
     def _second_order_correction(
         self, x: Array, value: float, radius: float
@@ -266,17 +268,6 @@ class Levenberg(Descent):
     def _look_downhill(self) -> Steps[None]:
         if self.state is State.STALLED:
             yield from super()._look_downhill()
-
-    def _noise_here(self) -> float:
-        return self.linear.rounding * self.linear.largest_term if self.linear else 0.0
-
-    def _noise(self, sizes: Array) -> float:
-        """Return the length of the residuals' rounding errors, where x has these sizes."""
-        if self.linear is None:
-            return 0.0
-        return self.linear.rounding * float(
-            np.fmax.reduce(self.linear.norms * np.abs(sizes), initial=0.0)
-        )
 
     def _hidden(self, noise: float) -> float:
         """Return the change of the cost that such errors can cause."""

@@ -80,6 +80,15 @@ class LinearModel:
         _, roots, directions = np.linalg.svd(self.factor / self.norms)
         return float(roots[-1]), bool((roots > 10 * np.abs(directions) @ self.errors).all())
 
+    @property
+    def is_near_root(self) -> bool:
+        """Whether some parameter could remove half of the cost."""
+        return bool((np.abs(self.gradient) > math.sqrt(abs(self.cost)) * self.norms).any())
+
+    def noise(self, sizes: Array) -> float:
+        """Return the length of the residuals' rounding errors, where x has these sizes."""
+        return self.rounding * float(np.fmax.reduce(self.norms * sizes, initial=0.0))
+
     def stands_for(self, point: Array) -> bool:
         """Say whether it cannot tell the point from its own."""
         shift = self.factor @ (point - self.x)

@@ -37,6 +37,8 @@ class FitVerification(Verification):
                 lengths = self._scales.at(end.x) / math.sqrt(abs(end.value) or 1)
                 incumbent.reopen(end.x, end.value, lengths)
                 yield from self._descents.carry_on(incumbent)
+            # A fit may settle before it is stagnant, and a wrong factor would spoil its covariance.
+            yield from self._descents.gradient_check.check(incumbent.x, self._scales.now)
         elif linear and linear.is_linear.all():
             self._verified, incumbent.is_verified = incumbent.value, True
             self._scales.are_learned = True

@@ -80,9 +80,8 @@ class FitAgreement(Agreement):
 
     def _grounds(self) -> str:
         archive, others = self._archive, self._comparison.others
-        if not (archive.minima and others) or archive.is_lower(
-            archive.level, archive.minima[0].value
-        ):
+        lowest = archive.minima[0].value if archive.minima else math.inf
+        if lowest == math.inf or not others or archive.is_lower(archive.level, lowest):
             return ""
         best, *rivals = others
         if 0 <= archive.level <= self._comparison.tolerance:

@@ -40,6 +40,13 @@ def test_masked_points_are_left_out(masked):
         assert_allclose(ours, theirs, rtol=1e-4)
 
 
+def test_one_of_several_variables_may_be_masked():
+    xdata = T, np.ma.array(np.where(GAPS, -999, T * T), mask=GAPS)
+    assert_allclose(
+        nlqn.curve_fit(lambda x, a, b: a * x[0] + b * x[1], xdata, T + 2 * T * T)[0], [1, 2]
+    )
+
+
 def test_a_mask_does_not_excuse_nan_elsewhere():
     with pytest.raises(ValueError, match="nan or inf"):
         nlqn.curve_fit(decay, T, np.ma.array(np.append(Y[1:], np.nan), mask=GAPS))

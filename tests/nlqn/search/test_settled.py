@@ -80,6 +80,15 @@ def test_a_wrong_gradient_is_no_success():
     assert (result.success, result.settled) == (False, False)
 
 
+def test_a_wrong_factor_in_a_jacobian_is_found_before_the_fit_settles():
+    def slopes(t, height, rate):
+        return np.column_stack((np.exp(-rate * t), -1.6 * height * t * np.exp(-rate * t)))
+
+    y = 3 * np.exp(-T) + np.random.default_rng(0).normal(0, 0.05, 150)
+    with pytest.warns(OptimizeWarning), pytest.warns(RuntimeWarning, match=r"worst for x\[1\]"):
+        nlqn.curve_fit(lambda t, a, k: a * np.exp(-k * t), T, y, jac=slopes, rng=0)
+
+
 def test_a_function_that_breaks_down_is_no_success():
     calls = itertools.count()
     with pytest.warns(RuntimeWarning, match="NaN or infinite in"):
