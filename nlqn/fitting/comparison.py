@@ -44,7 +44,10 @@ class FitComparison(ValueComparison):
         if end is verdict.incumbent:
             sizes = FARTHEST * np.maximum(np.abs(self._x0), scales.first)
             noise = end.noise_level_within(sizes) if end.state is not State.OPEN else 0.0
-            self._noise_level = noise if verdict.has_improved else max(noise, self._noise_level)
+            # An earlier end's level must not hide a cost that is clearly no rounding.
+            is_refuted = 0 < noise < NEXT_TO * level and level <= self._noise_level
+            is_new = verdict.has_improved or is_refuted
+            self._noise_level = noise if is_new else max(noise, self._noise_level)
         if self._nearest is None:
             self._first = self._nearest = end
         elif end is not self._nearest and self._is_better(end, self._nearest, scales.first):

@@ -15,6 +15,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
+from nlqn.fitting.linear import USELESS
 from nlqn.fitting.weak_directions import Residuals, resolve
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
@@ -23,7 +24,7 @@ LEAST_SIZE = 0.01  # A variable near 0 counts as this fraction of its scale.
 LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
 RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
-FINE, FAIR, USELESS = 1e-8, 1e-4, 0.3  # Relative errors of a column.
+FINE, FAIR = 1e-8, 1e-4  # Relative errors of a column.
 STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
 EXACT = 1e-11  # The error of a linear parameter's column, at most.
 

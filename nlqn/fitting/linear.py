@@ -19,6 +19,7 @@ SURVEY = "survey"  # Another, which also finds the linear parameters.
 MINPACK_STEPS, SCIPY_STEPS = "minpack", "scipy"
 BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
 SKETCH_SIZE = 16  # The checkpoint's format fixes it.
+USELESS = 0.3  # The relative error of a column that says nothing, by judgement.
 NEARLY_PARALLEL = 1e-5  # An angle between columns, by judgement.
 FEWEST_TO_JUDGE = 20  # Residuals, by judgement.
 
@@ -87,7 +88,8 @@ class LinearModel:
 
     def noise(self, sizes: Array) -> float:
         """Return the length of the residuals' rounding errors, where x has these sizes."""
-        return self.rounding * float(np.fmax.reduce(self.norms * sizes, initial=0.0))
+        terms = (self.norms * sizes)[self.errors < USELESS]
+        return self.rounding * float(np.fmax.reduce(terms, initial=0.0))
 
     def stands_for(self, point: Array) -> bool:
         """Say whether it cannot tell the point from its own."""

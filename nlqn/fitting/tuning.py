@@ -19,13 +19,13 @@ COVARIANCE_PRIOR = 2.0  # 1: 0.97 [0.81, 1.16]; 4: 1.08 [0.95, 1.22]
 # The same for `Guesses`.
 GUESSES_PRIOR = 2.0  # Not compared: `fits` does not call `curve_fit`.
 # Effort, after which SciPy's local fit runs even if the search has not settled.
-SCIPY_AFTER = 1000  # Not compared: the default budget must leave room for it.
+SCIPY_AFTER = 1000  # Never: 0.988 [0.980, 0.996]. The default budget must leave room for it.
 # A relative decrease, below which a full step ends a descent's use of logarithms.
-LOGARITHMS_UNTIL = 0.01
+LOGARITHMS_UNTIL = 0.01  # On `decades`, 0.001: 0.984 [0.966, 0.999]; 0.1: 1.03 [0.97, 1.09]
 # Of the incumbent's cost. A descent whose next step would end so near to it has found it again.
-SAME_FIT = 0.02
-# In place of TURN. A term that has left the data makes a descent crawl for ever.
-FIT_TURN = 10
+SAME_FIT = 0.02  # 0: 1.00 [0.93, 1.08]; 0.04: 1.01 [0.96, 1.06]. It saves easy fits time.
+# In place of TURN. Terms that cancel, or have left the data, can make a descent crawl for ever.
+FIT_TURN = 10  # 5: 0.98 [0.92, 1.05]; 100: 1.01 [0.98, 1.04]
 # Iterations, after which a poor step gets a second-order correction.
 CORRECTION_AFTER = 8  # 4: 0.99 [0.89, 1.10]; 16: 1.01 [0.91, 1.13]
 # Its greatest length, as a fraction of the step's.

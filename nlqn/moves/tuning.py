@@ -28,11 +28,11 @@ HOP_FACTOR = 1.1  # 1.05: 1.00 [0.98, 1.02]; 1.2: 0.99 [0.96, 1.01]
 
 # For parameters that are unknown by factors. These three are compared on `decades`.
 # The decades around x₀ that their starts cover.
-DECADES = 2.0
-# The weight of `LogHops`, where hops have 1.
-LOG_HOPS_PRIOR = 2.0
+DECADES = 2.0  # 1: 0.98 [0.95, 1.02]; 4: 1.00 [0.94, 1.07]
+# The weight of `LogHops`, where hops have 1. Without them, `minimize` takes 1.21 [1.09, 1.35].
+LOG_HOPS_PRIOR = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 0.95 [0.87, 1.02]
 # The probability with which it draws each variable anew.
-REDRAWN = 0.3
+REDRAWN = 0.3  # 0.15: 0.98 [0.93, 1.03]; 0.6: 1.01 [0.99, 1.05]
 
 # The factor of the trend's σ on the way up. The ripple's error in the slope shrinks with it.
 GROWTH = 10.0  # 5: 1.00 [0.99, 1.01]; 20: 1.00 [0.99, 1.01]

@@ -65,6 +65,18 @@ def test_a_fit_that_few_starts_reach_settles_by_standing_alone(drift, most):
     assert np.median(calls) < most
 
 
+def test_a_term_that_runs_away_makes_no_fit_exact():
+    def peaks(x):
+        return sum(a * np.exp(-(((T - b) / c) ** 2)) for a, b, c in np.reshape(x, (-1, 3)))
+
+    for seed in range(4):
+        y = peaks([3, 2.5, 0.9, 2, 6.8, 1.2]) + np.random.default_rng(seed).normal(0, 0.05, 150)
+        start = [3, 2.6, 1, 2, 9.9, 0.5]
+        result = nlqn.least_squares(lambda x, y=y: peaks(x) - y, start, rng=seed)
+        assert "exact" not in result.message
+        assert result.cost < 0.3 or not result.settled
+
+
 def test_a_function_without_a_minimum_is_no_success():
     result = nlqn.minimize(lambda x: (-x[0], [-1.0]), [0.0], jac=True, budget=1000, rng=0)
     assert "without end" in result.message
