@@ -33,28 +33,21 @@ class Data:
         if self.y.ndim > 1:
             raise ValueError(f"ydata must be a vector, not shape {self.y.shape}: ravel() it")
         errors = None if sigma is None else self._shaped(_numbers("sigma", sigma))
-        masked = [
-            np.ma.getmaskarray(each) if np.ma.is_masked(each) else None
-            for each in (xdata, ydata, sigma)
-        ]
-        if any(mask is not None for mask in masked):
-            errors = self._omit(masked[0], masked[1], masked[2], errors)
+        if any(map(np.ma.isMaskedArray, (xdata, ydata, sigma))):
+            errors = self._omit(_mask(xdata), _mask(ydata), _mask(sigma), errors)
         if nan_policy == "omit" and not check_finite:
             gaps = None if (inputs := self._inputs()) is None else np.isnan(inputs)
             errors = self._omit(gaps, np.isnan(self.y), None, errors)
         elif check_finite or check_finite is None or nan_policy:
             _require_finite("ydata", self.y)
             # A table may have gaps in columns that the model does not read.
-            if (inputs := self._inputs()) is not None and (
-                is_array or len(inputs) == 1 or nan_policy
-            ):
+            inputs = self._inputs() if is_array or nan_policy else _columns(self.x)
+            if inputs is not None and (is_array or len(inputs) == 1 or nan_policy):
                 _require_finite("xdata", inputs if is_array else inputs.squeeze())
         self.is_complex = np.iscomplexobj(self.y)
         if self.is_complex:
-            self.y, errors = (
-                in_parts(self.y),
-                None if errors is None else _for_both(errors, self.y.size),
-            )
+            errors = None if errors is None else _for_both(errors, self.y.size)
+            self.y = in_parts(self.y)
         elif errors is not None and np.iscomplexobj(errors):
             raise ValueError("sigma must be real, as ydata is")
         self._root = None if errors is None else _root(errors)
@@ -116,6 +109,10 @@ class Data:
         return (
             errors if errors is None or not errors.ndim else errors[np.ix_(*[keep] * errors.ndim)]
         )
+
+
+def _mask(values: Any) -> Mask | None:
+    return np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else None
 
 
 def in_parts(values: Any) -> Array:

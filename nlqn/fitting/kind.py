@@ -13,20 +13,13 @@ from nlqn.core.checkpoint import identity
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
 from nlqn.core.oracle import FUNCTION
-from nlqn.core.requests import JACOBIAN, Evaluate
+from nlqn.core.requests import Evaluate
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import (
-    CAREFUL,
-    MINPACK_STEPS,
-    SCIPY_STEPS,
-    SURVEY,
-    FitOracle,
-    count_of_numbers,
-)
+from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, count_of_numbers
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
@@ -82,15 +75,12 @@ class Fit(Kind):
         comparison = FitComparison(setting.driver.space.start)
         oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
         state = SearchState(setting, oracle, comparison)
-        # A careful one may take more.
-        state.budget.costs |= {JACOBIAN: oracle.gradient_cost, CAREFUL: 4 * state.space.n}
-        state.budget.costs |= dict.fromkeys(
-            (SURVEY, MINPACK_STEPS, SCIPY_STEPS), oracle.gradient_cost
-        )
+        # A careful one, or a survey, may take more.
+        state.budget.costs |= dict.fromkeys(JACOBIANS, oracle.gradient_cost)
+        state.budget.costs[CAREFUL] = 4 * state.space.n
         checks = FunctionChecks(state, comparison, for_noise=False)
-        descents = Descents(
-            state, partial(Levenberg, oracle, state), checks.gradient, tuning.FIT_TURN
-        )
+        method = partial(Levenberg, oracle, state)
+        descents = Descents(state, method, checks.gradient, tuning.FIT_TURN)
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)
         stop = FitAgreement(state, oracle, finish, comparison, self._reduction)

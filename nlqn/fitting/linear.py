@@ -17,6 +17,7 @@ CAREFUL = "careful"  # A request as JACOBIAN is, by differences whose steps are 
 SURVEY = "survey"  # Another, which also finds the linear parameters.
 # Two more, with the steps of SciPy's own differences.
 MINPACK_STEPS, SCIPY_STEPS = "minpack", "scipy"
+JACOBIANS = (JACOBIAN, CAREFUL, SURVEY, MINPACK_STEPS, SCIPY_STEPS)
 BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
 SKETCH_SIZE = 16  # The checkpoint's format fixes it.
 USELESS = 0.3  # The relative error of a column that says nothing, by judgement.

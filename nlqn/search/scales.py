@@ -5,7 +5,7 @@ import numpy as np
 from nlqn.core.space import HORIZON, Array, Mask, Space, half_widths
 
 GUARD = 1e3  # By judgement, a box so many times wider than all else that is known is no scale.
-DECADES = 1e3  # By judgement, a box whose ends are this factor apart is searched by logarithms.
+WIDE = 1e3  # By judgement, a box whose ends are this factor apart is searched by logarithms.
 
 
 class Hints:
@@ -30,7 +30,7 @@ class Hints:
         # A box from 0 may hold a height or a frequency. One from 1e-12 holds decades.
         low, high = np.sort(np.abs([lower[free], upper[free]]), axis=0)
         has_sign = (lower[free] >= 0) | (upper[free] <= 0)
-        is_wide = np.where(low > 0, high >= DECADES * low, widths > GUARD * self.scales)
+        is_wide = np.where(low > 0, high >= WIDE * low, widths > GUARD * self.scales)
         self.by_factors = has_sign & is_wide
 
 

@@ -46,11 +46,8 @@ class ParameterWatch:
     def _recording(self) -> Iterator[dict[int, Any]]:
         def note(_: Any, function: Any, __: Any, args: Any = (), kwargs: Any = None) -> Any:
             given = [*args, *(kwargs or {}).values()]
-            for each in given + [
-                item for some in given if type(some) in (list, tuple) for item in some
-            ]:
-                if isinstance(each, torch.nn.Parameter):
-                    used[id(each)] = each
+            given += [item for some in given if type(some) in (list, tuple) for item in some]
+            used.update({id(each): each for each in given if isinstance(each, torch.nn.Parameter)})
             self._writes |= getattr(function, "__name__", "") == "__set__"
             return function(*args, **(kwargs or {}))
 

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -100,7 +102,9 @@ def test_another_prediction_that_fits_as_well_is_a_warning():
     with pytest.warns(OptimizeWarning, match="different prediction") as caught:
         curve_fit(peak, X, peak(X, 1, 2, 0.3) + peak(X, 1, 8, 0.3) + 0.01 * NOISE, **options)
     assert caught[0].filename == __file__
-    found = curve_fit(peak, X, peak(X, 1, 2, 0.3) + peak(X, 1.5, 8, 0.3), **options)[0]
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        found = curve_fit(peak, X, peak(X, 1, 2, 0.3) + peak(X, 1.5, 8, 0.3), **options)[0]
+    assert not any("different prediction" in str(warning.message) for warning in heard)
     assert found[1] == pytest.approx(8)
 
 

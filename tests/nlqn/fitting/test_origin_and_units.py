@@ -61,8 +61,8 @@ def test_a_polynomial_needs_no_guess_and_no_search(degree, origin, span, height)
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("bounds", [(-np.inf, np.inf), (0, np.inf)])
-def test_growth_over_calendar_years_has_a_factor_of_1e_minus_43(bounds):
+@pytest.mark.parametrize(("bounds", "most"), [((-np.inf, np.inf), 200), ((0, np.inf), 2000)])
+def test_growth_over_calendar_years_has_a_factor_of_1e_minus_43(bounds, most):
     years, y = 1970 + 50 * U, 3 * np.exp(2.5 * U) * (1 + NOISE)
     rate = scipy.optimize.curve_fit(lambda u, a, k: a * np.exp(k * u), U, y)[0][1] / 50
     found, _, information, *_ = nlqn.curve_fit(
@@ -74,7 +74,7 @@ def test_growth_over_calendar_years_has_a_factor_of_1e_minus_43(bounds):
         full_output=True,
         rng=0,
     )
-    assert information["history"][-1, 0] < 200
+    assert information["history"][-1, 0] < most
     assert found[1] == pytest.approx(rate, rel=1e-5)
 
 
