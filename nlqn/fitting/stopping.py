@@ -35,9 +35,13 @@ class FitAgreement(Agreement):
 
     def awaits_confirmation(self) -> bool:
         """Independent starts go first while they mostly agree. On a plateau, none counts."""
-        hits, best = self._hits(), self._comparison.others[:1]
-        is_short = hits < tuning.MANY_HITS and self._tries - hits <= 1 + 2 * hits
-        return is_short and bool(best) and not best[0].has_lost_term and not self._grounds()
+        if not (others := self._comparison.others) or others[0].has_lost_term:
+            return False
+        # In a box, a fit that leaves a pattern is more often a miss, which other moves mend sooner.
+        is_likely = others[0].pattern is Pattern.NOISE or not self._state.scales.boxed.all()
+        hits = self._hits()
+        is_short = hits < tuning.MANY_HITS and self._tries - hits < 2 * (hits + is_likely)
+        return is_short and not self._grounds()
 
     def note(self, end: Descent, is_confirming: bool) -> None:
         super().note(end, is_confirming)
