@@ -106,3 +106,10 @@ def test_scipys_own_fit_is_one_of_the_descents(method):
     theirs = scipy.optimize.least_squares(residuals, [1], method=method).cost
     for seed in range(3):
         assert nlqn.least_squares(residuals, [1], method=method, rng=seed).cost <= theirs < 730
+
+
+def test_a_descent_that_crawls_leaves_the_search_its_budget():
+    """From this guess, the rate falls and the height grows for ever, to imitate a line."""
+    case = draw("sine", np.random.default_rng(202), is_moved=False)
+    fits = [nlqn.least_squares(case.residuals, case.guess, budget=4000, rng=s) for s in range(4)]
+    assert sum(2 * fit.cost < 1.001 * case.least for fit in fits) >= 2

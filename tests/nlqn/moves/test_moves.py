@@ -124,3 +124,20 @@ def test_result_does_not_depend_on_the_units_of_x_and_f():
         )
 
     assert_array_equal(run(2.0**-20, 2.0**40).x, 2.0**-20 * run(1, 1).x)
+
+
+def test_hops_by_factors_find_a_well_decades_from_the_start():
+    """Two of four rates are off, one up and one down, and the start has a basin of its own."""
+
+    def wells(x):
+        u = np.log(x + 1e-30)
+        deep = 3 * np.exp(-0.4 * ((u - np.log([1, 1, 0.02, 40])) ** 2).sum())
+        return (u * u).sum() / 30 - deep
+
+    options = {
+        "bounds": [(0, None)] * 4,
+        "budget": 2500,
+        "without": ["coordinate_search", "starts"],
+    }
+    found = [nlqn.minimize(wells, np.ones(4), **options, rng=seed).fun for seed in range(8)]
+    assert sum(value < -1 for value in found) >= 5

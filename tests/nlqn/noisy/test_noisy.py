@@ -217,7 +217,7 @@ def test_a_checkpoint_of_other_data_is_refused_though_x0_cannot_tell(tmp_path):
 @pytest.mark.parametrize("start", [0.0, 1.5])
 def test_a_run_of_equal_draws_does_not_reach_a_target(start):
     def fails(x):
-        return float(rng.random() < 0.25 + 0.5 * np.tanh(x @ x))
+        return float(rng.random() < 0.12 + 0.5 * np.tanh(x @ x))
 
     rng = np.random.default_rng(0)
     runs = [noisy(fails, [start] * 2, target=0.02, budget=500, rng=seed) for seed in range(25)]

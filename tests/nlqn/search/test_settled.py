@@ -77,6 +77,16 @@ def test_a_term_that_runs_away_makes_no_fit_exact():
         assert result.cost < 0.3 or not result.settled
 
 
+def test_starts_that_reach_a_known_fit_do_not_converge_a_second_time():
+    y, calls = 3 * np.exp(-T) + 1 + np.random.default_rng(0).normal(0, 0.05, 150), []
+    for seed in range(9):
+        result = nlqn.least_squares(
+            lambda x: x[0] * np.exp(-x[1] * T) + x[2] - y, [2, 2, 2], rng=seed
+        )
+        calls.append(result.nfev)
+    assert np.median(calls) < 160
+
+
 def test_a_function_without_a_minimum_is_no_success():
     result = nlqn.minimize(lambda x: (-x[0], [-1.0]), [0.0], jac=True, budget=1000, rng=0)
     assert "without end" in result.message
