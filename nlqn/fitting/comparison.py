@@ -21,10 +21,11 @@ FARTHEST = 1e6  # Times the start's size, by judgement. Parameters that cancel b
 class FitComparison(ValueComparison):
     """Among ends that tie, it prefers the first descent's, or else the one nearest to x₀."""
 
-    def __init__(self, x0: Array) -> None:
+    def __init__(self, x0: Array, sizes: Array) -> None:
+        """`sizes` are the scales that the arguments give, in which nearness is measured."""
         super().__init__()
         self.others: list[LinearModel] = []  # The lowest ends whose residuals differ, in order.
-        self._x0, self._level = x0, math.inf
+        self._x0, self._sizes, self._level = x0, sizes, math.inf
         self._noise_level = 0.0  # Of the incumbent's cost, and of those that tie with it.
         self._first: Levenberg | None = None
         self._nearest: Levenberg | None = None
@@ -35,9 +36,14 @@ class FitComparison(ValueComparison):
 
     @property
     def preferred(self) -> Levenberg | None:
-        first = self._first
-        is_level = first and not self.is_lower(self._level, first.value)
-        return first if first and is_level and first.state is not State.OPEN else self._nearest
+        return self._first if self.is_first_lowest else self._nearest
+
+    @property
+    def is_first_lowest(self) -> bool:
+        """Whether the start's own descent has ended, and no other lower."""
+        if (first := self._first) is None or first.state is State.OPEN:
+            return False
+        return not self.is_lower(self._level, first.value)
 
     def note(self, end: Levenberg, verdict: Verdict, scales: Scales) -> None:
         self._level = level = verdict.level
@@ -50,7 +56,7 @@ class FitComparison(ValueComparison):
             self._noise_level = noise if is_new else max(noise, self._noise_level)
         if self._nearest is None:
             self._first = self._nearest = end
-        elif end is not self._nearest and self._is_better(end, self._nearest, scales.first):
+        elif end is not self._nearest and self._is_better(end, self._nearest):
             self._nearest = end
         if self._first and self.is_lower(level + MOST_NOISE_LEVEL * abs(level), self._first.value):
             self._first = None  # It holds a Jacobian.
@@ -66,14 +72,14 @@ class FitComparison(ValueComparison):
             kept.append(replace(new, jacobian=None))
             self.others = sorted(kept, key=lambda linear: linear.cost)[:MOST_OTHERS]
 
-    def _is_better(self, end: Levenberg, chosen: Levenberg, scales: Array) -> bool:
+    def _is_better(self, end: Levenberg, chosen: Levenberg) -> bool:
         if self.is_lower(end.value, chosen.value):
             return True
         if self.is_lower(chosen.value, end.value) or end.state is not State.CONVERGED:
             return False
         if chosen.state is State.OPEN:
             return True
-        new, old = (dnrm2((d.x - self._x0) / scales) for d in (end, chosen))
+        new, old = (dnrm2((d.x - self._x0) / self._sizes) for d in (end, chosen))
         return new < (1 - NEXT_TO) * old
 
 

@@ -72,7 +72,7 @@ class Fit(Kind):
         return self._reduction.answer
 
     def parts(self, setting: Setting) -> Parts:
-        comparison = FitComparison(setting.driver.space.start)
+        comparison = FitComparison(setting.driver.space.start, setting.hints.scales)
         oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
         state = SearchState(setting, oracle, comparison)
         # A careful one, or a survey, may take more.

@@ -105,9 +105,10 @@ class FitAgreement(Agreement):
         if has_lasted:
             leaves = "leaves only noise" if is_noise else "has long been the lowest"
             return f"the fit {leaves}, and no other comes near it"
-        if is_noise:
+        if is_noise and self._comparison.is_first_lowest:
             return self._repeated(tuning.HITS_IN_NOISE)
-        return self._repeated(tuning.MANY_HITS if is_poor else tuning.HITS)
+        # After a start that misled, more hits also bring more ties to choose the nearest from.
+        return self._repeated(tuning.MANY_HITS if is_poor and not is_noise else tuning.HITS)
 
     def _has_lasted(self, per_variable: int) -> bool:
         """It must also have lasted twice as long as it took to find."""

@@ -91,6 +91,16 @@ def test_on_a_tie_the_start_decides(p0, seed):
     assert_allclose(information["xl"][1], found[[2, 3, 0, 1]], rtol=1e-5)
 
 
+def test_where_the_start_misleads_the_nearest_tie_is_measured_in_its_sizes():
+    def decays(x, a, b, slow, fast, level):
+        return decay(x, a, slow) + decay(x, b, fast) + level
+
+    y, start = decays(30 * X, 2, -1.5, 0.012, 0.025, 0.4) + 0.002 * NOISE, [150, -100, 1, 2, 50]
+    with warnings.catch_warnings(action="ignore"):
+        fits = [curve_fit(decays, 30 * X, y, start, rng=seed)[0] for seed in range(8)]
+    assert sum(found[0] > 0 for found in fits) >= 7
+
+
 def test_exact_fits_tie_though_their_roundings_differ():
     for seed in range(15):
         found = curve_fit(lambda x, a: np.sin(x + a), X, np.sin(X), 20, bounds=(-1, 21), rng=seed)
