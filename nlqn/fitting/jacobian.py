@@ -15,7 +15,7 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
-from nlqn.fitting.linear import USELESS
+from nlqn.fitting.linear import USELESS, linear_parameters
 from nlqn.fitting.weak_directions import Residuals, resolve
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
@@ -56,6 +56,7 @@ class Differentiator:
     relative_steps: Array | None  # The user's, which are then the only ones tried.
 
     def __post_init__(self) -> None:
+        self._fraction = CENTRAL if self.scheme == "3-point" else FORWARD
         self.forget_limits()
 
     def forget_limits(self) -> None:
@@ -63,14 +64,13 @@ class Differentiator:
 
     @property
     def is_linear(self) -> Mask:
-        return self.limits[0] == math.inf
+        return linear_parameters(self.limits)
 
     def quick(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
-        n, sizes, is_central = len(x), self._sizes(x), self.scheme == "3-point"
+        n, is_central = len(x), self.scheme == "3-point"
         if self.scheme == "cs":
-            return Estimate(
-                with_values_of(at, complex_step(x, COMPLEX_STEP * sizes)), np.full(n, EPS)
-            )
+            jacobian = with_values_of(at, complex_step(x, COMPLEX_STEP * self._sizes(x)))
+            return Estimate(jacobian, np.full(n, EPS))
         errors = np.full(n, CENTRAL**2 if is_central else FORWARD)
         if self.relative_steps is not None:
             steps = self.relative_steps * np.where(x, np.abs(x), 1)
@@ -87,7 +87,7 @@ class Differentiator:
                     if norms[axis]
                     else max(steps[axis] / EPS, self.limits[1, axis])
                 )
-            elif (step := self._steps(sizes)[axis]) <= RUNG * steps[axis]:
+            elif (step := self._steps(self._sizes(x))[axis]) <= RUNG * steps[axis]:
                 continue
             point = x.copy()
             point[axis] = two_sides(self.space, x, np.full(n, step))[0][axis]
@@ -107,7 +107,7 @@ class Differentiator:
         if self.scheme == "cs" or self.relative_steps is not None:
             return self.quick(at, x, residuals)
         sizes = np.where(x, np.abs(x), 1) if is_minpack else np.maximum(np.abs(x), 1)
-        steps = (CENTRAL if self.scheme == "3-point" else FORWARD) * sizes
+        steps = self._fraction * sizes
         return Estimate(self.with_steps(at, x, residuals, steps), np.ones(len(x)))
 
     def with_steps(self, at: Residuals, x: Array, residuals: Array, steps: Array) -> Array:
@@ -212,7 +212,7 @@ class Differentiator:
         return Probe(step, slope, misfit, size * step)
 
     def _steps(self, sizes: Array) -> Array:
-        steps = (CENTRAL if self.scheme == "3-point" else FORWARD) * sizes
+        steps = self._fraction * sizes
         return np.minimum(np.maximum(steps, self.limits[0]), self.limits[1])
 
     def _sizes(self, x: Array) -> Array:

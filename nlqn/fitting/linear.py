@@ -43,7 +43,7 @@ class LinearModel:
     sketch: Array
     gradient: Array
     errors: Array  # Of J's columns, relative.
-    limits: Array  # The shortest and longest steps for differences, as rows. See `is_linear`.
+    limits: Array  # The shortest and longest steps for differences, as rows.
     factor: Array  # The triangular R with RᵀR = Jᵀ diag(ρ′) J.
     is_careful: bool = False
     cost: float = math.nan
@@ -56,8 +56,7 @@ class LinearModel:
 
     @property
     def is_linear(self) -> Mask:
-        """Marks the linear parameters, for which no step is too long."""
-        return self.limits[0] == math.inf
+        return linear_parameters(self.limits)
 
     @property
     def has_full_rank(self) -> bool:
@@ -77,9 +76,9 @@ class LinearModel:
     @cached_property
     def _spectrum(self) -> tuple[float, bool]:
         """Return the least singular value for columns of length 1, and whether all are seen."""
-        if not (np.isfinite(self.norms).all() and self.norms.all()):
+        if (spectrum := unit_spectrum(self.factor, self.norms)) is None:
             return 0.0, False
-        _, roots, directions = np.linalg.svd(self.factor / self.norms)
+        roots, directions = spectrum
         return float(roots[-1]), bool((roots > 10 * np.abs(directions) @ self.errors).all())
 
     @property
@@ -111,6 +110,22 @@ class LinearModel:
         return cls(
             x, float(head[0]), Pattern(int(head[1])), sketch, rows[0], rows[1], rows[2:], factor
         )
+
+
+def linear_parameters(limits: Array) -> Mask:
+    """No step is too long for them, so their shortest is infinite, and their longest is a hint."""
+    return limits[0] == math.inf
+
+
+def unit_spectrum(factor: Array, norms: Array) -> tuple[Array, Array] | None:
+    """Return the singular values and directions, or None if a column is 0 or not finite.
+
+    With columns of length 1, the parameters' units cannot pass for a lack of rank.
+    """
+    if not (np.isfinite(norms).all() and norms.all()):
+        return None
+    _, roots, directions = np.linalg.svd(factor / norms)
+    return roots, directions
 
 
 def count_of_numbers(n: int) -> int:

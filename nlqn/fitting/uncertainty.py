@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.core.space import Array
-from nlqn.fitting.linear import triangular_factor
+from nlqn.fitting.linear import triangular_factor, unit_spectrum
 from nlqn.fitting.result import CONVERGED, FitReport
 
 # Set by judgement.
@@ -58,10 +58,9 @@ def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
         return full
     factor = triangular_factor(jacobian if len(free) == len(full) else jacobian[:, free])
     norms = np.hypot.reduce(factor)
-    if fit.linear is None or not (np.isfinite(norms).all() and norms.all()):
+    if fit.linear is None or (spectrum := unit_spectrum(factor, norms)) is None:
         return None
-    # With columns of one length, the parameters' units cannot pass for a lack of rank.
-    _, roots, directions = np.linalg.svd(factor / norms)
+    roots, directions = spectrum
     errors = np.maximum(fit.linear.errors, np.finfo(float).eps * len(jacobian) ** 0.5)
     if (roots <= ERROR_MARGIN * np.abs(directions) @ errors).any():
         return None

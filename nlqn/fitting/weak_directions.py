@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import Array, Space
-from nlqn.fitting.linear import triangular_factor
+from nlqn.fitting.linear import triangular_factor, unit_spectrum
 
 # By judgement.
 WEAK = 1e4  # A singular value within this factor of its error is measured again.
@@ -33,8 +33,10 @@ def resolve(
 ) -> Array:
     """Mend the columns, which are rows here, by Broyden's update. Return their new errors."""
     norms = np.hypot.reduce(columns, axis=1)
-    for _ in range(ROUNDS if np.isfinite(norms).all() and norms.all() else 0):
-        _, roots, directions = np.linalg.svd(triangular_factor(columns.T) / norms)
+    for _ in range(ROUNDS):
+        if (spectrum := unit_spectrum(triangular_factor(columns.T), norms)) is None:
+            break
+        roots, directions = spectrum
         doubts, worst = np.abs(directions) @ errors, 0.0
         is_weak = (roots < WEAK * doubts) & (doubts > LEAST_ERROR)
         for direction, doubt in zip(directions[is_weak], doubts[is_weak], strict=True):

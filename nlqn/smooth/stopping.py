@@ -52,8 +52,9 @@ class Agreement(StoppingRule):
         state = self._state
         # A longer run's checkpoint is read to its end.
         may_end = state.budget.may_end_early and not state.driver.is_replaying
-        may_end = may_end and not state.driver.failures.remark
-        if may_end and (reason := self._reason()) and self._finish.is_at_minimum():
+        if not (may_end and (reason := self._reason())):
+            return
+        if self._finish.is_at_minimum() and not state.driver.failures.remark:
             message = f"The default budget ended early, as {reason}. Give a budget to search on."
             raise Stop(Status.BUDGET, message)
 

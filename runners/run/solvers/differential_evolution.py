@@ -25,9 +25,9 @@ def solve(
         return float(np.fmin(problem.value(x), np.inf))  # NaN would never be replaced.
 
     # SciPy rescales x0 and then checks it, which a point on a bound can fail.
-    box = problem.finite_box
+    box = problem.start.finite_box()
     margin = 1e-9 * (box[1] - box[0])
-    x0: Array | None = problem.x0.clip(box[0] + margin, box[1] - margin)
+    x0: Array | None = problem.start.x0.clip(box[0] + margin, box[1] - margin)
     while True:
         best = differential_evolution(
             value, box.T, maxiter=generations, popsize=popsize, polish=False, x0=x0, rng=rng

@@ -1,6 +1,7 @@
 """SciPy's `least_squares`, from x₀ and then from uniform points in the start box."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,8 @@ class Logarithmic:
         self._bounds = np.outer([-np.inf, np.inf], np.ones(len(low)))
         if start.bounds is not None:
             self._bounds = start.bounds
-        self.x0, self.box, self.bounds = map(self._logarithm, (start.x0, start.box, self._bounds))
-        self.finite_box = np.where(np.isfinite(self.bounds), self.bounds, self.box)
+        x0, box, bounds = map(self._logarithm, (start.x0, start.box, self._bounds))
+        self.start = replace(start, x0=x0, box=box, bounds=bounds)
 
     def value(self, u: Array) -> float:
         return float(self._counter.value(self._plain(u)))
@@ -49,15 +50,16 @@ class Logarithmic:
 
 def solve(counter: Counted, start: Start, rng: np.random.Generator, **options: Any) -> str:
     problem = Logarithmic(counter, start)
-    x = problem.x0
+    x = problem.start.x0
     while True:
         fit_locally(problem, x, **options)
-        x = rng.uniform(problem.box[0], problem.box[1])
+        x = rng.uniform(problem.start.box[0], problem.start.box[1])
 
 
 def fit_locally(problem: Logarithmic, x: Array, local: str, scale: str, **limits: float) -> None:
     """SciPy refuses equal bounds, so it sees the free variables only."""
-    free, is_first = problem.box[0] < problem.box[1], True
+    start = problem.start
+    free, is_first = start.box[0] < start.box[1], True
 
     def full(point: Array) -> Array:
         filled = x.copy()
@@ -80,7 +82,7 @@ def fit_locally(problem: Logarithmic, x: Array, local: str, scale: str, **limits
     if not free.any():
         problem.residuals(x)
         raise RunOver
-    bounds = problem.bounds[:, free]
-    x_scale = "jac" if scale == "jac" else (problem.box[1] - problem.box[0])[free]
+    bounds = (-np.inf, np.inf) if start.bounds is None else start.bounds[:, free]
+    x_scale = "jac" if scale == "jac" else (start.box[1] - start.box[0])[free]
     with contextlib.suppress(NotFinite, np.linalg.LinAlgError):
         least_squares(residuals, x[free], jacobian, bounds, local, x_scale=x_scale, **limits)
