@@ -50,3 +50,5 @@ grids:
     solvers:
       - {use: adam, each: {tail: [0.1, 0.3, 0.5], second_momentum: [0.99, 0.999]}}
       - {use: cma_es, sigma_factor: 0.5, each: {popsize: [null, 30, 100]}}
+      - {use: spsa, each: {first_step: [0.03, 0.1, 0.3], perturbation: [0.03, 0.1, 0.3]}}
+      - {use: uh_cma_es, each: {popsize: [null, 30, 100], most_repeats: [1, 30]}}

@@ -29,6 +29,8 @@ SOLVERS = {
     "dgs": ("DGS", "#999933", "<"),
     "sam": ("SAM", "#56B4E9", ">"),
     "adam": ("Adam", "#33BBEE", ">"),
+    "spsa": ("SPSA", "#997700", "<"),
+    "uh_cma_es": ("UH-CMA-ES", "#555555", "^"),
     "nlqn_fit": ("NLQN fit", "#AA3377", "8"),
     "least_squares": ("least_squares", "#0077BB", "H"),
     "differential_evolution": ("differential_evolution", "#228833", "d"),

@@ -81,6 +81,20 @@ class Cma(Solver):
 
 
 @dataclass
+class UhCma(Solver):
+    popsize: int | None = None
+    sigma_factor: float = MISSING
+    most_repeats: int = MISSING
+
+
+@dataclass
+class Spsa(Solver):
+    first_step: float = MISSING
+    perturbation: float = MISSING
+    tail: float = MISSING
+
+
+@dataclass
 class Rbfgs(Solver):
     gtol: float = MISSING
 
@@ -174,6 +188,8 @@ SOLVERS: dict[str, type[Solver]] = {
     "least_squares": LeastSquares,
     "differential_evolution": DifferentialEvolution,
     "cma": Cma,
+    "uh_cma": UhCma,
+    "spsa": Spsa,
     "rbfgs": Rbfgs,
     "basinhopping": Basinhopping,
     "dual_annealing": DualAnnealing,

@@ -40,6 +40,8 @@ def build_setting(
         configure(method, problem["dim"], **options | _load_parts(solver, folders))
     elif method == "adam" and (solver["tail"] > 1 or solver["second_momentum"] >= 1):
         raise UserError("solver.tail must be at most 1, and solver.second_momentum below 1")
+    elif method == "spsa" and solver["tail"] > 1:
+        raise UserError("solver.tail must be at most 1")
     elif method in PACKAGES:
         require(PACKAGES[method], f"solver={solver['name']}")
     elif method == "custom":
