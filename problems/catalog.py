@@ -40,5 +40,5 @@ def module_of(name: str) -> str:
     """Return the module behind an objective, or behind a set of them."""
     if name in FUNCTIONS:
         return FUNCTIONS[name].__module__
-    own_sets = {"drawn": "problems.drawn", "fit": "problems.measured"}
+    own_sets = {"drawn": "problems.drawn", "fit": "problems.measured", "hard": "problems.hard"}
     return own_sets.get(name, f"problems.public.{name}")

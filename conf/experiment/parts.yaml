@@ -28,4 +28,4 @@ grids:
       - {use: bbob, each: {number: [3, 7]}}
     solvers:
       - nlqn_adaptive
-      - {use: nlqn_adaptive, without: [redraws]}
+      - {use: nlqn_adaptive, without: [coordinate_search]}

@@ -8,7 +8,7 @@ from figures.output.section import Section, Table
 from figures.output.tables import with_interval
 from figures.plots import comparison as plots
 from figures.plots.colours import OURS
-from figures.statistics import pooled, rivals
+from figures.statistics import fixed_budgets, pooled, rivals
 from figures.statistics.labels import labelled
 from figures.statistics.measures import UNSOLVED_COST
 from figures.statistics.summary import summary, summary_table
@@ -23,9 +23,13 @@ SETS = {  # By experiment.
     "fits": "Fits",
     "fits_held_out": "Fits",
     "noise": "Noise",
+    "hard": "Hard",
+    "hard_held_out": "Hard",
 }
 KINDS = {  # Each set in plain words.
     "Fits": "Fits of models to data",
+    "Simulations": "Differentiable simulations",
+    "Hard": "Hard clusters and rugged functions",
     "Synthetic": "Synthetic, with many minima",
     "Noise": "Noisy functions",
     "BBOB": "The BBOB test suite",
@@ -61,6 +65,8 @@ def comparison(experiments: dict[str, pd.DataFrame]) -> Section:
     ]
     section = _against_peers(pd.concat(contested, ignore_index=True)) if contested else Section()
     section.tables += _further_tables(experiments)
+    if hard := [runs for runs in contested if SETS[runs["experiment"].iloc[0]] == "Hard"]:
+        section.tables += _at_fixed_budgets(pd.concat(hard, ignore_index=True))
     return section
 
 
@@ -73,10 +79,12 @@ def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
     kinds = [
         "constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in problems
     ]
-    sets = name if name in ("Fits", "Noise") else [f"{name}, {kind}" for kind in kinds]
+    names = ["Simulations" if p.get("group") == "simulations" else name for p in problems]
+    is_whole = name in ("Fits", "Noise", "Hard")
+    sets = names if is_whole else [f"{name}, {kind}" for kind in kinds]
     if runs.empty:
         return runs.assign(curve="")
-    runs = labelled(runs.assign(set=sets, kind=KINDS[name], experiment=experiment))
+    runs = labelled(runs.assign(set=sets, kind=[*map(KINDS.get, names)], experiment=experiment))
     return runs.replace({"curve": {OUR_FIT: OURS}})
 
 
@@ -134,6 +142,23 @@ def _in_words(standings: pd.DataFrame) -> pd.DataFrame:
             "lost": counts[1],
         }
     )
+
+
+def _at_fixed_budgets(runs: pd.DataFrame) -> list[Table]:
+    def shares(*keys: str) -> pd.DataFrame:
+        return pd.concat(
+            fixed_budgets.against_each_peer(rows, OURS).assign(**dict(zip(keys, of, strict=True)))
+            for of, rows in runs.groupby(list(keys))
+        )
+
+    caption = (
+        "Of the paired runs whose values differ after so many evaluations, the share in which "
+        "ours is lower. It is a mean over the problems, with a 95% interval."
+    )
+    each = fixed_budgets.by_peer(shares("experiment", "set"), ["experiment", "set", "peer"])
+    closest = fixed_budgets.by_peer(fixed_budgets.closest(shares("kind"), ["kind"]), ["kind"])
+    closest = closest.rename(columns={"kind": "Lower than the closest peer"})
+    return [Table("compare_hard", caption, each), Table("compare_hard_brief", caption, closest)]
 
 
 def _further_tables(experiments: dict[str, pd.DataFrame]) -> Iterator[Table]:

@@ -69,7 +69,7 @@ def by_group(pairs: pd.DataFrame) -> pd.DataFrame:
     """The ratios of evaluations. A solver's first row is over all its problems."""
     rows = []
     for solver, group, part in _groups(pairs):
-        table = _by_task_and_seed(part, (part["log_cost"] - part["baseline_log_cost"]).to_numpy())
+        table = by_task_and_seed(part, (part["log_cost"] - part["baseline_log_cost"]).to_numpy())
         # Afresh, so that no row depends on the others.
         ratios = np.exp(mean_with_interval(table, np.random.default_rng(0)))
         solved = part["solved"].sum(), part["baseline_solved"].sum()
@@ -92,7 +92,7 @@ def by_budget(runs: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
         for evals, column in zip(grid, scores.T, strict=True):
             # A noisy run has one value, at its end.
             if (counts := np.where(is_noisy, budgets == evals, budgets >= evals)).any():
-                table = _by_task_and_seed(part[counts], column[counts])
+                table = by_task_and_seed(part[counts], column[counts])
                 rows.append((solver, group, evals, *share_with_interval(table), counts.sum()))
     return pd.DataFrame(rows, columns=["solver", "group", "evals", "wins", "low", "high", "runs"])
 
@@ -115,7 +115,7 @@ def _groups(pairs: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
             yield str(solver), str(group), part
 
 
-def _by_task_and_seed(pairs: pd.DataFrame, values: Array) -> Array:
+def by_task_and_seed(pairs: pd.DataFrame, values: Array) -> Array:
     rows, columns = (pd.factorize(pairs[name], sort=True)[0] for name in ("task", "seed"))
     table = np.full((rows.max() + 1, columns.max() + 1), np.nan)
     table[rows, columns] = values

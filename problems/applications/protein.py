@@ -9,9 +9,13 @@ LOWEST_KNOWN = -3.2941  # Published to four decimals.
 
 
 def protein(n: int) -> Function:
-    """The variables are the bend angles between the unit bonds."""
     require_dimension("protein", n, len(SEQUENCE) - 2)
-    kinds = np.array([1 if letter == "A" else -1 for letter in SEQUENCE])
+    return folded(SEQUENCE, LOWEST_KNOWN)
+
+
+def folded(sequence: str, minimum: float | None = None) -> Function:
+    """The variables are the bend angles between the unit bonds."""
+    kinds = np.array([1 if letter == "A" else -1 for letter in sequence])
     attraction = (1 + kinds + kinds[:, None] + 5 * np.outer(kinds, kinds)) / 8
     places = np.arange(len(kinds))
     bonded = np.where(np.abs(places - places[:, None]) < 2, np.inf, 0)
@@ -40,4 +44,4 @@ def protein(n: int) -> Function:
         later = np.cumsum(np.array([forces * positions, forces])[..., :1:-1], axis=-1)[..., ::-1]
         return np.sin(x) / 4 - (later[0] - positions[..., 1:-1] * later[1]).imag
 
-    return Function(value, gradient, LOWEST_KNOWN)
+    return Function(value, gradient, minimum)

@@ -99,12 +99,12 @@ def _cluster(function: Function, n: int, minima: dict[int, float], reach: float)
     return replace(scaled, minimum=minima[n // 3])
 
 
-def lennard_jones(n: int, rng: Generator) -> Function:
+def lennard_jones(n: int, rng: Generator, minima: dict[int, float] = LENNARD_JONES) -> Function:
     atoms = require_multiple(n, 3, least=2)
-    return _cluster(clusters.lennard_jones(n), n, LENNARD_JONES, 0.65 * atoms ** (1 / 3))
+    return _cluster(clusters.lennard_jones(n), n, minima, 0.65 * atoms ** (1 / 3))
 
 
-def morse(n: int, rng: Generator) -> Function:
+def morse(n: int, rng: Generator, minima: dict[int, float] = MORSE) -> Function:
     def decay(squares: Array) -> Array:
         return np.exp(MORSE_RANGE * (1 - np.sqrt(squares)))
 
@@ -114,12 +114,12 @@ def morse(n: int, rng: Generator) -> Function:
     )
     atoms = require_multiple(n, 3, least=2)
     links = _links(np.transpose(np.triu_indices(atoms, 1)), atoms)
-    return _cluster(_springs(links, pair, np.empty((0, 3))), n, MORSE, 0.55 * atoms ** (1 / 3))
+    return _cluster(_springs(links, pair, np.empty((0, 3))), n, minima, 0.55 * atoms ** (1 / 3))
 
 
-def thomson(n: int, rng: Generator) -> Function:
+def thomson(n: int, rng: Generator, minima: dict[int, float] = THOMSON) -> Function:
     require_multiple(n, 3, least=2)
-    return _cluster(geometry.thomson(n), n, THOMSON, 1.0)
+    return _cluster(geometry.thomson(n), n, minima, 1.0)
 
 
 def discs(n: int, rng: Generator) -> Function:

@@ -11,6 +11,7 @@ SELECTORS = {
     "cutest": "which",
     "drawn": "which",
     "fit": "which",
+    "hard": "which",
 }
 
 

@@ -35,11 +35,13 @@ REPLACEABLE = ("sampler", "linesearch", "scaling")  # In Algorithm 1, each by FI
 # The packages behind a method or a public test set.
 PACKAGES = {
     "cma": ("cma",),
+    "uh_cma": ("cma",),
     "mlsl": ("nlopt",),
     "scatter": ("pyscat", "pypesto"),
     "bbob": ("bbobax", "jax"),
     "cutest": ("sif2jax", "jax"),
     "cec2006": ("pymoo",),
+    "hard": ("jax",),
 }
 
 
