@@ -7,6 +7,8 @@ grids:
       - nlqn_adaptive
       - {use: adam, each: {learning_rate: [0.004, 0.02, 0.1], starts: [1, 5, 20]}}
       - {use: cma_es, sigma_factor: 0.5, each: {popsize: [30, 100]}}
+      - {use: uh_cma_es, each: {popsize: [30, 100]}}
+      - {use: spsa, each: {perturbation: [0.1, 0.3]}}
     problems:
       - {use: drawn, dim: 20, each: {noise: &levels [0.03, 1], which: [smooth/quadratic, smooth/logistic]}}
       - {use: drawn, dim: 10, each: {noise: *levels, which: [bbob/rosenbrock, trends/rastrigin]}}
