@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from nlqn.core.requests import VALUE, Steps
-from nlqn.search.descent import Start
+from nlqn.moves import tuning
+from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View, sample_count, start_at
 
 
@@ -18,6 +19,7 @@ class CoordinateSearch(Move):
     def __init__(self) -> None:
         self._waiting: list[int] = []
         self._level, self._scans = math.inf, 0
+        self._jumps: list[float] = []  # The last five that led lower, in scales.
 
     def propose(self, view: View) -> Steps[Start | None]:
         space, count = view.space, sample_count(view)
@@ -28,6 +30,8 @@ class CoordinateSearch(Move):
         self._level, self.staleness = view.value, 1 + self._scans // space.n
         home, scale = view.x[axis], view.scales[axis]
         reach = math.inf if view.boxed[axis] else 2 * scale
+        if self._jumps and view.rng.random() < tuning.NARROW:  # A whole line can miss fine dips.
+            reach = min(reach, 2 * view.rng.choice(self._jumps) * scale)
         low, high = max(space.lower[axis], home - reach), min(space.upper[axis], home + reach)
         points, spacing = np.tile(view.x, (count, 1)), (high - low) / count
         points[:, axis] = np.minimum(low + spacing * (np.arange(count) + view.rng.random()), high)
@@ -41,3 +45,7 @@ class CoordinateSearch(Move):
         if not is_dip.any():
             return None
         return start_at(points, np.where(is_dip, values, np.inf), gradients, spacing / scale)
+
+    def learn(self, view: View, start: Start, end: Descent) -> None:
+        if view.is_lower(end.feasible_value, view.value):
+            self._jumps = [*self._jumps[-4:], np.abs((start.x - view.x) / view.scales).max()]

@@ -31,9 +31,10 @@ class Hops(Move):
         return lowest_of(view.space.reflect(points), length)
 
     def learn(self, view: View, start: Start, end: Descent) -> None:
+        is_higher = view.is_lower(view.value, end.value - end.predicted_decrease)
         if view.is_lower(end.feasible_value, view.value):
             length = math.sqrt(self._length * dnrm2((start.x - view.x) / view.scales))
-        elif end.value == math.inf or view.is_lower(view.value, end.value - end.predicted_decrease):
+        elif end.value == math.inf or (is_higher and not end.has_returned):
             length = self._length / tuning.HOP_FACTOR
         else:  # It is back at the incumbent's level. The power lets one in four do that.
             length = self._length * tuning.HOP_FACTOR**3

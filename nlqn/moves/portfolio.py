@@ -7,6 +7,7 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.moves import tuning
 from nlqn.moves.coordinate_search import CoordinateSearch
+from nlqn.moves.evolution import MOST_VARIABLES, Evolution
 from nlqn.moves.hops import Hops, LogHops, UserHops
 from nlqn.moves.starts import Starts, scattered
 from nlqn.moves.trend.move import Trend
@@ -17,7 +18,7 @@ from nlqn.search.state import SearchState
 
 
 class Portfolio:
-    """Our four moves as far as the options leave them, the user's hop, and a kind's own."""
+    """Our moves as far as the options leave them, the user's hop, and a kind's own."""
 
     def __init__(
         self, state: SearchState, samples: int = 0, own: Callable[[], dict[Move, float]] = dict
@@ -25,11 +26,12 @@ class Portfolio:
         """`own` gives further moves with their priors, once the scales are known."""
         self._state, self._own, self._starts = state, own, Starts()
         self.samples = samples or tuning.SAMPLES
+        self.is_rugged: Callable[[], bool] | None = None  # A kind that can tell gets the evolution.
 
     def allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
         options, scales, n = self._state.options, self._state.scales.now, len(start.x)
         # Under a ripple, a descent does not go far, or ends in a basin too narrow for its depth.
-        width, predicted = dnrm2((first.x - start.x) / scales), first.predicted_decrease
+        width, predicted = dnrm2((first.x - first.start.x) / scales), first.predicted_decrease
         if predicted > 0 and (decrease := first.first_value - first.value) > 0:
             width = min(width, dnrm2(first.step / scales) * math.sqrt(decrease / predicted))
         penalty = 1.0 if width < tuning.RIPPLE * math.sqrt(n) else tuning.TREND_PENALTY
@@ -40,9 +42,13 @@ class Portfolio:
             "coordinate_search": (CoordinateSearch(), Allocation(few, turn)),
             "starts": (self._starts, Allocation(few, turn)),
         }
+        if self.is_rugged and first.start is not start:  # It lost the race, but may be good.
+            self._starts.waiting = start
         priors = self._own() | ({UserHops(options.hop): tuning.USER_PRIOR} if options.hop else {})
         if self._state.view(0).by_factors.any() and "hops" in options.moves:
             priors[LogHops()] = tuning.LOG_HOPS_PRIOR
+        if self.is_rugged and n <= MOST_VARIABLES and "evolution" not in options.without:
+            priors[Evolution(self.is_rugged)] = tuning.EVOLUTION_PRIOR * n / (n + tuning.FEW)
         chosen = dict(ours[name] for name in options.moves)
         return chosen | {move: Allocation(prior, turn) for move, prior in priors.items()}
 

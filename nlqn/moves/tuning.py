@@ -56,3 +56,10 @@ SCAN_LEVELS = 9  # 5: 1.002 [0.996, 1.008]; 18: 1.007 [1.002, 1.013]
 CLEAN_VALUES = 0.03  # 0.015: 1.002 [0.998, 1.006]; 0.06: 1.006 [1.000, 1.013]
 # It also needs gradients of which the bowl leaves this fraction, or f is just smooth.
 ROUGH_GRADIENTS = 0.1  # 0.05 and 0.2 change nothing there.
+
+# The weight of the evolution on a rugged function of many variables, where hops have 1.
+EVOLUTION_PRIOR = 6.0
+# Its first population, over the usual one, which is for smooth functions.
+POPULATION = 2.5
+# The share of the coordinate scans that reach only twice as far as a recent success has.
+NARROW = 0.7

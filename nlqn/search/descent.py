@@ -35,6 +35,7 @@ class Start:
     value: float = math.nan
     gradient: Array | None = None
     is_thorough: bool = False  # Whether to go on once it is clear that it cannot improve.
+    is_independent: bool = False  # Whether it counts as a hit if it reaches a known minimum.
     scales: Array | None = None  # If the move knows better ones than the search.
 
 
@@ -55,7 +56,9 @@ class Descent(ABC):
 
     def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
         self.x, self.value, self.gradient = start.x, start.value, start.gradient
-        self.first_value = start.value
+        self.start, self.first_value = start, start.value
+        self.values: list[float] = []  # After each iteration.
+        self.has_returned = False  # Whether it was given up on its way back to the incumbent.
         self.state, self.iterations = State.OPEN, 0
         self.is_verified = False  # Whether probes along every axis have found nothing lower.
         self.step = np.zeros(len(scales))  # To the minimum of its model.
@@ -115,7 +118,7 @@ class Descent(ABC):
             self.value, self.gradient = yield self.x, self.oracle.eagerly
             self.first_value = self.value
         last = self.iterations + iterations
-        while self.iterations < last:
+        while self.iterations < last and self.state is State.OPEN:
             if self.gradient is None and self.value < math.inf:
                 self.gradient = yield from self._measure()
             if self.gradient is None or self.value == math.inf or not self._plan(self.gradient):
@@ -128,6 +131,7 @@ class Descent(ABC):
                     return
                 if (yield from self._advance(length)):
                     self.iterations += 1
+                    self.values.append(self.value)
                     continue
                 self._has_failed = True
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):

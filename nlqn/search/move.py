@@ -39,6 +39,10 @@ class Move(ABC):
     is_promising = False  # Whether its next turn should come at once, and this one be free.
     staleness = 1  # The factor by which this turn is charged more than it spends.
 
+    def is_idle(self) -> bool:
+        """Say whether it has nothing to offer for now."""
+        return False
+
     @abstractmethod
     def propose(self, view: View) -> Steps[Start | None]: ...
 

@@ -48,11 +48,15 @@ class Schedule:
     def next(self, wants_independent: bool) -> Move | None:
         """Return the move whose turn begins, or None if all must wait for their last to end."""
         allocations = self._allocations
-        ready = [move for move, a in allocations.items() if not (move.is_serial and a.running)]
+        idle = [move for move in allocations if move.is_idle()]
+        busy = [move for move, a in allocations.items() if move.is_serial and a.running]
+        ready = [move for move in allocations if move not in idle + busy]
         wanted = [move for move in ready if wants_independent and move.is_independent]
         urgent = [move for move in ready if move.is_promising or move in (self._winner, *wanted)]
         if move := min(urgent or ready, key=lambda move: allocations[move].due(), default=None):
             allocations[move].running += 1
+            for other in idle:  # It saves up no effort.
+                allocations[other].clock = max(allocations[other].clock, allocations[move].clock)
         self._winner = None
         return move
 

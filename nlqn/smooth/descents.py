@@ -45,12 +45,13 @@ class Descents:
         """Run for one turn, so that a slow descent cannot take the whole budget."""
         state, n = self._state, len(descent.x)
         iterations = min(self._turn * (n + 1), MOST_ITERATIONS)
-        too_many = descent.iterations + min(iterations, slow_iterations(n))
+        before, too_many = descent.iterations, min(iterations, slow_iterations(n))
         state.running.append(descent)
         yield from descent.run(iterations, give_up)
         state.running.remove(descent)
         has_stalled = descent.state is State.STALLED and descent.value < math.inf
-        if has_stalled or descent.iterations >= too_many:  # As a wrong gradient would make it.
+        is_slow = descent.iterations // too_many > before // too_many
+        if has_stalled or is_slow:  # As a wrong gradient would make it.
             yield from self.gradient_check.after_failure(descent.x, state.scales.now)
         return descent
 

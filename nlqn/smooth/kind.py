@@ -14,6 +14,7 @@ from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.descents import Descents
 from nlqn.smooth.finish import Polish
+from nlqn.smooth.racing import RacingDescents
 from nlqn.smooth.refinement import Verification
 from nlqn.smooth.scaling import prepare
 from nlqn.smooth.stopping import Agreement
@@ -35,14 +36,17 @@ def smooth_parts(setting: Setting, method: Callable[[SearchState, Start, Array],
     oracle = Oracle(setting.driver.best, setting.source, setting.hints.scales)
     state = SearchState(setting, oracle, comparison)
     checks = FunctionChecks(state, comparison, for_noise=True)
-    descents = Descents(state, partial(method, state), checks.gradient)
+    descents, moves = Descents(state, partial(method, state), checks.gradient), Portfolio(state)
+    if not state.constraints:
+        descents = RacingDescents(state, partial(method, state), checks.gradient)
+        moves.is_rugged = descents.is_rugged
     finish = Polish(state, comparison, descents, checks)
     return Parts(
         state,
         prepare=partial(prepare, state),
         descend=descents.descend,
         refinement=Verification(state, descents),
-        moves=Portfolio(state),
+        moves=moves,
         stop=Agreement(state, finish),
         finish=finish,
         checks=checks,

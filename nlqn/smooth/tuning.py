@@ -8,8 +8,6 @@ docs/breadth.md has the method.
 EXTENSION = 4.0  # 2: 1.02 [0.98, 1.05]; 8: 1.00 [0.97, 1.02]
 # Two steps saw one quadratic if their curvatures disagree by this fraction at most.
 CONJUGACY = 0.1  # 0.05: 1.00 [0.97, 1.02]; 0.2: 1.02 [0.99, 1.05]
-# The factor by which values may correct the curvature that gradients show.
-STIFFENING = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 1.02 [0.99, 1.05]
 # Pairs in L-BFGS. Each takes 16 n bytes.
 MEMORY = 40  # Not compared: `breadth` has too few variables for it.
 # Scales from the incumbent, beyond which even a thorough descent may be given up.
@@ -24,3 +22,14 @@ VERIFY_AFTER = 20  # 10: 1.007 [1.003, 1.012]; 40: 0.997 [0.992, 1.001]
 SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses.
 # Effort for each variable without improvement, before a search counts as stagnant.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.
+
+# How far the race's second start lies from x₀ to the centre, which is nearest to a random minimum.
+TO_CENTRE = 0.75
+# A descent crawls if its last steps made less than this share of the gain since its first quarter,
+CRAWLING = 0.1
+# and if its second half gained more than this share of what its second quarter did.
+FADING = 0.25
+# A descent has returned once it is within this share of its first distance from the incumbent.
+RETURNED = 0.25
+# A function is rugged if most descents go less than this share of their start's distance from it.
+RUGGED = 0.3

@@ -49,7 +49,7 @@ def test_a_winner_goes_again_at_once():
         schedule.reward(following, 0, False)
 
 
-FORMER = ["axes", "evolution", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]
+FORMER = ["axes", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]
 
 
 def test_names_of_former_parts_are_accepted_and_change_nothing(ripples, assert_same):
@@ -68,4 +68,4 @@ def test_a_list_that_left_only_former_moves_still_searches(ripples):
     moves = ["trend", "hops", "redraws", "starts"]
     assert nlqn.minimize(ripples.both, [4.0], jac=True, without=moves, rng=0).fun < 1e-9
     with pytest.raises(ValueError, match="leaves no move"):
-        nlqn.minimize(ripples.value, [4.0], without=moves + FORMER)
+        nlqn.minimize(ripples.value, [4.0], without=[*moves, "evolution", *FORMER])
