@@ -44,6 +44,10 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
     if variant == "paper" and ("repeats" in options or options.pop("batch_size", 1) != 1):
         name = "repeats" if "repeats" in options else "batch_size"
         raise ValueError(f"{name} needs variant='adaptive'")
+    if not arguments.flag("lockstep", options.pop("lockstep", True)):
+        if variant == "paper":
+            raise ValueError("lockstep=False needs variant='adaptive'")
+        options["lockstep"] = False
     if (hop := options.pop("hop", None)) is not None:
         if variant == "paper":
             raise ValueError("hop needs variant='adaptive'")

@@ -43,6 +43,7 @@ def minimize(
     repeats: int | None = None,
     checkpoint: types.FilePath | None = None,
     batch_size: int = 1,
+    lockstep: bool = True,
     disp: bool = False,
     hess: None = None,
     hessp: None = None,
@@ -86,8 +87,8 @@ def minimize(
         Neither function is called outside them. None means no limit; equal limits fix a variable.
     vectorized : bool
         Pass points as columns, shape (n, m); `fun` returns (m,) and `jac` returns (n, m).
-    workers : int or map-like callable
-        Evaluate batches in that many processes (-1: all cores) or through ``workers(f, items)``.
+    workers : int, executor or map-like callable
+        That many processes (-1: all cores), anything with ``submit``, or ``workers(f, items)``.
     callback : callable, optional
         ``callback(intermediate_result)`` or ``callback(xk)``, called with the best point after
         each iteration. It ends the run by returning True or raising StopIteration.
@@ -112,6 +113,9 @@ def minimize(
         Log every evaluation there. Repeating the call goes on where it stopped.
     batch_size : int
         Run descents side by side, to keep about this many points in each batch.
+    lockstep : bool
+        With False, each descent goes on as its answer comes, and `batch_size` calls stay under
+        way: by default, one for each worker. The run then does not repeat exactly from a seed.
     disp : bool
         Show a progress line.
     hess, hessp

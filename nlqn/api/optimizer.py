@@ -64,7 +64,7 @@ class Optimizer:
         **options: Unpack[types.AdaptiveOptions],
     ) -> None:
         given = arguments.passed_on(locals(), but=["self"])
-        for name in OF_CALLS:
+        for name in (*OF_CALLS, "lockstep"):
             if name in options:
                 raise ValueError(f"{name} is no option of Optimizer, which calls no function")
         if variant != "adaptive":

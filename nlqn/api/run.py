@@ -11,6 +11,7 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.api.job import Job
 from nlqn.api.result import build_result
+from nlqn.core.asynchronous import AsynchronousEvaluator
 from nlqn.core.checkpoint import identity
 from nlqn.core.checkpoint.logfile import LogFile
 from nlqn.core.checkpoint.replay import Checkpoint, Diverged
@@ -21,7 +22,7 @@ from nlqn.core.requests import VALUE, Answer, Evaluate, Steps
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
 from nlqn.core.warning import PACKAGE, warn
-from nlqn.core.workers import open_pool
+from nlqn.core.workers import Pool, open_pool
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import Objective
 from nlqn.search.kind import Finish
@@ -74,6 +75,8 @@ class Run:
             return
         except BaseException as caught:
             error = _as_raised(caught)
+            with contextlib.suppress(Exception), np.errstate(all="ignore"):
+                self._driver.settle(isinstance(error, Exception))  # Ctrl-C does not wait.
             # Past __setattr__, which an exception that is a frozen dataclass would refuse.
             self.final = vars(error)["nlqn_result"] = self.result(Stop(Status.EXCEPTION))
             if error is caught:
@@ -100,6 +103,7 @@ class Run:
                 self._restart()
             except Stop as stop:
                 stop.__traceback__ = None  # Its frames would keep a fit's Jacobians in a cycle.
+                self._driver.settle(True)
                 if self._at_target or stop.status != Status.TARGET or not self._search:
                     return self._at_target or stop
                 self._at_target, self._steps = stop, self._after_target(self._search.kind.finish)
@@ -185,11 +189,24 @@ def run_to_end(job: Job, functions: Functions, workers: Any, value: Value) -> Op
     """Run a job by calling the user's functions."""
 
     def connect(driver: Driver) -> Evaluate:
-        return job.kind.connect(Evaluator(driver, functions, pool, job.as_caller), job.hints)
+        return job.kind.connect(evaluator(driver, functions, pool, job.as_caller), job.hints)
 
     with contextlib.ExitStack() as stack:
         pool = open_pool(workers, functions, job.path is not None, stack)
+        evaluator = _evaluator(job.algorithm, pool)
         stack.callback((run := Run(job, connect)).close)
         run.open(value)
         run.advance()
         return run.final
+
+
+def _evaluator(options: Adaptive | Paper, pool: Pool | None) -> type[Evaluator]:
+    """Without lockstep, this also sets the default `batch_size`."""
+    if not isinstance(options, Adaptive) or options.lockstep:
+        return Evaluator
+    if not (pool and pool.submit):
+        raise ValueError("lockstep=False needs workers: 2 or more, or an executor and not its map")
+    if (size := pool.size() if options.batch_size == 1 else options.batch_size) == math.inf:
+        raise ValueError("lockstep=False needs batch_size, as workers does not tell its size")
+    options.batch_size = int(size)
+    return AsynchronousEvaluator

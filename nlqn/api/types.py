@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,8 +20,16 @@ Sides: TypeAlias = Bounds | Sequence[ArrayLike] | Vector
 Constraint: TypeAlias = LinearConstraint | NonlinearConstraint | Mapping[str, object]
 Callback: TypeAlias = Callable[[OptimizeResult], object] | Callable[[Vector], object]
 Hop: TypeAlias = Callable[[Vector, np.random.Generator], ArrayLike]
-Workers: TypeAlias = int | Callable[..., Iterable[object]]
 FilePath: TypeAlias = str | os.PathLike[str]
+
+
+class Executor(Protocol):
+    """Such as one of `concurrent.futures`, or Dask's client."""
+
+    def submit(self, *args: Any, **kwargs: Any) -> object: ...
+
+
+Workers: TypeAlias = int | Executor | Callable[..., Iterable[object]]
 
 
 class AdaptiveOptions(TypedDict, total=False):

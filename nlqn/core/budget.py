@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nlqn.core.requests import BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps
+from nlqn.core.requests import ANY, BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps
 from nlqn.core.status import Status, Stop
 
 
@@ -27,6 +27,8 @@ class Budget:
 
     def cost(self, request: Request) -> int:
         points, kind = request
+        if kind == ANY:
+            return sum(map(self.cost, points))
         return self.costs[kind] * (len(points) if points.ndim == 2 else 1)
 
     def require(self, evaluations: int) -> None:

@@ -33,6 +33,8 @@ class Driver:
         self.budget, self.best, self.space, self.target = budget, best, best.space, target
         self.failures, self.first_value, self.nit = Failures(self.space), math.nan, 0
         self.checkpoint: Checkpoint | None = None
+        # It takes the calls that are still under way, and is told whether it may wait for them.
+        self.settle: Callable[[bool], None] = lambda may_wait: None
         self.line = ProgressLine(budget, best) if disp else None
         self._time_limit, self._callback = time_limit, callback
         self._parts: list[Answer] = []

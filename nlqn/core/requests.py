@@ -4,7 +4,6 @@ A request is (points, kind), with one point or with rows, all within the box. Th
 (values, gradients), with None for what was not computed. A value that is not finite is inf.
 """
 
-import itertools
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
@@ -18,6 +17,8 @@ BOTH = "both"  # Of `fun_and_jac`.
 GRADIENT = "gradient"
 IMAGINARY = "imaginary"  # Of the value at a complex point.
 JACOBIAN = "jacobian"  # Of a fit, at one point. Its linear model comes in the gradient's place.
+MERGEABLE = (VALUE, BOTH, GRADIENT, IMAGINARY)  # Into batches.
+ANY = "any"  # In the points' place are requests of one point each, and one of them is answered.
 
 CHUNK_NUMBERS = 2**21  # A limit of size: the coordinates that one chunk of a batch holds.
 
@@ -26,29 +27,6 @@ Request = tuple[Array, str]
 Answer = tuple[Any, Any]
 Steps = Generator[Request, Answer, T]
 Evaluate = Callable[[Array, str], Answer]
-
-
-class Pending:
-    """Steps that wait side by side. Each request has an id, so answers may come in any order."""
-
-    def __init__(self) -> None:
-        self.requests: dict[int, Request] = {}  # Oldest first.
-        self._waiting: dict[int, Steps[None]] = {}
-        self._ids = itertools.count()
-
-    def start(self, steps: Steps[None]) -> None:
-        self._resume(steps, None)
-
-    def answer(self, request_id: int, answer: Answer) -> None:
-        del self.requests[request_id]
-        self._resume(self._waiting.pop(request_id), answer)
-
-    def _resume(self, steps: Steps[None], answer: Any) -> None:
-        try:
-            request, request_id = steps.send(answer), next(self._ids)
-        except StopIteration:
-            return
-        self.requests[request_id], self._waiting[request_id] = request, steps
 
 
 def answer_all(steps: Steps[T], evaluate: Evaluate) -> T:
@@ -64,6 +42,10 @@ def answer_all(steps: Steps[T], evaluate: Evaluate) -> T:
 def with_values_of(function: Callable[[Array], Array], steps: Steps[T]) -> T:
     """Run steps that ask only for values at rows, which `function` gives."""
     return answer_all(steps, lambda points, _: (function(points), None))
+
+
+def key_of(request: Request) -> tuple[bytes, str]:
+    return request[0].tobytes(), request[1]
 
 
 def size_of(points: Array) -> int:

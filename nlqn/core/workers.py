@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import traceback
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
@@ -38,6 +39,7 @@ class Pool:
 
     apply: Callable[[str, float, list[Array]], Iterable[Any]]
     size: Callable[[], float]
+    submit: Callable[[str, float, Array], Any] | None = None  # For one block. It gives a future.
 
 
 def usable_cores() -> int:
@@ -52,6 +54,16 @@ def open_pool(workers: Any, functions: Functions, singly: bool, stack: ExitStack
 
     With `singly`, no finished result waits for the others of its task. `stack` ends the pool.
     """
+    if callable(getattr(workers, "submit", None)):
+
+        def submit(*call: Any) -> Any:
+            # Dask would answer an equal call from memory, but noise needs a fresh draw.
+            return workers.submit(_attempt, functions, *call, uuid.uuid4().hex)
+
+        def submit_all(method: str, deadline: float, blocks: list[Array]) -> Iterable[Any]:
+            return (future.result() for future in [submit(method, deadline, x) for x in blocks])
+
+        return Pool(submit_all, partial(_size_behind, workers), submit)
     if callable(workers):
         return Pool(partial(_through_map, workers, functions), partial(_size_behind, workers))
     size = usable_cores() if workers == -1 else whole_number("workers", workers)
@@ -67,7 +79,7 @@ def open_pool(workers: Any, functions: Functions, singly: bool, stack: ExitStack
         return executor.map(partial(_attempt_installed, method, deadline), blocks, chunksize=chunk)
 
     stack.callback(executor.shutdown, cancel_futures=True)
-    return Pool(apply, lambda: size)
+    return Pool(apply, lambda: size, lambda *call: executor.submit(_attempt_installed, *call))
 
 
 def _size_behind(mapper: Callable[..., Any]) -> float:
@@ -111,7 +123,7 @@ def _attempt_installed(method: str, deadline: float, block: Array) -> Any:
     return _attempt(_installed, method, deadline, block)
 
 
-def _attempt(functions: Functions, method: str, deadline: float, block: Array) -> Any:
+def _attempt(functions: Functions, method: str, deadline: float, block: Array, *_: str) -> Any:
     if time.time() > deadline:
         return None
     try:

@@ -6,10 +6,10 @@ from nlqn.core.budget import Meter
 from nlqn.core.requests import Steps
 from nlqn.search.descent import Descent, Start
 from nlqn.search.kind import Parts
-from nlqn.search.lockstep import in_lockstep
 from nlqn.search.move import Move
 from nlqn.search.restarts import Restarts
 from nlqn.search.schedule import Schedule
+from nlqn.search.side_by_side import asynchronously, in_lockstep
 
 
 @final
@@ -20,32 +20,38 @@ class Search:
         self.kind, self._state, self._archive = kind, kind.state, kind.state.archive
         self._restarts = Restarts(kind.state, kind.stop.patience, kind.finish)
         self._is_refining = False
+        self._first: Start | None = None  # Of a search whose first descent has not begun.
+        self._schedule: Schedule | None = None  # None until that has ended.
 
     def steps(self) -> Steps[None]:
         kind, state = self.kind, self._state
         start = yield from kind.prepare(state.best.point)
         if state.constraints:
             state.constraints.measure(start.x, state.scales.now)
-        yield from self._begin(start)
+        side_by_side = in_lockstep if state.options.lockstep else asynchronously
+        self._first = start
         while True:
+            if self._first and state.options.lockstep:
+                yield from self._begin(self._first)
             while not self._restarts.is_stagnant():
-                yield from in_lockstep(self._next_turn, state.options.batch_size)
+                yield from side_by_side(self._next_turn, state.options.batch_size)
             yield from kind.checks.after_stagnation()
             if self._restarts.restart():
-                yield from self._begin(kind.moves.restart(state.view(kind.moves.samples)))
+                self._first = kind.moves.restart(state.view(kind.moves.samples))
 
-    def _move(self, move: Move, meter: Meter) -> Steps[None]:
+    def _move(self, schedule: Schedule, move: Move, meter: Meter) -> Steps[None]:
         kind, has_improved = self.kind, False
         view = self._state.view(kind.moves.samples)
         if start := (yield from move.propose(view)):
             is_confirming = move.is_independent and kind.stop.wants_confirmation()
             start.is_thorough |= is_confirming
+            start.is_independent = move.is_independent
             end = yield from kind.descend(start)
             move.learn(view, start, end)
             if move.is_independent:
                 kind.stop.note(end, is_confirming)
             has_improved = self._archive.add(end)
-        self._schedule.reward(move, self._state.effort.add(meter.spent, has_improved), has_improved)
+        schedule.reward(move, self._state.effort.add(meter.spent, has_improved), has_improved)
         yield from kind.checks.after_move()
         self._end_iteration()
 
@@ -54,16 +60,27 @@ class Search:
         kind, incumbent, meter = self.kind, self._archive.incumbent, Meter(self._state.budget)
         if self._restarts.is_stagnant():
             return None
+        if self._first:
+            return self._begin(self._first)
+        if not (schedule := self._schedule):
+            return self._while_beginning()
         if incumbent and not self._is_refining and kind.refinement.is_due(incumbent):
             return meter.counting(self._refine(incumbent, meter))
-        move = kind.stop.allows_moves() and self._schedule.next(kind.stop.awaits_confirmation())
-        return meter.counting(self._move(move, meter)) if move else None
+        move = kind.stop.allows_moves() and schedule.next(kind.stop.awaits_confirmation())
+        return meter.counting(self._move(schedule, move, meter)) if move else None
 
     def _begin(self, start: Start) -> Steps[None]:
+        self._first = self._schedule = None
         first = yield from self.kind.descend(start)
         self._archive.add(first)
         yield from self.kind.checks.after_first_descent(start, first)
         self._schedule = Schedule(self.kind.moves.allocations(start, first))
+        self._end_iteration()
+
+    def _while_beginning(self) -> Steps[None]:
+        """The moves wait for the first descent, so the other workers take fresh starts."""
+        kind = self.kind
+        self._archive.add((yield from kind.descend(kind.moves.restart(self._state.view(1)))))
         self._end_iteration()
 
     def _refine(self, incumbent: Descent, meter: Meter) -> Steps[None]:

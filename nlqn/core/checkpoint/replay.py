@@ -111,18 +111,24 @@ class Checkpoint:
             gradient = value and self.replay(GRADIENT, x)
             self._lacks_gradient = bool(value and not gradient)
             return value and gradient and (value[0], gradient[1])
-        while self._next and self._next.tag == FINISH and not self._is_finishing:
-            self._skip_finish()
-        if self._next and self._next.tag == FINISH:
+        if self._is_finishing and self._next and self._next.tag == FINISH:
             self._advance()
+        is_next = self.is_next(kind, x)
         if (record := self._next) is None:
             return None
-        if record.tag != TAGS[kind] or record.body[:4] != _hashed(x):
+        if not is_next:
             if self._is_finishing:  # A longer run has gone on from here.
                 return None
             raise Diverged
         self._advance()
         return self._answer(record)
+
+    def is_next(self, kind: str, x: Array) -> bool:
+        """Say whether the search's next stored answer is to this call."""
+        while self._next and self._next.tag == FINISH and not self._is_finishing:
+            self._skip_finish()
+        tag = TAGS[VALUE if kind == BOTH else kind]
+        return self._next is not None and (self._next.tag, self._next.body[:4]) == (tag, _hashed(x))
 
     def replay_jacobian(self, x: Array) -> Array | None:
         """Return a `LinearModel`'s numbers, and count the calls that it took."""

@@ -18,6 +18,7 @@ def defaults(function):
 
 def test_optimizer_spells_out_the_arguments_of_minimize():
     expected = {name: v for name, v in defaults(nlqn.minimize).items() if name not in OF_CALLS}
+    del expected["lockstep"]
     assert defaults(nlqn.Optimizer) == expected
 
 

@@ -1,0 +1,96 @@
+"""Keeps several calls under way, and hands over each answer as it comes."""
+
+import contextlib
+import queue
+import time
+from collections import Counter, deque
+from typing import Any
+
+from nlqn.core.evaluator import Evaluator
+from nlqn.core.failures import stands_for_nan
+from nlqn.core.requests import ANY, Answer, Request, key_of
+from nlqn.core.status import Status, Stop
+from nlqn.core.workers import RemoteError
+
+
+class AsynchronousEvaluator(Evaluator):
+    """Answers a request of the kind ANY with one of its calls' keys, and that call's answer.
+
+    Answers are logged as they come, so a checkpoint's order decides that of its replay.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._wanted: list[Request] = []  # Without an answer so far.
+        self._running: dict[Any, Request] = {}  # By their futures.
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._answers: deque[Answer] = deque()  # That the search has not taken yet.
+        self.driver.settle = self._settle
+
+    def answer(self, points: Any, kind: str) -> Answer:
+        if kind != ANY:  # Such as a run's last steps, which need to know what is left.
+            self._settle(True)
+            self.driver.check()
+            return super().answer(points, kind)
+        if not self._answers:
+            self._wanted = list(points)
+            if not self._replay():
+                self._start_calls()
+                self._receive()
+        return self._answers.popleft()
+
+    def _settle(self, may_wait: bool) -> None:
+        """Take the calls that are under way, as they are paid for. Then raise the first error."""
+        errors, is_left = [], True
+        while is_left:
+            try:
+                with contextlib.suppress(Stop):
+                    is_left = self._replay() or self._receive(may_wait)
+            except Exception as error:
+                errors.append(error)
+        while self._running:
+            self._running.popitem()[0].cancel()
+        if errors:
+            raise errors[0]
+
+    def _start_calls(self) -> None:
+        driver, budget = self.driver, self._budget
+        submit: Any = self._pool and self._pool.submit
+        running = Counter(map(key_of, self._running.values()))
+        left = budget.limit - budget.spent - sum(map(budget.cost, self._running.values()))
+        for request in self._wanted:
+            running[key := key_of(request)] -= 1
+            if running[key] < 0 and budget.cost(request) <= left and time.time() <= driver.deadline:
+                (x,) = driver.open(*request)  # It raises if a checkpoint goes on otherwise.
+                left -= budget.cost(request)
+                self._running[future := submit(request[1], driver.deadline, x)] = request
+                future.add_done_callback(lambda _, future=future: self._ended.put(future))
+        if not self._running:
+            raise Stop(Status.TIME_LIMIT if time.time() > driver.deadline else Status.BUDGET)
+
+    def _replay(self) -> bool:
+        """Take the checkpoint's next answer, if it is for one of the wanted calls."""
+        checkpoint = self.driver.checkpoint
+        for point, kind in self._wanted if self.driver.is_replaying else ():
+            if checkpoint and checkpoint.is_next(kind, self._space.to_user(point)):
+                self._answers.append((self._remove((point, kind)), super().answer(point, kind)))
+                return True
+        return False
+
+    def _receive(self, may_wait: bool = True) -> bool:
+        if not self._running or (self._ended.empty() and not may_wait):
+            return False
+        point, kind = self._running.pop(future := self._ended.get())
+        if (result := future.result()) is None:
+            raise Stop(Status.TIME_LIMIT)
+        key, (x,) = self._remove((point, kind)), self.driver.open(point, kind)
+        self._budget.count(kind, 1)
+        result = result.error if isinstance(result, RemoteError) else result
+        if isinstance(result, BaseException) and not stands_for_nan(result):
+            raise result
+        self._enter(kind, x, result, True)
+        self._answers.append((key, self.driver.close()))
+        return True
+
+    def _remove(self, request: Request) -> tuple[bytes, str]:
+        return key_of(self._wanted.pop([*map(key_of, self._wanted)].index(key_of(request))))
