@@ -1,4 +1,4 @@
-"""Keeps several calls under way, and hands over each answer as it comes."""
+"""Keeps calls under way, and hands over each answer as it comes. A checkpoint keeps that order."""
 
 import contextlib
 import queue
@@ -14,10 +14,7 @@ from nlqn.core.workers import RemoteError
 
 
 class AsynchronousEvaluator(Evaluator):
-    """Answers a request of the kind ANY with one of its calls' keys, and that call's answer.
-
-    Answers are logged as they come, so a checkpoint's order decides that of its replay.
-    """
+    """Answers a request of the kind ANY with one of its calls' keys, and that call's answer."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

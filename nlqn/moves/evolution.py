@@ -47,12 +47,9 @@ class Cma:
 
 
 class Evolution(Move):
-    """CMA-ES from the incumbent, with twice the population each time (Auger and Hansen, 2005).
+    """CMA-ES from the incumbent, with twice the population each time (Auger and Hansen, 2005)."""
 
-    A turn is a generation. Whenever the steps have shrunk, a descent begins at the lowest sample.
-    """
-
-    is_serial = True
+    is_serial = True  # A turn is a generation, and some end with a descent from the lowest sample.
 
     def __init__(self, is_rugged: Callable[[], bool]) -> None:
         self._is_rugged, self._runs, self._tries = is_rugged, 0, 0

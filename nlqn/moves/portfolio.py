@@ -43,7 +43,7 @@ class Portfolio:
             "starts": (self._starts, Allocation(few, turn)),
         }
         if self.is_rugged and first.start is not start:  # It lost the race, but may be good.
-            self._starts.waiting = start
+            self._starts.waiting.append(start)
         priors = self._own() | ({UserHops(options.hop): tuning.USER_PRIOR} if options.hop else {})
         if self._state.view(0).by_factors.any() and "hops" in options.moves:
             priors[LogHops()] = tuning.LOG_HOPS_PRIOR

@@ -4,17 +4,11 @@ from nlqn.core.linalg import Design
 from nlqn.core.space import Array
 
 
-def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
-    """Return the symmetric H and the b that minimize Σ ‖H dⱼ + b − gⱼ‖² over the rows.
+def fit_in_basis(offsets: Array, gradients: Array) -> tuple[Array, Array, Array]:
+    """Return an orthogonal V, VᵀHV and b, for the symmetric H that minimizes Σ ‖H dⱼ + b − gⱼ‖².
 
     H is the paper's 2(A + Aᵀ). Where the samples leave it open, it has the least norm.
     """
-    basis, hessian, slope = fit_in_basis(offsets, gradients)
-    return basis @ hessian @ basis.T, slope
-
-
-def fit_in_basis(offsets: Array, gradients: Array) -> tuple[Array, Array, Array]:
-    """Return an orthogonal V, VᵀHV and b. A step needs no more, which saves two products."""
     mean_offset = offsets.sum(axis=0) / len(offsets)
     mean_gradient = gradients.sum(axis=0) / len(offsets)
     design = Design(offsets - mean_offset)

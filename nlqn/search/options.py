@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 MOVES = ("trend", "hops", "coordinate_search", "starts")
-OF_THE_TREND, OF_RACING = ("values", "growth", "pooling", "scan"), ("centre", "pausing", "returns")
+OF_THE_TREND, OF_RACING = ("values", "growth", "pooling", "scan"), ("race", "pausing", "returns")
 PARTS = (*MOVES, "evolution", "screening", *OF_THE_TREND, *OF_RACING)
 # Released programs may name these. Only `repeats` brings restarts back.
 FORMER_NAMES = {"redraws": "coordinate_search"}

@@ -6,15 +6,17 @@ from collections import deque
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.core.requests import VALUE, Steps
+from nlqn.core.requests import Steps
+from nlqn.moves.starts import scattered
 from nlqn.search.descent import Descent, GiveUp, Start, State
+from nlqn.search.move import lowest_of
 from nlqn.search.state import SearchState
 from nlqn.smooth import tuning
 from nlqn.smooth.descents import Descents, NewDescent
 from nlqn.smooth.gradient_check import GradientCheck
 
-# By judgement: the iterations of a race, the fewest that show a crawl, and the descents remembered.
-RACE, WINDOW, MEMORY = 3, 6, 15
+# By judgement: a race's iterations and samples, a crawl's fewest iterations, and descents to keep.
+RACE, SAMPLES, WINDOW, MEMORY = 3, 12, 6, 15
 
 
 class RacingDescents(Descents):
@@ -22,9 +24,8 @@ class RacingDescents(Descents):
 
     def __init__(self, state: SearchState, method: NewDescent, check: GradientCheck) -> None:
         super().__init__(state, method, check)
-        self._without, self._has_raced = state.options.without, "centre" in state.options.without
-        # The lengths of the last descents, over those of the moves before them. Three are a prior.
-        self._travels = deque([1.0] * 3, maxlen=MEMORY)
+        self._without, self._has_raced = state.options.without, "race" in state.options.without
+        self._travels = deque([1.0] * 3, maxlen=MEMORY)  # Descents' lengths over their moves'.
 
     def is_rugged(self) -> bool:
         return statistics.median(self._travels) < tuning.RUGGED
@@ -44,10 +45,9 @@ class RacingDescents(Descents):
         archive, earliest = self._state.archive, 1.5 * descent.iterations
 
         def should_stop(descent: Descent) -> bool:
-            if give_up and give_up(descent):
-                return True
             may_pause = descent.iterations >= earliest and "pausing" not in self._without
-            return may_pause and (not give_up or descent.value < archive.level) and _crawls(descent)
+            is_behind = descent.value >= archive.level
+            return give_up(descent) if give_up and is_behind else may_pause and _crawls(descent)
 
         return super().carry_on(descent, should_stop)
 
@@ -60,20 +60,34 @@ class RacingDescents(Descents):
         return descent.has_returned or super()._cannot_improve(descent)
 
     def _race(self, start: Start) -> Steps[Descent]:
-        """Take a few steps from x₀ and, if it is lower there, from near the centre of the box."""
-        space, scales, first = self._state.space, self._state.scales, self.new(start)
+        """Halve a few short descents (Jamieson and Talwalkar, 2016), unless f looks convex."""
+        view, first = self._state.view(0), self.new(start)
         yield from first.run(RACE)
-        way = ((space.lower + space.upper) / 2 - start.x).clip(-scales.now, scales.now)
-        way = np.where(scales.boxed & ~scales.by_factors, way, 0)
-        if first.state is State.CONVERGED or not way.any():
+        if first.state is State.CONVERGED or not (boxed := view.boxed & ~view.by_factors).any():
             return first
-        point = space.clip(start.x + tuning.TO_CENTRE * way)
-        value, gradient = yield point, VALUE
-        if not value < first.first_value:
-            return first
-        second = self.new(Start(point, value=value, gradient=gradient))
-        yield from second.run(RACE)
-        return second if second.value < first.value else first
+        # No point is nearer than the centre to a minimum that could be anywhere in the box.
+        way = ((view.space.lower + view.space.upper) / 2 - start.x).clip(-view.scales, view.scales)
+        x = start.x + tuning.TO_CENTRE * boxed * way
+        (value,), (gradient,) = yield from view.oracle.values_and_gradients(x[None])
+        racers = [first, middle := self.new(Start(x, 1.0, value, gradient))]
+        if _looks_convex([start, first, middle]):
+            return min(racers, key=lambda racer: racer.value)
+        yield from middle.run(RACE * (value < start.value))
+        for _ in range(1 + (value >= start.value)):
+            points, centre = scattered(view, SAMPLES), start.x + boxed * way
+            points = centre + view.rng.random((SAMPLES, 1)) * (points - centre)
+            racers.append(self.new((yield from lowest_of(view.space.clip(points), 1.0))))
+            yield from racers[-1].run(RACE)
+        for racer in sorted(racers, key=lambda racer: racer.value)[:2]:
+            yield from racer.run(RACE + 1)
+        return min(racers, key=lambda racer: racer.value)
+
+
+def _looks_convex(points: list[Start | Descent]) -> bool:
+    """No point lies clearly below the tangent plane at another."""
+    xs, values = np.array([p.x for p in points]), np.array([p.value for p in points])
+    planes = [p.value + (xs - p.x) @ p.gradient for p in points if p.gradient is not None]
+    return not any((plane > values + np.ptp(values) / 100).any() for plane in planes)
 
 
 def _crawls(descent: Descent) -> bool:

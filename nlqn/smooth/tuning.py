@@ -23,12 +23,12 @@ SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses
 # Effort for each variable without improvement, before a search counts as stagnant.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.
 
-# How far the race's second start lies from x₀ to the centre, which is nearest to a random minimum.
+# The share of the way from x₀ to the centre of the box at which the race's second descent begins.
 TO_CENTRE = 0.75
 # A descent crawls if its last steps made less than this share of the gain since its first quarter,
-CRAWLING = 0.1
+CRAWLING = 0.05
 # and if its second half gained more than this share of what its second quarter did.
-FADING = 0.25
+FADING = 0.35
 # A descent has returned once it is within this share of its first distance from the incumbent.
 RETURNED = 0.25
 # A function is rugged if most descents go less than this share of their start's distance from it.

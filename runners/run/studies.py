@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nlqn.paper.direction import newton_direction
-from nlqn.paper.quadratic_model import fit_quadratic
+from nlqn.paper.quadratic_model import fit_in_basis
 from problems.base import Array
 from problems.synthetic.paper import rcigar
 
@@ -86,3 +86,9 @@ STUDIES: dict[str, Callable[..., Rows]] = {"angles": angles, "theorems": theorem
 def compute(study: dict[str, Any]) -> list[dict[str, Any]]:
     with threadpool_limits(1):
         return list(STUDIES[study["kind"]](**{k: v for k, v in study.items() if k != "kind"}))
+
+
+def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
+    """Return Theorem 1's H and b. A step needs only H in the samples' basis."""
+    basis, hessian, slope = fit_in_basis(offsets, gradients)
+    return basis @ hessian @ basis.T, slope

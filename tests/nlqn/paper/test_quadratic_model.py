@@ -4,7 +4,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from nlqn.paper.direction import newton_direction, trust_region_step
-from nlqn.paper.quadratic_model import fit_quadratic
+from nlqn.paper.quadratic_model import fit_in_basis
+
+
+def fit_quadratic(offsets, gradients):
+    basis, hessian, slope = fit_in_basis(offsets, gradients)
+    return basis @ hessian @ basis.T, slope
+
 
 seeds = st.integers(0, 2**32 - 1)
 

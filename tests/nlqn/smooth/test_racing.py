@@ -27,7 +27,7 @@ def wells(x):
 
 
 def test_a_short_run_also_starts_near_the_centre():
-    with_it, without = (runs(wells, 20, budget=60, without=parts) for parts in ([], ["centre"]))
+    with_it, without = (runs(wells, 20, budget=60, without=parts) for parts in ([], ["race"]))
     assert median(with_it) < -19 < -15 < median(without)
 
 
@@ -68,7 +68,7 @@ def test_a_crawling_descent_lets_the_moves_begin():
         run = partial(nlqn.minimize, ledge, [np.pi / 3, 0, 0], without=without, **options)
         return median([run(rng=seed) for seed in SEEDS], "nfev")
 
-    assert calls(["centre"]) < 0.7 * calls(["centre", "pausing"])
+    assert calls(["race"]) < 0.7 * calls(["race", "pausing"])
 
 
 def test_a_hop_that_leads_back_is_not_followed_to_the_end():
@@ -122,3 +122,30 @@ def test_scattered_starts_that_lead_back_still_count_as_hits():
 
     options = {"budget": 3000, "without": ["hops", "trend", "coordinate_search"]}
     assert min(result.hits[0] / result.nit for result in runs(bowl, 2, **options)) > 0.6
+
+
+def test_the_race_costs_a_convex_function_one_point():
+    def bowl(x):
+        return np.sum(np.cosh(x - 4)), np.sinh(x - 4)
+
+    options = {"target": 6 + 1e-6, "bounds": [(-5, 5)] * 6}
+    with_it, without = (runs(bowl, 6, without=parts, **options) for parts in ([], ["race"]))
+    assert median(with_it, "nfev") <= median(without, "nfev") + 3
+
+
+def test_samples_join_the_race_where_the_centre_is_poor():
+    def ring(x):
+        value, slope = wells(x)
+        hill = 30 * np.exp(-x @ x / 20)
+        return value + hill, slope - hill * x / 10
+
+    points = []
+    options = {"jac": True, "bounds": [(-5, 5)] * 10, "vectorized": True, "budget": 150, "rng": 0}
+
+    def columns(xs):
+        points.append(xs.shape[1])
+        values, slopes = zip(*map(ring, xs.T), strict=True)
+        return np.array(values), np.array(slopes).T
+
+    nlqn.minimize(columns, np.full(10, 3.9), **options)
+    assert [width for width in points if width > 1][:2] == [12, 12]
