@@ -32,6 +32,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "rounds": batches.rounds_to_quality,
     "vectorized": batches.vectorized_clock,
     "dask": batches.dask_cluster,
+    "dask_target": batches.dask_to_target,
     "repeats": options.wrong_stops,
     "convex": early_end.convex_portfolio,
     "wells": early_end.narrow_wells,

@@ -1,17 +1,18 @@
-"""What `batch_size` gains."""
+"""What `batch_size` and `lockstep=False` gain."""
 
 import time
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 import nlqn
 from benchmarks.cases import call, problem
 from benchmarks.measure import Rows, fastest, seconds
-from problems.applications.clusters import lennard_jones
 from problems.base import Array
+from runners.run.instance import build_function, build_start
 
-BATCH, SEEDS, SLEEP_SECONDS = 16, range(8), 0.2
+BATCH, SEEDS, SLEEP_SECONDS = 16, range(8), (0.04, 0.4)
 
 
 def rounds_to_quality() -> Rows:
@@ -48,19 +49,43 @@ def vectorized_clock() -> Rows:
     yield {"batch_size=1, s": serial, f"{BATCH}, s": batched, "speed-up": serial / batched}
 
 
-def _asleep(x: Array) -> tuple[float, Array]:
-    time.sleep(SLEEP_SECONDS)
-    cluster = lennard_jones(len(x))
-    return cluster.value(x), cluster.gradient(x)
+def _asleep(x: Array, config: dict[str, Any], sleep: tuple[float, float]) -> tuple[float, Array]:
+    time.sleep(np.random.default_rng().uniform(*sleep))
+    function = build_function(config, 0)
+    return function.value(x), function.gradient(x)
+
+
+def _slow_run(name: str, seed: int, sleep: tuple[float, float], **options: Any) -> Any:
+    start = build_start(config := problem(name), 1, seed)
+    options |= {"sigma0": start.sigma0, "bounds": start.bound_pairs(), "rng": seed}
+    return nlqn.minimize(_asleep, start.x0, (config, sleep), jac=True, **options)
+
+
+def _cluster() -> Any:
+    from distributed import Client
+
+    client = Client(n_workers=1, threads_per_worker=BATCH, dashboard_address=None)
+    _slow_run("lj13", 0, (0, 0), budget=200, batch_size=BATCH, workers=client)  # For its imports.
+    return client
 
 
 def dask_cluster() -> Rows:
-    from distributed import Client
+    run = partial(_slow_run, "lj13", 0, SLEEP_SECONDS)
+    with _cluster() as client:
+        for lockstep in (True, False):
+            options = {"batch_size": BATCH, "workers": client, "lockstep": lockstep}
+            rate = 2000 / seconds(partial(run, budget=4000, **options))
+            yield {"lockstep": lockstep, "speed-up": rate * np.mean(SLEEP_SECONDS)}
 
-    x0 = np.random.default_rng(0).uniform(-1.5, 1.5, 39)
-    run = partial(nlqn.minimize, _asleep, x0, jac=True, sigma0=1, rng=0)
-    serial = 50 / seconds(partial(run, budget=100))
-    with Client(n_workers=1, threads_per_worker=BATCH, dashboard_address=None) as client:
-        client.submit(_asleep, x0).result()  # The worker's imports are not the solver's time.
-        batched = 4000 / seconds(partial(run, budget=8000, batch_size=BATCH, workers=client.map))
-    yield {"serial, calls a second": serial, "on Dask": batched, "speed-up": batched / serial}
+
+def dask_to_target() -> Rows:
+    """One worker's time is its calls times their mean sleep, which would take hours to wait for."""
+    with _cluster() as client:
+        for name in ("lj13", "fm_sound"):
+            config, serial, parallel = problem(name), 0.0, 0.0
+            for seed in SEEDS:
+                target = config["minimum"] + config["gap"]
+                run = partial(_slow_run, name, seed, target=target, budget=100_000)
+                serial += run((0, 0)).nfev * np.mean(SLEEP_SECONDS)
+                parallel += seconds(partial(run, SLEEP_SECONDS, workers=client, lockstep=False))
+            yield {"problem": name, "one worker, s": serial, "times sooner": serial / parallel}
