@@ -29,3 +29,6 @@ grids:
     solvers:
       - nlqn_adaptive
       - {use: nlqn_adaptive, without: [coordinate_search]}
+  - problems: [{use: bbob, each: {number: [7, 17, 18]}}]
+    budget: 20_000
+    solvers: [nlqn_adaptive, {use: nlqn_adaptive, without: [evolution]}]

@@ -75,6 +75,22 @@ def test_the_comparison_and_the_ablation_are_drawn(run):
     assert "| 0/1 | 40 " in files["tables/compare_parts.md"].decode()
 
 
+def test_hard_problems_are_compared_at_fixed_budgets_without_their_ties(run):
+    def runs(name, traces):
+        terms = {"solver": {"name": name}, "budget": 10_000, "group": "simulations"}
+        return [run(trace, seed=seed, **terms) for seed, trace in enumerate(traces)]
+
+    ours = runs("nlqn_adaptive", [{1: 9.0, 150: 1.0}, {1: 9.0, 500: 1.0}, {1: 2.0}, {1: 3.0}])
+    close = runs("close", [{1: 2.0}, {1: 2.0}, {1: 2.0}, {1: 4.0, 700: 0.5}])
+    far = runs("far", [{1: 8.0}] * 4)
+    files = dict(comparison({"hard": pd.DataFrame(ours + close + far)}).files())
+    table = pd.read_csv(io.BytesIO(files["tables/compare_hard.csv"])).set_index("peer")
+    shares = table.filter(like="at ").map(lambda cell: float(cell.split()[0]))
+    assert shares.loc["close"].tolist() == [0.667, 1, 0.667]
+    assert shares.loc["far"].tolist() == [0.75, 1, 1]
+    assert "| Differentiable simulations | 0.667 " in files["tables/compare_hard_brief.md"].decode()
+
+
 @pytest.mark.slow
 def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
     import iohinspector

@@ -20,6 +20,7 @@ TINY = ("seeds=1", "budget=50", "jobs=1")
         ("run experiment=none_such", "unknown experiment"),
         ("run problem.noise=-1", "problem.noise must be finite"),
         ("run solver=adam solver.tail=2", "solver.tail"),
+        ("run solver=spsa solver.tail=2", "solver.tail"),
         ("run experiment=fits problem.noise=1", "problem.noise takes away"),
         ("run budgit=5", "budgit"),
         ("run problem.dimm=5", "problem.dimm"),

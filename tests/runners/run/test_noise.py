@@ -40,9 +40,9 @@ def test_only_the_last_recommendation_is_scored_and_no_draw_ends_the_run():
 
 
 def test_every_solver_s_score_is_the_true_value_at_its_point(main, traces):
-    main("run", "-m", *NOISY, "solver=nlqn_adaptive,adam,cma_es,multistart,nlqn")
+    main("run", "-m", *NOISY, "solver=nlqn_adaptive,adam,cma_es,uh_cma_es,spsa,multistart,nlqn")
     ends = traces(ends=True)
-    assert len(traces()) == 2 * len(ends) == 20
+    assert len(traces()) == 2 * len(ends) == 28
     for end in ends.itertuples():
         truth = build_function(json.loads(end.config)["problem"], end.seed).value(end.best_x)
         assert end.best_f == truth
@@ -60,3 +60,14 @@ def test_a_custom_solver_recommends_its_result(main, traces, user_file):
     )
     main("run", *NOISY, "solver=custom", f"solver.file={user_file}", "solver.fun=solve")
     assert list(traces(ends=True)["best_f"]) == [0, 0]
+
+
+@pytest.mark.parametrize("solver", ["spsa", "uh_cma_es"])
+def test_peers_on_values_end_below_the_noise(main, traces, user_file, solver):
+    user_file.write_text(
+        "def f(x):\n    return (x - 1) @ (x - 1)\ndef g(x):\n    return 2 * x - 2\n"
+    )
+    problem = f"problem=custom problem.file={user_file} problem.fun=f problem.jac=g problem.dim=4"
+    terms = "problem.box=[-5,5] problem.minimum=0 +problem.noise=1 budget=6000 seeds=5 jobs=1"
+    main("run", *problem.split(), *terms.split(), f"solver={solver}")
+    assert traces(ends=True)["best_f"].median() < 0.5
