@@ -74,6 +74,8 @@ def test_every_solver_is_counted_truly_repeats_itself_and_improves(solver, bound
             assert_array_equal(np.clip(values + gradients, *start.bounds), values + gradients)
         if solver == "differential_evolution":  # It rescales x0, which rounds.
             assert values[0] == pytest.approx(start.x0, rel=1e-14)
+        elif solver == "spsa":  # It samples in pairs, on both sides of x0.
+            assert (values[0] + values[1]) / 2 == pytest.approx(start.x0)
         elif "cma" not in solver:  # CMA-ES samples around x0 and never evaluates it.
             assert_array_equal(values[0], start.x0)
         outcomes.append(counter.improvements)
