@@ -81,11 +81,21 @@ def dask_cluster() -> Rows:
 def dask_to_target() -> Rows:
     """One worker's time is its calls times their mean sleep, which would take hours to wait for."""
     with _cluster() as client:
-        for name in ("lj13", "fm_sound"):
-            config, serial, parallel = problem(name), 0.0, 0.0
+        for name in ("lj13", "transistor"):
+            config, serial, parallel, reached = problem(name), 0.0, 0.0, np.zeros(2, int)
             for seed in SEEDS:
                 target = config["minimum"] + config["gap"]
-                run = partial(_slow_run, name, seed, target=target, budget=100_000)
-                serial += run((0, 0)).nfev * np.mean(SLEEP_SECONDS)
-                parallel += seconds(partial(run, SLEEP_SECONDS, workers=client, lockstep=False))
-            yield {"problem": name, "one worker, s": serial, "times sooner": serial / parallel}
+                run = partial(_slow_run, name, seed, target=target, budget=20_000)
+                alone, begin = run((0, 0)), time.perf_counter()
+                together = run(SLEEP_SECONDS, workers=client, lockstep=False)
+                parallel += time.perf_counter() - begin
+                serial += alone.nfev * np.mean(SLEEP_SECONDS)
+                reached += alone.fun <= target, together.fun <= target
+            each = np.array([serial, parallel]) / reached  # Failed runs' time counts too.
+            yield {
+                "problem": name,
+                "reached by one": f"{reached[0]}/{len(SEEDS)}",
+                f"by {BATCH}": f"{reached[1]}/{len(SEEDS)}",
+                "one worker, s for each": each[0],
+                "times sooner": each[0] / each[1],
+            }
