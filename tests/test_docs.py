@@ -119,9 +119,19 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_readme_shows_the_committed_results():
+@pytest.mark.parametrize(
+    ("page", "table"),
+    [
+        ("README.md", "compare_brief"),
+        ("README.md", "compare_hard_brief"),
+        ("docs/comparison.md", "compare"),
+        ("docs/hard.md", "compare_hard"),
+    ],
+)
+def test_a_page_shows_the_committed_table(page, table):
+    assert (ROOT / f"results/published/tables/{table}.md").read_text() in (ROOT / page).read_text()
+
+
+def test_readme_shows_the_committed_verdicts():
     readme = (ROOT / "README.md").read_text()
-    assert (ROOT / "results/published/tables/compare_brief.md").read_text() in readme
-    page = (ROOT / "docs/comparison.md").read_text()
-    assert (ROOT / "results/published/tables/compare.md").read_text() in page
     assert (ROOT / "results/published/claims.md").read_text().splitlines()[2] in readme
