@@ -41,17 +41,12 @@ def configure(variant: str, n: int, **options: Any) -> Adaptive | Paper:
             options[name] = arguments.whole_number(name, count)
     if (tol := options.pop("tol", None)) is not None:
         options["tol"] = arguments.number_between("tol", tol, 0, math.inf)
-    if variant == "paper" and ("repeats" in options or options.pop("batch_size", 1) != 1):
-        name = "repeats" if "repeats" in options else "batch_size"
-        raise ValueError(f"{name} needs variant='adaptive'")
-    if not arguments.flag("lockstep", options.pop("lockstep", True)):
-        if variant == "paper":
-            raise ValueError("lockstep=False needs variant='adaptive'")
-        options["lockstep"] = False
+    options["lockstep"] = arguments.flag("lockstep", options.get("lockstep", True))
     if (hop := options.pop("hop", None)) is not None:
-        if variant == "paper":
-            raise ValueError("hop needs variant='adaptive'")
         options["hop"] = arguments.user_hop(hop)
+    for name in ("repeats", "batch_size", "lockstep", "hop") if variant == "paper" else ():
+        if options.pop(name, default := getattr(Adaptive, name)) != default:
+            raise ValueError(f"{name} needs variant='adaptive'")
     known = [field.name for field in dataclasses.fields(VARIANTS[variant])]
     arguments.refuse_unknown(options, [*known, *COMMON_OPTIONS], f"variant={variant!r}")
     algorithm = VARIANTS[variant](**options)

@@ -31,7 +31,8 @@ class CoordinateSearch(Move):
         home, scale = view.x[axis], view.scales[axis]
         reach = math.inf if view.boxed[axis] else 2 * scale
         if self._jumps and view.rng.random() < tuning.NARROW:  # A whole line can miss fine dips.
-            reach = min(reach, 2 * view.rng.choice(self._jumps) * scale)
+            jump = view.rng.choice(self._jumps)
+            reach = min(reach, 2 * jump * scale) if jump < tuning.FINE else reach
         low, high = max(space.lower[axis], home - reach), min(space.upper[axis], home + reach)
         points, spacing = np.tile(view.x, (count, 1)), (high - low) / count
         points[:, axis] = np.minimum(low + spacing * (np.arange(count) + view.rng.random()), high)

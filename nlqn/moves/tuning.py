@@ -63,3 +63,5 @@ EVOLUTION_PRIOR = 6.0
 POPULATION = 2.5
 # The share of the coordinate scans that reach only twice as far as a recent success has.
 NARROW = 0.7
+# In scales. A longer jump shows no fine ripple, and the scan keeps its whole line.
+FINE = 0.35

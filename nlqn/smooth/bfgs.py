@@ -79,10 +79,8 @@ class Bfgs(Descent):
                     self._trust = max(self._trust, size * length)
                     continue
             elif gradient is not None and not taken:  # Too high, but its gradient is paid for.
-                # The mean curvature along the step, and a cubic's at its end over that.
-                mean = ddot(x - start, change := gradient - start_gradient)
-                excess = start_value - value + ddot(gradient, x - start)
-                ratio = 6 * excess / mean - 2 if mean > 0 else math.nan
+                change = gradient - start_gradient
+                mean, ratio = _curvatures(x - start, change, gradient, start_value - value)
                 if 0 < ratio < 2 and not has_failed and predicted > size * rate / 2:
                     # It is convex all the way, and no bound has cut it short: so plan anew.
                     self._learn(x - start, change)
@@ -92,7 +90,7 @@ class Bfgs(Descent):
                 break
             has_failed = True
         if taken and self.gradient is not None:
-            self._learn(self.x - start, self.gradient - start_gradient)
+            self._learn(self.x - start, self.gradient - start_gradient, start_value - self.value)
             self._note_step(taken * length)
         return taken > 0
 
@@ -112,18 +110,32 @@ class Bfgs(Descent):
         # Below their own steps, differences predict nothing.
         return max(size, 0.01 / abs(self.step / self.step_rule.steps(self.x)).max())
 
-    def _learn(self, step: Array, change: Array) -> None:
+    def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:
+        """`decrease` is that of a step which has been taken."""
         if self._space.bounded and (
             isinstance(self._inverse, LimitedInverseHessian) or not self._updates
         ):
             change = change * (step != 0)
-        if 0 < (curvature := ddot(step, change)) < math.inf:
+        curvature, ratio = _curvatures(step, change, self.gradient, decrease)
+        if decrease and curvature > math.sqrt(self.step_rule.noise) * abs(self.value):
+            # The curvature at the step's end is the one to go on with (Biggs, 1971).
+            ratio = min(max(ratio, 1 / tuning.STIFFENING), tuning.STIFFENING)
+            change, curvature = ratio * change, ratio * curvature
+        if 0 < curvature < math.inf:
             self._inverse.update(step, change, curvature)
             self._updates += 1
 
 
+def _curvatures(
+    step: Array, change: Array, gradient: Array | None, decrease: float
+) -> tuple[float, float]:
+    """Return the mean curvature along a step, and that at its end over the mean, from a cubic."""
+    mean = ddot(step, change)
+    return mean, 6 * (decrease + ddot(gradient, step)) / mean - 2 if mean > 0 else math.nan
+
+
 def _cubic_minimum(predicted: float, mean: float, ratio: float) -> float | None:
-    """Return where along the step the cubic through its ends is least, if anywhere."""
+    """Return where along the step that cubic is least, if it has a minimum."""
     first, growth = (2 - ratio) * mean, (ratio - 1) * mean
     square = first * first + 4 * growth * predicted
     root = first + math.sqrt(square) if square > 0 else 0.0

@@ -26,9 +26,10 @@ class RacingDescents(Descents):
         super().__init__(state, method, check)
         self._without, self._has_raced = state.options.without, "race" in state.options.without
         self._travels = deque([1.0] * 3, maxlen=MEMORY)  # Descents' lengths over their moves'.
+        self._last_thorough = 0.0  # The others may be short only because they were given up.
 
     def is_rugged(self) -> bool:
-        return statistics.median(self._travels) < tuning.RUGGED
+        return max(statistics.median(self._travels), self._last_thorough) < tuning.RUGGED
 
     def descend(self, start: Start) -> Steps[Descent]:
         if not self._has_raced:
@@ -36,8 +37,10 @@ class RacingDescents(Descents):
             return (yield from self.carry_on((yield from self._race(start))))
         incumbent, scales = self._state.archive.incumbent, self._state.scales.now
         end = yield from super().descend(start)
-        if incumbent and (away := dnrm2((start.x - incumbent.x) / scales)) > 0:
-            self._travels.append(dnrm2((end.x - start.x) / scales) / away)
+        # A start on an axis through the incumbent was chosen to lie in a dip.
+        if incumbent and np.count_nonzero(away := (start.x - incumbent.x) / scales) > 1:
+            self._travels.append(travel := dnrm2((end.x - start.x) / scales) / dnrm2(away))
+            self._last_thorough = travel if start.is_thorough else self._last_thorough
         return end
 
     def carry_on(self, descent: Descent, give_up: GiveUp | None = None) -> Steps[Descent]:

@@ -8,6 +8,8 @@ docs/breadth.md has the method.
 EXTENSION = 4.0  # 2: 1.02 [0.98, 1.05]; 8: 1.00 [0.97, 1.02]
 # Two steps saw one quadratic if their curvatures disagree by this fraction at most.
 CONJUGACY = 0.1  # 0.05: 1.00 [0.97, 1.02]; 0.2: 1.02 [0.99, 1.05]
+# The factor by which values may correct the curvature that gradients show.
+STIFFENING = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 1.02 [0.99, 1.05]
 # Pairs in L-BFGS. Each takes 16 n bytes.
 MEMORY = 40  # Not compared: `breadth` has too few variables for it.
 # Scales from the incumbent, beyond which even a thorough descent may be given up.

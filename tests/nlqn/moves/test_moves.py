@@ -141,3 +141,17 @@ def test_hops_by_factors_find_a_well_decades_from_the_start():
     }
     found = [nlqn.minimize(wells, np.ones(4), **options, rng=seed).fun for seed in range(8)]
     assert sum(value < -1 for value in found) >= 5
+
+
+def test_descents_that_are_given_up_early_do_not_make_a_long_valley_rugged():
+    circuit = FUNCTIONS["transistor"](9)
+    options = {"jac": circuit.gradient, "bounds": [(-10, 10)] * 9, "budget": 3000}
+    agreeing = 0
+    for seed in range(16):
+        x0 = np.random.default_rng(seed).uniform(-10, 10, 9)
+        ends = [
+            nlqn.minimize(circuit.value, x0, rng=seed, without=parts, **options)
+            for parts in ([], ["evolution"])
+        ]
+        agreeing += ends[0].nit == ends[1].nit
+    assert agreeing >= 6

@@ -73,3 +73,14 @@ def test_differences_find_the_bottom_of_a_narrow_and_lopsided_valley(seed):
         return 50 + weights @ (np.where(z > 0, 1.2, 1) * z * z)
 
     assert nlqn.minimize(fun, rng.uniform(-5, 5, 8), sigma0=5, budget=2500, rng=0).fun < 50 + 1e-6
+
+
+def test_values_correct_the_curvature_where_it_fades(monkeypatch):
+    def calls():
+        x0 = np.random.default_rng(0).uniform(-5, 5, 6)
+        options = {"jac": lambda x: 4 * (x - 1) ** 3, "sigma0": 3, "target": 1e-16, "rng": 0}
+        return nlqn.minimize(lambda x: np.sum((x - 1) ** 4), x0, **options).njev
+
+    corrected = calls()
+    monkeypatch.setattr("nlqn.smooth.tuning.STIFFENING", 1)
+    assert corrected < 0.8 * calls()

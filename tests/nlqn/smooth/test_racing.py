@@ -149,3 +149,25 @@ def test_samples_join_the_race_where_the_centre_is_poor():
 
     nlqn.minimize(columns, np.full(10, 3.9), **options)
     assert [width for width in points if width > 1][:2] == [12, 12]
+
+
+def test_coordinate_scans_keep_the_whole_line_where_the_dips_are_far_apart():
+    spans = []
+
+    def coarse(xs):
+        if xs.shape[1] > 1 and np.count_nonzero(span := np.ptp(xs, axis=1)) == 1:
+            spans.append(span.max())
+        return np.sum(0.3 * xs - np.cos(np.pi * xs), axis=0), 0.3 + np.pi * np.sin(np.pi * xs)
+
+    runs(coarse, 10, vectorized=True, budget=1000, without=["trend", "hops", "starts", "evolution"])
+    assert len(spans) > 50
+    assert np.mean(np.array(spans) > 8) > 0.75
+
+
+def test_jumps_along_one_variable_do_not_make_a_function_rugged():
+    def schwefel(x):
+        root = np.sqrt(abs(100 * x))
+        return -100 * x @ np.sin(root), -100 * (np.sin(root) + root / 2 * np.cos(root))
+
+    with_it, without = (runs(schwefel, 30, budget=3000, without=p) for p in ([], ["evolution"]))
+    assert sum(a.nit == b.nit for a, b in zip(with_it, without, strict=True)) >= 4
