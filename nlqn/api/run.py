@@ -151,7 +151,7 @@ class Run:
 
     def _after_target(self, finish: Finish) -> Steps[None]:
         if self._driver.checkpoint:
-            self._driver.checkpoint.begin_finish()
+            self._driver.checkpoint.is_finishing = True
         if self._job.space.n:
             yield from finish.measure_gradient()
         raise Stop(Status.TARGET)

@@ -1,5 +1,6 @@
 """The count of evaluations."""
 
+import contextlib
 from typing import Any
 
 from nlqn.core.requests import ANY, BOTH, GRADIENT, IMAGINARY, VALUE, Request, Steps
@@ -50,10 +51,7 @@ class Meter:
 
     def counting(self, steps: Steps[None]) -> Steps[None]:
         answer: Any = None
-        while True:
-            try:
-                request = steps.send(answer)
-            except StopIteration:
-                return
-            self.spent += self._budget.cost(request)
-            answer = yield request
+        with contextlib.suppress(StopIteration):
+            while True:
+                self.spent += self._budget.cost(request := steps.send(answer))
+                answer = yield request

@@ -24,11 +24,10 @@ class Smooth(Kind):
     """A run on exact values, with no constraints but bounds."""
 
     def parts(self, setting: Setting) -> Parts:
-        return smooth_parts(setting, _bfgs)
+        return smooth_parts(setting, self._bfgs)
 
-
-def _bfgs(state: SearchState, start: Start, scales: Array) -> Descent:
-    return Bfgs(state.oracle, start, scales, state.options.tol)
+    def _bfgs(self, state: SearchState, start: Start, scales: Array) -> Descent:
+        return Bfgs(state.oracle, start, scales, state.options.tol)
 
 
 def smooth_parts(setting: Setting, method: Callable[[SearchState, Start, Array], Descent]) -> Parts:

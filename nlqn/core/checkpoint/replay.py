@@ -60,9 +60,9 @@ class Checkpoint:
         self.last_best: tuple[Array, float] | None = None  # To check the function there.
         # Under noise, this is the best point. It comes with its value and its last draws.
         self.last_minimum: tuple[Array, list[float]] | None = None
-        self._logged_budget, self._is_finishing = 0, False
+        self.is_finishing = False  # Then calls are outside the search, which may go on later.
+        self._logged_budget, self._ends_in_finish = 0, False
         self._next: Record | None = None
-        self._ends_in_finish = False
         self._lacks_gradient = False  # Whether the log ends between the two records of one call.
 
     def scan(self) -> None:
@@ -111,21 +111,18 @@ class Checkpoint:
             gradient = value and self.replay(GRADIENT, x)
             self._lacks_gradient = bool(value and not gradient)
             return value and gradient and (value[0], gradient[1])
-        if self._is_finishing and self._next and self._next.tag == FINISH:
+        if self.is_finishing and self._next and self._next.tag == FINISH:
             self._advance()
-        is_next = self.is_next(kind, x)
-        if (record := self._next) is None:
-            return None
-        if not is_next:
-            if self._is_finishing:  # A longer run has gone on from here.
-                return None
+        if self.is_next(kind, x) and (record := self._next):
+            self._advance()
+            return self._answer(record)
+        if self._next and not self.is_finishing:  # Or else a longer run has gone on from here.
             raise Diverged
-        self._advance()
-        return self._answer(record)
+        return None
 
     def is_next(self, kind: str, x: Array) -> bool:
         """Say whether the search's next stored answer is to this call."""
-        while self._next and self._next.tag == FINISH and not self._is_finishing:
+        while self._next and self._next.tag == FINISH and not self.is_finishing:
             self._skip_finish()
         tag = TAGS[VALUE if kind == BOTH else kind]
         return self._next is not None and (self._next.tag, self._next.body[:4]) == (tag, _hashed(x))
@@ -141,19 +138,15 @@ class Checkpoint:
         """`calls` are those of the residuals and of the Jacobian."""
         self.append(JACOBIAN, x[None], None, [np.append(calls, numbers)], None)
 
-    def begin_finish(self) -> None:
-        """What follows is outside the search, which a later call may continue without it."""
-        self._is_finishing = True
-
     @property
     def is_replaying(self) -> bool:
         return self._next is not None
 
     def append(self, kind: str, xs: Array, values: Any, gradients: Any, best: int | None) -> None:
         records = []
-        if self._is_finishing != self._ends_in_finish:
-            self._ends_in_finish = self._is_finishing
-            records.append(packed(FINISH if self._is_finishing else RESUME, b""))
+        if self.is_finishing != self._ends_in_finish:
+            self._ends_in_finish = self.is_finishing
+            records.append(packed(FINISH if self.is_finishing else RESUME, b""))
         if best is not None:
             records.append(packed(BEST, _numbers(values[best], xs[best])))
         for row, x in enumerate(xs):
