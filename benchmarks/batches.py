@@ -91,7 +91,8 @@ def dask_to_target() -> Rows:
                 parallel += time.perf_counter() - begin
                 serial += alone.nfev * np.mean(SLEEP_SECONDS)
                 reached += alone.fun <= target, together.fun <= target
-            each = np.array([serial, parallel]) / reached  # Failed runs' time counts too.
+            # Failed runs' time counts too.
+            each = np.array([serial, parallel]) / np.where(reached, reached, np.nan)
             yield {
                 "problem": name,
                 "reached by one": f"{reached[0]}/{len(SEEDS)}",

@@ -27,7 +27,7 @@ TASKS_PER_PROCESS = 4  # As in `multiprocessing.Pool.map`. It evens out calls at
 MOST_ON_WINDOWS = 61  # As `ProcessPoolExecutor` documents.
 SIZE_ATTRIBUTES = ("_processes", "_max_workers", "num_workers")  # Pool, Executor, mpi4py
 
-_installed: Functions  # In a process of our own pool, so that no call has to carry them.
+_installed: Functions  # In a process of our own pool.
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,10 @@ def open_pool(workers: Any, functions: Functions, singly: bool, stack: ExitStack
 
     def apply(method: str, deadline: float, blocks: list[Array]) -> Iterable[Any]:
         chunk = 1 if singly else max(1, len(blocks) // (TASKS_PER_PROCESS * size))
-        return executor.map(partial(_attempt, None, method, deadline), blocks, chunksize=chunk)
+        return executor.map(partial(_attempt_installed, method, deadline), blocks, chunksize=chunk)
 
     stack.callback(executor.shutdown, cancel_futures=True)
-    return Pool(apply, lambda: size, partial(executor.submit, _attempt, None))
+    return Pool(apply, lambda: size, lambda *call: executor.submit(_attempt_installed, *call))
 
 
 def _size_behind(mapper: Callable[..., Any]) -> float:
@@ -119,11 +119,15 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _attempt(sent: Functions | None, method: str, deadline: float, block: Array, *_: str) -> Any:
+def _attempt_installed(method: str, deadline: float, block: Array) -> Any:
+    return _attempt(_installed, method, deadline, block)
+
+
+def _attempt(functions: Functions, method: str, deadline: float, block: Array, *_: str) -> Any:
     if time.time() > deadline:
         return None
     try:
-        return getattr(sent or _installed, method)(block)
+        return getattr(functions, method)(block)
     except KeyboardInterrupt:
         raise
     except BaseException as error:

@@ -57,7 +57,6 @@ class Descent(ABC):
     def __init__(self, oracle: Oracle, start: Start, scales: Array, tol: float | None) -> None:
         self.x, self.value, self.gradient = start.x, start.value, start.gradient
         self.start, self.first_value = start, start.value
-        self.values: list[float] = []  # After each iteration.
         self.has_returned = False  # Whether it was given up on its way back to the incumbent.
         self.state, self.iterations = State.OPEN, 0
         self.is_verified = False  # Whether probes along every axis have found nothing lower.
@@ -131,7 +130,6 @@ class Descent(ABC):
                     return
                 if (yield from self._advance(length)):
                     self.iterations += 1
-                    self.values.append(self.value)
                     continue
                 self._has_failed = True
             if not self._recover(is_short or length < NEGLIGIBLE_STEP):

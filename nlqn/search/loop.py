@@ -71,7 +71,8 @@ class Search:
 
     def _begin(self, start: Start) -> Steps[None]:
         self._first = self._schedule = None
-        self._archive.add(first := (yield from self.kind.descend(start)))
+        first = yield from self.kind.descend(start)
+        self._archive.add(first)
         yield from self.kind.checks.after_first_descent(start, first)
         self._schedule = Schedule(self.kind.moves.allocations(start, first))
         self._end_iteration()

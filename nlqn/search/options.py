@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 MOVES = ("trend", "hops", "coordinate_search", "starts")
-OF_THE_TREND, OF_RACING = ("values", "growth", "pooling", "scan"), ("race", "pausing", "returns")
-PARTS = (*MOVES, "evolution", "screening", *OF_THE_TREND, *OF_RACING)
+PARTS = (*MOVES, "evolution", "values", "growth", "pooling", "scan", "screening", "race", "returns")
 # Released programs may name these. Only `repeats` brings restarts back.
 FORMER_NAMES = {"redraws": "coordinate_search"}
 FORMER_MOVES = ("axes", "blends")

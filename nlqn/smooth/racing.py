@@ -8,15 +8,15 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.core.requests import Steps
 from nlqn.moves.starts import scattered
-from nlqn.search.descent import Descent, GiveUp, Start, State
+from nlqn.search.descent import Descent, Start, State
 from nlqn.search.move import lowest_of
 from nlqn.search.state import SearchState
 from nlqn.smooth import tuning
 from nlqn.smooth.descents import Descents, NewDescent
 from nlqn.smooth.gradient_check import GradientCheck
 
-# By judgement: a race's iterations and samples, a crawl's fewest iterations, and descents to keep.
-RACE, SAMPLES, WINDOW, MEMORY = 3, 12, 6, 15
+# By judgement: a race's iterations and samples, and the descents to remember.
+RACE, SAMPLES, MEMORY = 3, 12, 15
 
 
 class RacingDescents(Descents):
@@ -42,17 +42,6 @@ class RacingDescents(Descents):
             self._travels.append(travel := dnrm2((end.x - start.x) / scales) / dnrm2(away))
             self._last_thorough = travel if start.is_thorough else self._last_thorough
         return end
-
-    def carry_on(self, descent: Descent, give_up: GiveUp | None = None) -> Steps[Descent]:
-        """One that leads is paused while it crawls, and the refinement takes it up again."""
-        archive, earliest = self._state.archive, 1.5 * descent.iterations
-
-        def should_stop(descent: Descent) -> bool:
-            may_pause = descent.iterations >= earliest and "pausing" not in self._without
-            is_behind = descent.value >= archive.level
-            return give_up(descent) if give_up and is_behind else may_pause and _crawls(descent)
-
-        return super().carry_on(descent, should_stop)
 
     def _cannot_improve(self, descent: Descent) -> bool:
         home, scales, start = self._state.archive.incumbent, self._state.scales.now, descent.start
@@ -91,13 +80,3 @@ def _looks_convex(points: list[Start | Descent]) -> bool:
     xs, values = np.array([p.x for p in points]), np.array([p.value for p in points])
     planes = [p.value + (xs - p.x) @ p.gradient for p in points if p.gradient is not None]
     return not any((plane > values + np.ptp(values) / 100).any() for plane in planes)
-
-
-def _crawls(descent: Descent) -> bool:
-    """Its last steps gained little, and yet its gains do not fade as they do near a minimum."""
-    values, window = descent.values, WINDOW + len(descent.x) // 2
-    if len(values) <= 2 * window:
-        return False
-    quarter, half, now = values[len(values) // 4], values[len(values) // 2], values[-1]
-    is_slow = values[-1 - window] - now < tuning.CRAWLING * (quarter - now)
-    return is_slow and half - now > tuning.FADING * (quarter - half)

@@ -27,10 +27,6 @@ PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops
 
 # The share of the way from x₀ to the centre of the box at which the race's second descent begins.
 TO_CENTRE = 0.75
-# A descent crawls if its last steps made less than this share of the gain since its first quarter,
-CRAWLING = 0.05
-# and if its second half gained more than this share of what its second quarter did.
-FADING = 0.35
 # A descent has returned once it is within this share of its first distance from the incumbent.
 RETURNED = 0.25
 # A function is rugged if most descents go less than this share of their start's distance from it.

@@ -66,7 +66,6 @@ def test_a_descent_pays_for_no_value_twice():
         fun_and_jac=lambda x: (optimize.rosen(x), optimize.rosen_der(x)),
         sigma0=2,
         target=1e-10,
-        without=["pausing"],  # At the first pause, two values test for noise.
     )
     assert result.nfev == result.njev < 60
 

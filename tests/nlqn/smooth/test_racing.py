@@ -1,7 +1,5 @@
 """Each part of racing, and the evolution, against a run without it."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
@@ -52,23 +50,6 @@ def test_restarts_are_independent_of_the_centre():
     options = {"jac": True, "bounds": [(-5, 5)] * 2, "repeats": 3, "rng": 0}
     nlqn.minimize(lambda x: points.append(x.copy()) or wells(x), [4.0, -4.0], **options)
     assert sum((x == [1, -1]).all() for x in points) == 1
-
-
-def test_a_crawling_descent_lets_the_moves_begin():
-    def ledge(x):
-        """A long, curved valley that is nearly level, beside a deep trench."""
-        if x[0] < -40:
-            return x[0], np.eye(3)[0]
-        bend = x[1:] - np.sin(3 * x[:-1])
-        slope = np.append(0.01, 200 * bend) - np.append(600 * bend * np.cos(3 * x[:-1]), 0)
-        return 0.01 * x[0] + 100 * bend @ bend, slope
-
-    def calls(without):
-        options = {"jac": True, "bounds": [(-90, 5)] + [(-5, 5)] * 2, "target": -1, "sigma0": 50}
-        run = partial(nlqn.minimize, ledge, [np.pi / 3, 0, 0], without=without, **options)
-        return median([run(rng=seed) for seed in SEEDS], "nfev")
-
-    assert calls(["race"]) < 0.7 * calls(["race", "pausing"])
 
 
 def test_a_hop_that_leads_back_is_not_followed_to_the_end():
