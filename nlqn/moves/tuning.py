@@ -57,11 +57,13 @@ CLEAN_VALUES = 0.03  # 0.015: 1.002 [0.998, 1.006]; 0.06: 1.006 [1.000, 1.013]
 # It also needs gradients of which the bowl leaves this fraction, or f is just smooth.
 ROUGH_GRADIENTS = 0.1  # 0.05 and 0.2 change nothing there.
 
+# These two are compared on BBOB's f7 and f15 to f18.
 # The weight of the evolution on a rugged function of many variables, where hops have 1.
-EVOLUTION_PRIOR = 6.0
+EVOLUTION_PRIOR = 6.0  # 3: 1.11 [0.77, 1.63]; 12: 0.77 [0.57, 1.04]
 # Its first population, over the usual one, which is for smooth functions.
-POPULATION = 2.5
+POPULATION = 2.5  # 1.25: 1.15 [0.87, 1.52]; 5: 0.96 [0.60, 1.55]
+
 # The share of the coordinate scans that reach only twice as far as a recent success has.
-NARROW = 0.7
+NARROW = 0.7  # On BBOB's f3 and f4, 0: 3.77 [1.74, 8.28]; 1: 0.77 [0.58, 0.97]
 # In scales. A longer jump shows no fine ripple, and the scan keeps its whole line.
-FINE = 0.35
+FINE = 0.35  # On `schwefel`, 0.175 changes nothing; no limit: 1.89 [1.64, 2.22]

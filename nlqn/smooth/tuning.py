@@ -9,6 +9,7 @@ EXTENSION = 4.0  # 2: 1.02 [0.98, 1.05]; 8: 1.00 [0.97, 1.02]
 # Two steps saw one quadratic if their curvatures disagree by this fraction at most.
 CONJUGACY = 0.1  # 0.05: 1.00 [0.97, 1.02]; 0.2: 1.02 [0.99, 1.05]
 # The factor by which values may correct the curvature that gradients show.
+# On `rosenbrock`, 1: 1.15 [1.03, 1.39]; 4: 0.84 [0.55, 1.04].
 STIFFENING = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 1.02 [0.99, 1.05]
 # Pairs in L-BFGS. Each takes 16 n bytes.
 MEMORY = 40  # Not compared: `breadth` has too few variables for it.
@@ -25,9 +26,11 @@ SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses
 # Effort for each variable without improvement, before a search counts as stagnant.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.
 
+# These two have the share of differing pairs on `hard`, at a budget of 600, in which ours is lower.
 # The share of the way from x₀ to the centre of the box at which the race's second descent begins.
-TO_CENTRE = 0.75
+TO_CENTRE = 0.75  # 0.5: 0.50 [0.36, 0.63]; 1: 0.45 [0.32, 0.59]
 # A descent has returned once it is within this share of its first distance from the incumbent.
-RETURNED = 0.25
+RETURNED = 0.25  # 0.125: 0.73 [0.44, 0.96]; 0.5: 0.26 [0.07, 0.49]. A tenth of the pairs differ.
+
 # A function is rugged if most descents go less than this share of their start's distance from it.
-RUGGED = 0.3
+RUGGED = 0.3  # On BBOB's f7 and f15 to f18, 0.15: 0.86 [0.72, 1.03]; 0.6: 0.94 [0.70, 1.25]

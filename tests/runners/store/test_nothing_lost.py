@@ -55,7 +55,9 @@ def test_a_broken_off_sweep_resumes(command, main, traces, send, number, status)
         wait_until(lambda: not any(map(is_running, workers)))
     finally:
         (folder / "closed").unlink()
-    assert "Traceback" not in process.communicate()[1]
+        errors = process.communicate(timeout=120)[1]
+        print(errors)  # It tells why, if the signal went unheeded.
+    assert "Traceback" not in errors
 
     assert "2 stored, 2 to run" in main(*sweep, "jobs=1")
     main(*sweep, "jobs=1", "results=unbroken")
