@@ -59,7 +59,8 @@ class Search:
         """Return None if the turns under way must end first."""
         kind, incumbent, meter = self.kind, self._archive.incumbent, Meter(self._state.budget)
         if self._restarts.is_stagnant():
-            return None
+            options = self._state.options
+            return None if options.lockstep or options.repeats else self._pass_stagnation()
         if self._first:
             return self._begin(self._first)
         if not (schedule := self._schedule):
@@ -82,6 +83,11 @@ class Search:
         kind = self.kind
         self._archive.add((yield from kind.descend(kind.moves.restart(self._state.view(1)))))
         self._end_iteration()
+
+    def _pass_stagnation(self) -> Steps[None]:
+        """No restart follows, so no worker need wait for the longest descent under way."""
+        self._restarts.restart()
+        yield from self.kind.checks.after_stagnation()
 
     def _refine(self, incumbent: Descent, meter: Meter) -> Steps[None]:
         self._is_refining, origin, effort = True, incumbent.x, self._state.effort

@@ -66,17 +66,21 @@ def test_an_executor_serves_a_fit(executor):
     assert result.x == pytest.approx([2, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("slow", [3, 200], ids=["in the first descent", "later"])
-def test_the_others_go_on_while_one_call_hangs(executor, slow):
+@pytest.mark.parametrize(
+    ("slow", "others"),
+    [(3, 100), (200, 100), (200, 5000)],
+    ids=["in the first descent", "later", "until the search stagnates"],
+)
+def test_the_others_go_on_while_one_call_hangs(executor, slow, others):
     is_overtaken, waits = threading.Event(), []
 
     def before(number):
         if number == slow:
-            waits.append(is_overtaken.wait(20))
-        if number == slow + 100:
+            waits.append(is_overtaken.wait(40))
+        if number == slow + others:
             is_overtaken.set()
 
-    Uneven(before).run(executor)
+    Uneven(before).run(executor, budget=1500 + 2 * others)
     assert waits == [True]
 
 
