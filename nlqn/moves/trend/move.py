@@ -73,7 +73,7 @@ class Trend(Move):
             yield from self._start_from(model)
             self.is_promising = False
             if sigma >= self._widest:
-                return (yield from self._average(sigma))
+                return (yield from self._average(model.pairs))
             # The first centre is a minimum, where a symmetric ripple cancels and hides the error.
             error = model.error if error < math.inf else max(model.error, sigma)
             sigma = min(tuning.GROWTH * sigma, self._widest)
@@ -82,9 +82,13 @@ class Trend(Move):
                 return
         yield from self._start_from(model)
 
-    def _average(self, sigma: float) -> Script:
+    def _average(self, widest: Pairs) -> Script:
         """The box stops the growth, so pool ever more samples of its full width."""
         n, rng, space = len(self._x), self._view.rng, self._view.space
+        sigma, offsets = widest.frame.sigma, orthogonal_directions(n, tuning.SPARE_PAIRS, rng)
+        near = yield from self._frame(sigma / 2).sample(offsets, False)
+        if near and near.unit * near.rises.mean() > widest.unit * widest.rises.mean():
+            return  # It is steepest at the bottom: a funnel, which passes for a bowl from afar.
         batches: list[Pairs] = []
         size, last, self.is_promising = 0, math.inf, True
         while size <= 4 * n * n:

@@ -85,6 +85,10 @@ def test_rastrigin_cigar_falls_within_its_box():
     assert solve("rcigar", 30, 15_000, bounds=[(-10, 10)] * 30).success
 
 
+def test_a_funnel_within_its_box_is_not_taken_for_a_bowl():
+    assert solved(10, "ackley", 50, 2500, 30, bounds=[(-30, 30)] * 50) >= 8
+
+
 def test_limited_memory_model_solves_a_large_problem():
     result = solve("rcigar", 600, 12_000, rotate=False)
     assert result.success
