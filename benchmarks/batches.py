@@ -85,7 +85,7 @@ def dask_to_target() -> Rows:
             config, serial, parallel, reached = problem(name), 0.0, 0.0, np.zeros(2, int)
             for seed in SEEDS:
                 target = config["minimum"] + config["gap"]
-                run = partial(_slow_run, name, seed, target=target, budget=20_000)
+                run = partial(_slow_run, name, seed, target=target, budget=100_000)
                 alone, begin = run((0, 0)), time.perf_counter()
                 together = run(SLEEP_SECONDS, workers=client, lockstep=False)
                 parallel += time.perf_counter() - begin
