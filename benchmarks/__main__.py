@@ -44,6 +44,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "hop": hops.against_basinhopping,
     "noise": noise.errors_of_fun,
     "runner": suite.runner_overhead,
+    "isolation": suite.isolation,
     "sweep": suite.two_workers,
     "report": suite.large_report,
     "wide_report": suite.wide_report,

@@ -14,7 +14,7 @@ from benchmarks.measure import Rows, Stopwatch, fastest, in_new_process, seconds
 from problems.base import Array
 from problems.synthetic.paper import rcigar
 from runners.config.compose import Composer
-from runners.config.plan import build_plan
+from runners.config.plan import Plan
 from runners.run import execute
 
 SOLVERS = "nlqn_adaptive,nlqn,ipop_cma_es,basinhopping,dual_annealing,dgs,sam"
@@ -80,7 +80,7 @@ def time_to_solution() -> Rows:
     arguments = ["-m", f"solver={SOLVERS}", "problem=rcigar,levy,salomon", "seeds=3"]
     composer = Composer([*arguments, "problem.rotate=true", "problem.shift=true"])
     rows: dict[str, dict[str, Any]] = {}
-    for job in build_plan(composer, composer.combinations()).jobs:
+    for job in Plan(composer, composer.combinations()).jobs:
         ((setting, seeds, _),) = job.cells
         spent, solved = 0.0, 0
         for seed in seeds:

@@ -7,14 +7,14 @@ from typing import Any
 import nlqn
 from problems.base import Array
 from runners.config.compose import Composer
-from runners.config.plan import build_plan
+from runners.config.plan import Plan
 from runners.run.instance import build_function, build_start
 
 
 @cache
 def problem(name: str, *overrides: str) -> dict[str, Any]:
     composer = Composer([f"problem={name}", *overrides])
-    return build_plan(composer, composer.combinations()).runs()[0].setting.config["problem"]
+    return Plan(composer, composer.combinations()).runs()[0].setting.config["problem"]
 
 
 def call(config: dict[str, Any], seed: int, widths: list[int] | None = None) -> Callable[..., Any]:

@@ -7,13 +7,20 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Rows, fastest, in_new_process
 from runners.config.compose import Composer
-from runners.config.plan import Plan, build_plan
+from runners.config.plan import Plan
 from runners.launch.cores import run_all
 from runners.run import execute
 from runners.store.ids import Run
 from runners.store.loading import missing_runs
 
 COMMAND = "import sys\nfrom runners.cli import main\nif status := main(): sys.exit(status)"
+SLOW_FILE = "import time, numpy\ntime.sleep(1)\nf, g = lambda x: x @ x, lambda x: 2 * x\n"
+USERS_FILES = {
+    "functions alone": "",
+    "80 MB of data": "DATA = numpy.ones(10_000_000)",
+    "functions that JAX compiles": "import jax\nf, g = jax.jit(f), jax.jit(jax.grad(f))",
+    "a counter of its calls": "calls = []\nf = lambda x: calls.append(1) or x @ x",
+}
 
 
 def runner_overhead() -> Rows:
@@ -38,6 +45,17 @@ def _stored(runs: list[Run]) -> None:
         run_all(missing_runs(moved), jobs=1, progress=False)
 
 
+def isolation() -> Rows:
+    """Runs on a user's file that takes a second to load, beside runs that share its state."""
+    for name, source in USERS_FILES.items():
+        with TemporaryDirectory() as folder:
+            (file := Path(folder, "my.py")).write_text(SLOW_FILE + source)
+            own = ("problem=custom", f"problem.file={file}", "problem.fun=f", "problem.jac=g")
+            runs = plan(*own, "problem.dim=20", "budget=5000", "seeds=10").runs()
+            (shared,), (apart,) = (fastest(2, partial(way, runs)) for way in (_bare, _stored))
+        yield {"the file holds": name, "ms a run": 1e3 * apart / len(runs), "ratio": apart / shared}
+
+
 def planning() -> Rows:
     """From the command line to the list of runs, beside Hydra composing one config."""
     for name in ("breadth", "extended"):
@@ -55,7 +73,7 @@ def planning() -> Rows:
 
 def plan(*overrides: str) -> Plan:
     composer = Composer(list(overrides))
-    return build_plan(composer, composer.combinations())
+    return Plan(composer, composer.combinations())
 
 
 def two_workers() -> Rows:

@@ -10,7 +10,6 @@ import nlqn
 from nlqn.core import arguments
 
 FOLDERS = sorted(path.parent.name for path in Path(nlqn.__file__).parent.glob("*/tuning.py"))
-FORMER_NAMES = {"SLACK_PRIOR": "COVARIANCE_PRIOR", "CRAWL": "CORRECTION_AFTER"}
 
 
 def minimize(fun: Any, x0: Any, sigma0: Any, budget: int, rng: Any, **options: Any) -> Any:
@@ -37,7 +36,7 @@ def _tuned(options: dict[str, Any]) -> ExitStack:
     """Options in capitals are taken out, and replace the numbers in a folder's tuning.py."""
     modules = [importlib.import_module(f"nlqn.{folder}.tuning") for folder in FOLDERS]
     homes = {name: module for module in modules for name in vars(module)}
-    numbers = {FORMER_NAMES.get(key, key): options.pop(key) for key in [*options] if key.isupper()}
+    numbers = {key: options.pop(key) for key in [*options] if key.isupper()}
     if unknown := numbers.keys() - homes.keys():
         raise ValueError(f"no tuning.py in nlqn has {', '.join(sorted(unknown))}")
     patches = ExitStack()

@@ -1,10 +1,10 @@
 """The `nlqn` command: its subcommands, and errors as one line."""
 
-import signal
+import io
 import sys
 
+from runners import interrupts
 from runners.errors import UserError
-from runners.text import escape_what_cannot_be_printed
 
 USAGE = """\
 usage: nlqn COMMAND [KEY=VALUE ...]
@@ -19,7 +19,7 @@ usage: nlqn COMMAND [KEY=VALUE ...]
 Every command takes results=DIR (default: results) and writes only there, or to out=DIR.
 Tab completion: eval "$(nlqn -sc install=bash)"
 """
-RUNS_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+RUNS_FAILED, BAD_INPUT = 1, 2
 
 
 def main() -> int:
@@ -27,25 +27,19 @@ def main() -> int:
     if command in ("-h", "--help"):
         print(USAGE, end="")
         return 0
-    escape_what_cannot_be_printed()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name may be beyond the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        from runners.commands import COMMANDS  # Here, so that Ctrl-C during imports is quiet.
+        with interrupts.heeded():
+            from runners.commands import perform  # Here, so that Ctrl-C during imports is quiet.
 
-        if {"-sc", "--shell-completion"} & {command, *argv}:
-            from runners.config.flags import complete
-
-            complete([word for word in (command, *argv) if word not in COMMANDS], list(COMMANDS))
-            return 0
-        if command not in COMMANDS:
-            raise UserError(f"unknown command {command!r}; choose from {', '.join(COMMANDS)}")
-        failures = COMMANDS[command](argv)
+            failures = perform(command, argv)
     except (UserError, OSError) as error:
         print(f"nlqn: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("nlqn: interrupted. Finished runs are kept; repeat to go on.", file=sys.stderr)
-        return INTERRUPTED
+        print(interrupts.MESSAGE, file=sys.stderr)
+        return interrupts.STATUS
     for failure in failures:
         print(f"nlqn: failed: {failure}", file=sys.stderr)
     return RUNS_FAILED if failures else 0

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from runners import cli
-from runners.run import user_code
+from runners.run import user_files
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -68,12 +68,11 @@ def main(tmp_path, monkeypatch, capsys, request):
 
     def call(*args, status=0):
         monkeypatch.setattr(sys, "argv", ["nlqn", *args])
-        user_code._load_module.cache_clear()  # As in a new process.
+        user_files._loaded.clear()  # As in a new process.
         returned = cli.main()
         printed = capsys.readouterr()
         assert returned == status, printed.out + printed.err
         return printed.out + printed.err
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(cli.signal, "signal", lambda *_: None)
     return call

@@ -67,6 +67,7 @@ class Section:
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     pages: dict[str, str] = field(default_factory=dict)
+    left_out: list[tuple] = field(default_factory=list)  # Rows of the table of that name.
 
     def files(self, formats: Sequence[str] = ("png", "pdf")) -> Files:
         for picture in self.pictures:

@@ -3,28 +3,17 @@
 import html
 import math
 import re
+from numbers import Real
 from typing import Any
 
 import pandas as pd
 
 LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # After a row's \\, these would be read as its options.
-    "*": "{*}",
-    "σ": r"$\sigma$",
-    "Δ": r"$\Delta$",
-    "₀": "$_0$",
-    "ḡ": r"$\bar g$",
-    "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "×": r"$\times$",
-    "°": r"$^\circ$",
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
+    **{"[": "{[}", "*": "{*}"},  # After a row's \\, these would be read as its options.
+    **{"σ": r"$\sigma$", "Δ": r"$\Delta$", "₀": "$_0$", "ḡ": r"$\bar g$", "°": r"$^\circ$"},
+    **{"−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "×": r"$\times$"},
 }
 WRAP_AT = 45  # Characters. A column with longer text wraps.
 
@@ -48,8 +37,8 @@ def csv(table: pd.DataFrame, float_format: str | None = "%.8g") -> str:
     """A spreadsheet would run a cell that begins with = + - or @, so that gets an apostrophe."""
 
     def inert(cell: Any) -> Any:
-        is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" + cell if is_formula else cell
+        is_formula = not isinstance(cell, Real) and str(cell).lstrip().startswith(tuple("=+-@"))
+        return f"'{cell}" if is_formula else cell
 
     safe = table.rename(columns=inert)
     for name in safe.select_dtypes(exclude=["number", "bool"]):

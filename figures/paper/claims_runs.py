@@ -101,9 +101,8 @@ def theorem_claims(table: pd.DataFrame) -> list[Claim]:
     config, models = table.attrs["config"], table["model"].nunique()
     wide = table[table["sigma"] == table["sigma"].max()]
     at_sigma = f"at σ = {wide['sigma'].iloc[0]:g}"
-    errors = stats.bootstrap(
-        stats.median, wide["fit_error"].to_numpy(), rng=np.random.default_rng(0)
-    )
+    rng = np.random.default_rng(0)
+    errors = stats.bootstrap(stats.median, wide["fit_error"].to_numpy(), rng=rng)
     return [
         Claim(
             "Consistency theorem",
@@ -128,7 +127,7 @@ def theorem_claims(table: pd.DataFrame) -> list[Claim]:
 
 
 def share_solved(runs: pd.DataFrame) -> Interval:
-    return stats.share(np.isfinite(stats.solution_times(runs)))
+    return stats.share(runs["solved"].to_numpy())
 
 
 def _slowdown(runs: pd.DataFrame) -> Array:

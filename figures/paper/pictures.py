@@ -13,6 +13,7 @@ from figures.plots import style
 from figures.plots.colours import colour_map, curve_styles, ink, recoloured
 from figures.plots.problem import bands_note, draw_convergence, evaluations_axis
 from figures.statistics import measures as stats
+from figures.statistics.labels import across_problems
 from problems.catalog import FUNCTIONS
 
 DIRECTIONS = {
@@ -66,10 +67,9 @@ def _angle_grid(
 
 
 def benchmark_picture(runs: pd.DataFrame) -> Picture:
-    styles, tasks = curve_styles(runs), list(runs.groupby("task", sort=False))
-    figure = style.new_figure(
-        4.9, [style.line(entry) for entry in styles.values()], bands_note(runs)
-    )
+    runs = across_problems(runs)
+    styles, tasks = curve_styles(runs["curve"]), list(runs.groupby("task", sort=False))
+    figure = style.new_figure(4.9, [*map(style.line, styles.values())], bands_note(runs))
     grid, frames = figure.subplots(2, len(tasks), squeeze=False), []
     for (top, bottom), (_, group) in zip(grid.T, tasks, strict=True):
         function = group["config"].iloc[0]["problem"]["function"]
@@ -87,7 +87,7 @@ def benchmark_picture(runs: pd.DataFrame) -> Picture:
 
 
 def siam_picture(runs: pd.DataFrame) -> Picture:
-    look = style.line(next(iter(curve_styles(runs).values())))
+    look = style.line(next(iter(curve_styles(runs["curve"]).values())))
     one_run = {"color": look["color"], "alpha": 0.25, "linewidth": 0.5, "label": "one run"}
     middle = {"color": ink(), "label": "median"}
     figure = style.new_figure(2.6, [one_run, middle, look | {"label": "share solved"}])
@@ -102,8 +102,7 @@ def siam_picture(runs: pd.DataFrame) -> Picture:
     evaluations_axis(left, budget, first=10)
     left.set_xlabel("Evaluations")
 
-    times = np.sort(stats.solution_times(runs))
-    times = times[np.isfinite(times)]
+    times = np.sort(runs["solved_at"][runs["solved"]])
     shares = np.append(np.arange(len(times) + 1), len(times)) / len(runs)
     centre.step([0, *times, budget], shares, where="post", **look)
     centre.set(xlim=(0, budget), ylim=(-0.02, 1), xlabel="Evaluations", ylabel="Share solved")

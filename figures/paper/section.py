@@ -37,9 +37,8 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
             section.pictures.append(draw(runs[-1]))
             found += judge(runs[-1])
     if runs:
-        section.tables.append(
-            summary_table("paper_summary", "Experiments 2 and 3.", pd.concat(runs))
-        )
+        both = pd.concat(runs)
+        section.tables.append(summary_table("paper_summary", "Experiments 2 and 3.", both))
     if "readings" in experiments:
         caption = "What two readings of the paper's text change."
         readings = labelled(experiments["readings"])

@@ -2,15 +2,16 @@
 
 import itertools
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import pandas as pd
 from matplotlib.colors import Colormap, to_rgb
 
 from figures.plots.style import Styles, plain
-from figures.statistics.settings import SETTING
+from figures.statistics.keys import Key, sortable
+from figures.statistics.settings import Number
 
 OURS = "nlqn_adaptive"
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. No colour is the text's.
@@ -39,6 +40,7 @@ SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "osD^vP"
 SCALES = ("viridis", "copper", "cool")  # One for each swept key.
+LEAST_CONTRAST = 0.25  # In brightness, between a swept curve and the background.
 
 
 def ink() -> Any:
@@ -47,7 +49,13 @@ def ink() -> Any:
 
 
 def colour_map(ours: str) -> Colormap:
-    return mpl.colormaps[mpl.rcParams["image.cmap"] if _is_styled("image.cmap") else ours]
+    """Return the style's map or else ours, running from dark to bright."""
+    scale = mpl.colormaps[mpl.rcParams["image.cmap"] if _is_styled("image.cmap") else ours]
+    return scale.reversed() if brightness(scale(0.0)) > brightness(scale(1.0)) else scale
+
+
+def brightness(colour: Any) -> float:
+    return float(np.dot(to_rgb(colour), [0.3, 0.6, 0.1]))
 
 
 def recoloured(looks: Styles) -> Styles:
@@ -61,8 +69,8 @@ def recoloured(looks: Styles) -> Styles:
     }
 
 
-def curve_styles(runs: pd.DataFrame) -> Styles:
-    solver_of = dict(zip(runs["curve"], runs["solver"], strict=True))
+def curve_styles(curves: Iterable[Key]) -> Styles:
+    solver_of = {curve: curve.settings["name"] for curve in curves}
     ordered = _ordered(solver_of)
     spare = itertools.cycle(itertools.product(DASHES, SPARE_COLOURS))
     seen: set[str] = set()
@@ -75,39 +83,42 @@ def curve_styles(runs: pd.DataFrame) -> Styles:
             dash, colour = next(spare)
         seen |= set() if curve in ordered else {solver}
         looks[curve] = {"color": colour or ink(), "linestyle": dash, "marker": marker}
-        looks[curve]["label"] = plain(title + curve.removeprefix(solver))
+        looks[curve]["label"] = plain(title + curve.details)
         if solver == OURS:
             looks[curve]["zorder"] = 3
     others = recoloured({curve: look for curve, look in looks.items() if curve not in ordered})
     return {curve: others.get(curve) or look | ordered[curve] for curve, look in looks.items()}
 
 
-def _ordered(solver_of: dict[str, str]) -> Styles:
+def _ordered(solver_of: dict[Key, str]) -> Styles:
     """Colour a solver's curves by the number with the most values, and dash them by the rest."""
-    settings: dict[str, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
+    numbers: dict[str, dict[str, dict[Key, Number]]] = defaultdict(lambda: defaultdict(dict))
     for curve, solver in solver_of.items():
-        for found in SETTING.finditer(curve):
-            settings[solver][found[1]][curve] = found
-
-    def values(curves: dict[str, Any]) -> set[tuple[bool, float]]:
-        return {(found[0].endswith("n"), float(found[2])) for found in curves.values()}
-
-    by_key: dict[str, dict[str, Any]] = defaultdict(dict)
-    for own in settings.values():
-        key, curves = max(own.items(), key=lambda item: len(values(item[1])))
-        if len(values(curves)) > 1:
-            by_key[key] |= curves
+        for name, value in curve.shown.items():
+            if number := Number.of(value):
+                numbers[solver][name][curve] = number
+    swept: dict[str, dict[Key, Number]] = defaultdict(dict)
+    for own in numbers.values():
+        name, curves = max(own.items(), key=lambda item: len(set(item[1].values())))
+        if len(set(curves.values())) > 1:
+            swept[name] |= curves
     looks = {}
-    shades = (0.35, 1.0) if min(to_rgb(ink())) > 0.5 else (0.05, 0.85)  # Clear of the background.
-    for scale, curves in zip(itertools.cycle(SCALES), by_key.values()):
-        levels = sorted(values(curves))
-        colours = colour_map(scale)(np.linspace(*shades, len(levels)))
-        rests: dict[str, int] = {}
-        for curve, found in curves.items():
-            rest = rests.setdefault(curve.replace(found[0], "", 1), len(rests)) % len(DASHES)
-            colour = tuple(colours[levels.index(values({curve: found}).pop())])
-            looks[curve] = {"color": colour, "linestyle": DASHES[rest], "marker": MARKERS[rest]}
+    for scale, (name, curves) in zip(itertools.cycle(SCALES), swept.items()):
+        levels = sorted(set(curves.values()))
+        shades = dict(zip(levels, _visible_shades(scale, len(levels)), strict=True))
+        rests: dict[Any, int] = {}
+        for curve, level in curves.items():
+            others = solver_of[curve], sortable(curve.shown | {name: None})
+            i = rests.setdefault(others, len(rests)) % len(DASHES)
+            looks[curve] = {"color": shades[level], "linestyle": DASHES[i], "marker": MARKERS[i]}
     return looks
+
+
+def _visible_shades(scale: str, count: int) -> list[tuple[float, ...]]:
+    shades = list(map(tuple, colour_map(scale)(np.linspace(0.05, 1, 200))))
+    background = brightness(mpl.rcParams["axes.facecolor"])
+    clear = [shade for shade in shades if abs(brightness(shade) - background) > LEAST_CONTRAST]
+    return [(clear or shades)[int(i)] for i in np.linspace(0, len(clear or shades) - 1, count)]
 
 
 def _is_styled(key: Any) -> bool:

@@ -1,8 +1,7 @@
-"""The plots that pool a sweep's problems."""
+"""The plots that pool problems. In each panel, all curves must have run the same ones."""
 
 import math
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -43,69 +42,43 @@ def draw_pooled_ecdf(
     return data
 
 
-def _draw_profile(axes: Axes, profile: pd.DataFrame, styles: style.Styles) -> None:
-    widest = max(1.2 * profile["factor"].max(), LEAST_FACTOR)
-    for curve, rows in profile.groupby("solver", sort=False):
-        factors, shares = np.append(rows["factor"], widest), rows["share"].to_numpy()
-        look = style.line(styles[curve])
-        axes.plot(factors, np.append(shares, shares[-1]), drawstyle="steps-post", **look)
-    axes.set(xscale="log", xlim=(1, widest), ylim=(-0.02, 1.02), xlabel="ERT over the lowest")
-    axes.xaxis.set_minor_locator(NullLocator())
-
-
-def ecdf_picture(runs: pd.DataFrame) -> Picture:
-    tasks = runs.groupby("dim")["task"].nunique()
-    dims = sorted(tasks.nlargest(MOST_PANELS).index)
-    groups = [pooled.comparable(runs[runs["dim"] == dim]) for dim in dims]
-    drawn = pd.concat(groups)
-    styles = curve_styles(drawn)
-    figure, grid = panels(len(dims), styles, TARGETS_NOTE)
-    data = pd.concat(
-        draw_pooled_ecdf(axes, group, styles, f"n = {dim}").assign(dim=dim)
-        for axes, dim, group in zip(grid, dims, groups, strict=True)
-    )
-    caption = (
-        "Runtime ECDF over 51 targets, pooled over the problems of each dimension. Values and "
-        "gradients count alike."
-    )
-    if len(dims) < len(tasks):
-        caption += f" These are the {len(dims)} dimensions with the most problems."
-    return Picture(figure, "pooled_ecdf", caption + _left_out(runs, drawn), data)
-
-
-def group_picture(runs: pd.DataFrame) -> Picture:
-    groups = {name: pooled.comparable(part) for name, part in runs.groupby("group")}
-    drawn = pd.concat(list(groups.values())[:MOST_PANELS])
-    styles = curve_styles(drawn)
-    figure, grid = panels(drawn["group"].nunique(), styles, TARGETS_NOTE)
-    data = pd.concat(
-        draw_pooled_ecdf(axes, part, styles, style.plain(str(name), 24)).assign(group=name)
-        for axes, (name, part) in zip(grid, groups.items(), strict=False)
-    )
-    caption = (
-        "Runtime ECDF over 51 targets, pooled over the problems of each group, which are too many "
-        "to draw one by one."
-    )
-    return Picture(figure, "group_ecdf", caption + _left_out(runs, drawn), data)
+def ecdf_picture(runs: pd.DataFrame, by: str) -> Picture:
+    """A panel for each `dim` or `group`, or for those of them with the most problems."""
+    tasks = runs.groupby(by)["task"].nunique()
+    runs = runs[runs[by].isin(tasks.nlargest(MOST_PANELS).index)]
+    styles, parts, frames = curve_styles(runs["curve"]), runs.groupby(by), []
+    figure, grid = panels(len(parts), styles, TARGETS_NOTE)
+    for axes, (name, part) in zip(grid, parts, strict=True):
+        title = f"n = {name}" if by == "dim" else style.plain(name, 24)
+        frames.append(draw_pooled_ecdf(axes, part, styles, title).assign(**{by: name}))
+    name, panel = ("pooled_ecdf", "dimension") if by == "dim" else ("group_ecdf", "group")
+    caption = f"Runtime ECDF over 51 targets, pooled over the problems of each {panel}."
+    if rest := ", ".join(map(str, tasks.index.difference(runs[by]))):
+        caption += f" There is no room for the {panel}s with the fewest problems: {rest}."
+    return Picture(figure, name, caption, pd.concat(frames))
 
 
 def profile_picture(runs: pd.DataFrame) -> Picture:
-    drawn = pooled.comparable(runs)
-    styles = curve_styles(drawn)
+    styles = curve_styles(runs["curve"])
     figure, (axes,) = panels(1, styles)
-    _draw_profile(axes, profile := pooled.performance_profile(drawn), styles)
-    count = drawn["task"].nunique()
+    profile = pooled.performance_profile(runs)
+    widest = max(1.2 * profile["factor"].max(), LEAST_FACTOR)
+    for curve, rows in profile.groupby("solver", sort=False):
+        shares, look = [*rows["share"], rows["share"].max()], style.line(styles[curve])
+        axes.plot([*rows["factor"], widest], shares, drawstyle="steps-post", **look)
+    axes.set(xscale="log", xlim=(1, widest), ylim=(-0.02, 1.02), xlabel="ERT over the lowest")
+    axes.xaxis.set_minor_locator(NullLocator())
+    count = runs["task"].nunique()
     axes.set(ylabel="Share of problems", title=f"Performance profile on {count} problems")
     caption = (
         "Performance profile: the share of problems on which a solver's ERT is within a factor "
         "of the lowest. A problem that nobody solved counts against all."
     )
-    return Picture(figure, "performance_profile", caption + _left_out(runs, drawn), profile)
+    return Picture(figure, "performance_profile", caption, profile)
 
 
 def data_picture(runs: pd.DataFrame) -> Picture:
-    drawn = pooled.comparable(runs)
-    styles, profile = curve_styles(drawn), pooled.data_profile(drawn)
+    styles, profile = curve_styles(runs["curve"]), pooled.data_profile(runs)
     note = "A run solves a start when it has made 1 − τ of the largest decrease from that start."
     figure, grid = panels(profile["tau"].nunique(), styles, note)
     for axes, (tau, part) in zip(grid, profile.groupby("tau", sort=False), strict=True):
@@ -118,13 +91,4 @@ def data_picture(runs: pd.DataFrame) -> Picture:
         axes.xaxis.set_minor_locator(NullLocator())
     grid[0].set_ylabel("Share of starts")
     caption = "Data profiles (Moré and Wild), which need no known minimum. Higher is better."
-    return Picture(figure, "data_profile", caption + _left_out(runs, drawn), profile)
-
-
-def _left_out(runs: pd.DataFrame, drawn: pd.DataFrame) -> str:
-    if len(drawn) == len(runs):
-        return ""
-    return (
-        f" {len(runs) - len(drawn):,} of {len(runs):,} runs are left out, so that the solvers in "
-        "a panel have all run the same problems."
-    )
+    return Picture(figure, "data_profile", caption, profile)

@@ -9,7 +9,6 @@ from figures.output.section import Picture, file_name
 from figures.plots import style
 from figures.plots.colours import curve_styles
 from figures.statistics import measures as stats
-from figures.statistics import pooled
 
 EVALUATIONS = "Evaluations (values + gradients)"
 
@@ -41,10 +40,8 @@ def bands_note(runs: pd.DataFrame) -> str:
 def draw_ecdf(axes: Axes, runs: pd.DataFrame, styles: style.Styles) -> pd.DataFrame:
     frames = []
     for curve, group in runs.groupby("curve", sort=False):
-        budgets = stats.budget_grid(group["budget"].max())
-        reached = pooled.runtime_ecdf(group, budgets)
-        axes.plot(budgets, reached, drawstyle="steps-post", **style.line(styles[curve]))
-        frames.append(pd.DataFrame({"solver": curve, "evals": budgets, "share": reached}))
+        frames.append(rows := pd.DataFrame({"solver": curve} | stats.ecdf(group)))
+        axes.plot(rows["evals"], rows["share"], drawstyle="steps-post", **style.line(styles[curve]))
     if not any(frame["share"].any() for frame in frames):
         axes.text(0.5, 0.5, "No gap below 100", transform=axes.transAxes, ha="center")
     axes.set(ylim=(-0.02, 1.02), ylabel="Share of (run, target) pairs")
@@ -58,14 +55,12 @@ def evaluations_axis(axes: Axes, budget: int, first: int = 1) -> None:
 
 
 def task_picture(runs: pd.DataFrame) -> Picture:
-    task, styles = runs["task"].iloc[0], curve_styles(runs)
-    figure = style.new_figure(
-        2.9, [style.line(entry) for entry in styles.values()], bands_note(runs)
-    )
+    task, styles = runs["task"].iloc[0], curve_styles(runs["curve"])
+    figure = style.new_figure(2.9, [*map(style.line, styles.values())], bands_note(runs))
     left, right = figure.subplots(1, 2)
     data = draw_convergence(left, runs, styles).merge(draw_ecdf(right, runs, styles))
     figure.suptitle(style.plain(task))
     caption = f"{task}. Left: median gap and quartiles. Right: runtime ECDF over 51 targets."
     if not runs["minimum_known"].all():
         caption += " The minimum is unknown: gaps are to the best value found."
-    return Picture(figure, f"problem-{file_name(task)}", caption, data)
+    return Picture(figure, f"problem-{file_name(str(task))}", caption, data)

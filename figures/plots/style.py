@@ -27,22 +27,24 @@ SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-    "svg.hashsalt": "nlqn",  # Or else the ids in a file are random.
     "text.usetex": False,
 }
+OVER_ANY_STYLE: dict[Any, Any] = {
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "svg.hashsalt": "nlqn",  # Or else the ids in a file are random.
+}
 
-Styles = dict[str, dict[str, Any]]
+Styles = dict[Any, dict[str, Any]]
 
 
 def styled(styles: Sequence[Any] = ()) -> Any:
     """Return the context in which pictures are to be made and saved."""
-    return matplotlib.style.context([SETTINGS, *styles])
+    return matplotlib.style.context([SETTINGS, *styles, OVER_ANY_STYLE])
 
 
-def plain(label: str, width: int = 90) -> str:
+def plain(label: object, width: int = 90) -> str:
     """Keep Matplotlib from reading a user's name as mathematics."""
-    return textwrap.fill(label, width).replace("$", r"\$")
+    return textwrap.fill(str(label), width).replace("$", r"\$")
 
 
 def span(counts: pd.Series) -> str:

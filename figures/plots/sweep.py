@@ -15,9 +15,11 @@ from matplotlib.ticker import LogLocator, NullLocator
 from figures.output.section import Picture, file_name
 from figures.output.tables import number
 from figures.plots import style
-from figures.plots.colours import colour_map, curve_styles, ink
+from figures.plots.colours import brightness, colour_map, curve_styles, ink
+from figures.statistics.keys import Key
 from figures.statistics.ranking import best_row
-from figures.statistics.sweeps import DIM, Sweep, number_of, short
+from figures.statistics.settings import Number
+from figures.statistics.sweeps import DIM, Sweep, short
 
 MEASURES = {"ert": "ERT (evaluations)", "success": "Share solved", "median_gap": "Median final gap"}
 COLUMNS = [f"{name}{end}" for name in MEASURES for end in ("", "_low", "_high")]
@@ -27,7 +29,7 @@ DODGE = 0.05  # Of the axis: the width over which the bars at one value are spre
 
 def line_picture(sweep: Sweep) -> Picture:
     cells, title = sweep.cells, _title(sweep.key)
-    looks = curve_styles(cells.assign(curve=cells["line"], solver=cells["name_of_solver"]))
+    looks = curve_styles(cells["line"])
     note = f"Bars: 95% intervals, from {style.span(cells['runs'])} runs for each point."
     figure = style.new_figure(2.6, list(looks.values()), note)
     for axes, (measure, label) in zip(figure.subplots(1, 3), MEASURES.items(), strict=True):
@@ -36,7 +38,7 @@ def line_picture(sweep: Sweep) -> Picture:
         axes.set(xlabel=title, ylabel=_label(label, cells))
         offsets = np.linspace(-1, 1, len(looks) + 2)[1:-1] * DODGE / 2
         for offset, (line, rows) in zip(offsets, cells.groupby("line", sort=False), strict=True):
-            _draw_line(axes, rows, measure, looks[str(line)], offset)
+            _draw_line(axes, rows, measure, looks[line], offset)
     figure.suptitle(style.plain(_problem(sweep, sweep.runs)))
     caption = (
         f"{sweep.problem}: ERT against {'dimension' if sweep.key == DIM else sweep.key}, with the "
@@ -98,7 +100,7 @@ def _measure_axis(axes: Axes, cells: pd.DataFrame, measure: str) -> None:
         axes.yaxis.set_major_formatter(lambda value, _: number(value))
 
 
-def heat_picture(sweep: Sweep, other: str, planes: list[tuple[str, pd.DataFrame]]) -> Picture:
+def heat_picture(sweep: Sweep, other: str, planes: list[tuple[Key, pd.DataFrame]]) -> Picture:
     drawn = planes[:MOST_PLANES]
     cells = pd.concat([part.assign(solver=title) for title, part in planes])
     note = f"Each cell: {style.span(cells['runs'])} runs. Brighter is better."
@@ -122,8 +124,8 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[str, pd.DataFrame]
 
 
 def _draw_plane(axes: Axes, cells: pd.DataFrame, measure: str, every: Any, mark: bool) -> None:
-    rows, columns = (sorted(set(cells[name]), key=number_of) for name in ("row", "text"))
-    table = cells.pivot(index="row", columns="text", values=measure).loc[rows, columns].to_numpy()
+    rows, columns = (sorted(set(cells[name])) for name in ("row", "level"))
+    table = cells.pivot(index="row", columns="level", values=measure).loc[rows, columns].to_numpy()
     finite = every[np.isfinite(every)]
     norm, scale = Normalize(0, 1), colour_map("viridis")
     if measure != "success":
@@ -134,27 +136,25 @@ def _draw_plane(axes: Axes, cells: pd.DataFrame, measure: str, every: Any, mark:
     axes.imshow(colours, origin="lower", aspect="auto", interpolation="none")
     for (row, column), value in np.ndenumerate(table):
         if not math.isnan(value) and (len(columns) <= MOST_ANNOTATED or math.isinf(value)):
-            is_dark = colours[row, column, :3] @ [0.3, 0.6, 0.1] < 0.5
+            is_dark = brightness(colours[row, column]) < 0.5
             colour = ink() if math.isinf(value) else "white" if is_dark else "black"
             size = "small" if len(columns) < 5 else "xx-small"
-            text = (
-                "∞" if math.isinf(value) else number(float(f"{value:.2g}" if value < 1 else value))
-            )
+            text = number(float(f"{value:.2g}" if value < 1 else value)).replace("inf", "∞")
             axes.text(column, row, text, ha="center", va="center", color=colour, size=size)
     if len(columns) > MOST_ANNOTATED:
         bar = axes.figure.colorbar(mappable=ScalarMappable(norm, scale), ax=axes)
         bar.ax.minorticks_off()
     for name, part in cells.groupby("row") if mark else ():
-        corner = columns.index(best_row(part)["text"].iloc[0]) - 0.48, rows.index(name) - 0.47
+        corner = columns.index(best_row(part)["level"].iloc[0]) - 0.48, rows.index(name) - 0.47
         axes.add_patch(Rectangle(corner, 0.96, 0.94, fill=False, ec="#EE3377", lw=1.5))
-    for axis, texts in ((axes.xaxis, columns), (axes.yaxis, rows)):
-        step = math.ceil(len(texts) / MOST_TICKS)
-        axis.set_ticks(range(0, len(texts), step), [_short(text) for text in texts[::step]])
+    for axis, levels in ((axes.xaxis, columns), (axes.yaxis, rows)):
+        step = math.ceil(len(levels) / MOST_TICKS)
+        axis.set_ticks(range(0, len(levels), step), [_short(level) for level in levels[::step]])
     axes.grid(False)
 
 
-def _short(text: str) -> str:
-    return number(number_of(text)) + "n" * text.endswith("n")
+def _short(level: Number) -> str:
+    return number(level.value) + "n" * level.is_per_dimension
 
 
 def _label(label: str, cells: pd.DataFrame) -> str:
@@ -173,7 +173,6 @@ def _title(key: str) -> str:
 
 def _name(problem: str, *keys: str) -> str:
     """A plain name stays as it is, so that it can be typed."""
-    name = "_".join(
-        [problem, *(k.replace(".", "_") if "." in short(k) else short(k) for k in keys)]
-    )
+    parts = (key.replace(".", "_") if "." in short(key) else short(key) for key in keys)
+    name = "_".join([problem, *parts])
     return f"sweep_{name if re.fullmatch('[a-z0-9_]{1,60}', name) else file_name(name)}"

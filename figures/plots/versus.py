@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from figures.output.section import Picture
 from figures.output.tables import number, with_interval
@@ -26,6 +26,8 @@ VERDICTS = {
     "No clear difference": "#777777",
     "More evaluations": "#D55E00",
 }
+LETTER: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+LETTER["arrowprops"] = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0}
 GROUP_COLOURS = ("#332288", "#44AA99", "#DDAA33", "#CC6677", "#88CCEE", "#117733", "#AA4499")
 
 
@@ -38,10 +40,8 @@ def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
     ends = drawn[["ratio", "low", "high"]].to_numpy()
     ends = np.append(ends[np.isfinite(ends) & (ends > 0)], [0.9, 1.1])
     # One very wide interval must not squeeze all others.
-    limits = (
-        max(ends.min(), min(drawn["ratio"].min(), 1) / 4) / 1.05,
-        min(ends.max(), max(drawn["ratio"].max(), 1) * 4) * 1.05,
-    )
+    ends = ends.clip(min(drawn["ratio"].min(), 1) / 4, max(drawn["ratio"].max(), 1) * 4)
+    limits = ends.min() / 1.05, ends.max() * 1.05
     for axes, (solver, rows) in zip(grid, solvers, strict=True):
         _draw_forest(axes, rows, limits)
         axes.set_title(_short(str(solver)))
@@ -72,7 +72,7 @@ def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) ->
         if span < 4
         else LogLocator(subs=(1, 2, 5) if span < 30 else (1,), numticks=9)
     )
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axes.xaxis.set_major_formatter(lambda value, _: number(value))
     axes.xaxis.set_minor_locator(NullLocator())
 
 
@@ -92,14 +92,11 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
     margin = max(costs.max() / costs.min(), 10) ** (0.2 if len(drawn) == 1 else 0.36)
     for axes, (solver, rows) in zip(grid, drawn, strict=True):
         for group, part in rows.groupby("group"):
-            axes.plot(
-                part["baseline_evals"], part["evals"], markersize=3, alpha=0.8, **styles[group]
-            )
+            axes.plot(part["baseline_evals"], part["evals"], ms=3, alpha=0.8, **styles[group])
         sides = costs.min() / 1.5, costs.max() * 1.5
         axes.plot(sides, sides, color=ink(), linewidth=0.8)
-        axes.set(
-            xscale="log", yscale="log", xlim=sides, ylim=(sides[0] / margin, sides[1] * margin)
-        )
+        axes.set(xscale="log", yscale="log", xlim=sides)
+        axes.set_ylim(sides[0] / margin, sides[1] * margin)
         axes.set(xlabel=f"Evaluations of {_short(baseline, 30)}", ylabel=_short(str(solver)))
         axes.minorticks_off()
         _name_outliers(axes, rows, 7.5 if len(drawn) == 1 else 6)
@@ -111,16 +108,15 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
     return Picture(figure, "versus_scatter", caption + " The table has more." * is_cut, table)
 
 
-def budget_picture(table: pd.DataFrame, solvers: pd.DataFrame, baseline: str) -> Picture:
-    """`solvers` has each curve's solver."""
+def budget_picture(table: pd.DataFrame, baseline: str) -> Picture:
     overall = table[table["group"] == OVERALL]
-    styles = curve_styles(solvers)
+    styles = curve_styles(overall["solver"])
     note = "Bands: 95% intervals. A tie counts half, and above ½ is better than the baseline."
     figure = style.new_figure(2.9, list(styles.values()), note)
     axes = figure.subplots()
     axes.axhline(0.5, color=ink(), linewidth=0.8)
     for solver, rows in overall.groupby("solver", sort=False):
-        look = styles[str(solver)]
+        look = styles[solver]
         axes.plot(rows["evals"], rows["wins"], **look)
         ends = rows["evals"], rows["low"], rows["high"]
         if len(rows) > 1:
@@ -146,17 +142,9 @@ def _name_outliers(axes: Axes, rows: pd.DataFrame, size: float) -> None:
         # The letters fan out, as their points may coincide.
         angles = np.radians(180 - 30 * (named["baseline_evals"] * outward).rank(method="first"))
         for row, angle, letter in zip(named.itertuples(), angles, letters, strict=False):
-            lines.append(f"{letter}  {_short(row.problem)}: {number(row.ratio)}×")
-            axes.annotate(
-                letter,
-                (row.baseline_evals, row.evals),
-                2.2 * size * outward * np.array([np.cos(angle), np.sin(angle)]),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                fontsize=size,
-                arrowprops={"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0},
-            )
+            lines.append(f"{letter}  {_short(str(row.problem))}: {number(row.ratio)}×")
+            offset = 2.2 * size * outward * np.array([np.cos(angle), np.sin(angle)])
+            axes.annotate(letter, (row.baseline_evals, row.evals), offset, size=size, **LETTER)
         look: dict[str, Any] = {"fontsize": size, "in_layout": False} | sides
         axes.text(*place, "\n".join(lines), transform=axes.transAxes, **look)
 

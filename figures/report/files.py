@@ -7,58 +7,42 @@ import pandas as pd
 from figures.output import tables
 from figures.output.section import Files, Picture, Section, Table
 from figures.paper.section import paper
-from figures.plots import pooled as pooled_plots
 from figures.plots import problem as plots
 from figures.report.comparison import comparison
 from figures.report.page import page
-from figures.statistics import pooled, ranking, summary
+from figures.report.pooled import MOST_DRAWN, pooled
+from figures.statistics import left_out, ranking, summary
 
-MOST_DRAWN = 16  # Problems. Nobody looks at more, one by one.
+
+def standard_sections(runs: pd.DataFrame, experiments: dict[str, pd.DataFrame]) -> list[Section]:
+    """`runs` are labelled, unless there are none."""
+    sections = [paper(experiments), comparison(experiments)]
+    return sections if runs.empty else [*sections, pooled(runs), _all_runs(runs)]
 
 
 def report_files(
+    sections: list[Section],
     runs: pd.DataFrame,
     experiments: dict[str, pd.DataFrame],
     notes: list[str],
-    *first: Section,
     formats: Sequence[str] = ("png", "pdf"),
 ) -> Files:
-    """`runs` are labelled, unless there are none. The report begins with the sections `first`."""
-    sections = [*first, paper(experiments), comparison(experiments)]
     if not runs.empty:
-        sections += [_pooled(runs), _all_runs(runs)]
         yield "tables/runs.csv", tables.csv(summary.each_run(runs), float_format=None).encode()
+    if rows := [row for section in sections for row in section.left_out]:
+        sections = [*sections, Section(tables=[left_out.table(rows)])]
     for section in sections:
         yield from section.files(formats)
     studies = {name: f.attrs["config"] for name, f in experiments.items() if "config" in f.attrs}
     yield "report.html", page(sections, runs, studies, notes).encode()
 
 
-def _pooled(runs: pd.DataFrame) -> Section:
-    section = Section()
-    if runs["task"].nunique() > 1:
-        profile = pooled_plots.profile_picture(runs)
-        section.pictures += [pooled_plots.ecdf_picture(runs), profile]
-        section.tables += [
-            Table("pooled_ecdf", "The ECDFs pooled by dimension.", pooled.ecdf_by_dimension(runs)),
-            Table("performance_profile", "The performance profile.", profile.data),
-        ]
-    timed = runs[~runs["is_noisy"]]
-    if timed["curve"].nunique() > 1 or timed["task"].nunique() > 1:
-        section.pictures.append(profile := pooled_plots.data_picture(timed))
-        section.tables.append(Table("data_profile", "The data profiles.", profile.data))
-    return section
-
-
 def _pictures(runs: pd.DataFrame) -> list[Picture]:
     """Too many problems are drawn by group, or else only pooled."""
-    pictures = []
-    if runs["task"].nunique() > MOST_DRAWN and runs["is_grouped"].any():
-        pictures.append(pooled_plots.group_picture(runs[runs["is_grouped"]]))
+    if runs["task"].nunique() > MOST_DRAWN:
         runs = runs[~runs["is_grouped"]]
-    if runs["task"].nunique() <= MOST_DRAWN:
-        pictures += [plots.task_picture(group) for _, group in runs.groupby("task", sort=False)]
-    return pictures
+    tasks = runs.groupby("task", sort=False)
+    return [plots.task_picture(group) for _, group in tasks] if len(tasks) <= MOST_DRAWN else []
 
 
 def _all_runs(runs: pd.DataFrame) -> Section:
@@ -84,8 +68,6 @@ def _all_runs(runs: pd.DataFrame) -> Section:
             Table("ert_targets", "ERT at several gaps.", summary.ert_by_target(runs)),
             Table("fixed_budget", "Gaps at fixed budgets.", summary.fixed_budget(runs)),
             Table("rank_tests", "Mann-Whitney tests, Holm-adjusted within each problem.", tests),
-            Table(
-                "ecdf", "Runtime ECDFs over the 51 targets from 100 to 1e-8.", summary.ecdf(runs)
-            ),
+            Table("ecdf", "Runtime ECDFs over 51 targets from 100 to 1e-8.", summary.ecdf(runs)),
         ],
     )

@@ -13,7 +13,7 @@ NO_VALUE = 1e300  # Stands for "no finite value yet", which JSON cannot spell.
 
 
 def files(runs: pd.DataFrame) -> Files:
-    for function_id, (family, on_family) in enumerate(runs.groupby("family"), start=1):
+    for function_id, (family, on_family) in enumerate(runs.groupby("family", sort=False), start=1):
         stem = f"f{function_id}_{file_name(str(family))}"
         for curve, group in on_family.groupby("curve"):
             folder, scenarios = f"ioh/{file_name(str(curve))}", []
@@ -26,9 +26,9 @@ def files(runs: pd.DataFrame) -> Files:
                 "version": IOH_VERSION,
                 "suite": "nlqn",
                 "function_id": function_id,
-                "function_name": family,
+                "function_name": str(family),
                 "maximization": False,
-                "algorithm": {"name": curve, "info": group["config"].iloc[0]["solver"]["method"]},
+                "algorithm": {"name": str(curve), "info": curve.settings["method"]},
                 "attributes": ["evaluations", "raw_y"],
                 "scenarios": scenarios,
             }

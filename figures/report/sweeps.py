@@ -10,6 +10,7 @@ from figures.output.section import Picture, Section, Table
 from figures.output.tables import number
 from figures.plots import sweep as plots
 from figures.statistics import ranking, summary, sweeps
+from figures.statistics.left_out import left_out
 from figures.statistics.sweeps import DIM, Sweep
 
 MOST_PROBLEMS, MOST_PICTURES = 6, 20
@@ -28,11 +29,15 @@ def swept(runs: pd.DataFrame) -> Section:
     for sweep in found:
         # A set of many problems must not draw a user's own into its pool.
         by_key[sweep.key, sweep.runs["is_grouped"].all()].append(sweep)
-    drawn = [
-        sweep
-        for same in by_key.values()
-        for sweep in (same if len(same) <= MOST_PROBLEMS else [sweeps.pooled(same, runs)])
-    ]
+    drawn, dropped = [], []
+    for same in by_key.values():
+        if len(same) <= MOST_PROBLEMS:
+            drawn += same
+        else:
+            drawn.append(pool := sweeps.pooled(same, runs))
+            own = runs[runs["run_id"].isin(pd.concat(sweep.runs for sweep in same)["run_id"])]
+            reason = "the problems in a pool must have run the same values and seeds"
+            dropped += left_out(f"the sweep of {pool.key}", own, pool.runs, reason)
     cells = pd.concat([_named(sweep, sweep.cells) for sweep in found], ignore_index=True)
     numbers = cells[["problem", "solver", "key", "value", "runs", "solved", *plots.COLUMNS]]
     text = _with_setting(summary.brief(cells, intervals=True), cells, "setting")
@@ -41,6 +46,7 @@ def swept(runs: pd.DataFrame) -> Section:
         tables=[
             Table("sweep", "Each value of each swept number, with 95% intervals.", numbers, text)
         ],
+        left_out=dropped,
     )
     if best := [_named(sweep, sweeps.best_values(sweep)) for sweep in drawn if sweep.has_best]:
         section.headline = "The best value of each swept setting."
@@ -63,15 +69,15 @@ def _named(sweep: Sweep, cells: pd.DataFrame) -> pd.DataFrame:
 
 def _with_setting(shown: pd.DataFrame, cells: pd.DataFrame, column: str) -> pd.DataFrame:
     settings = [
-        f"{sweeps.short(key)}={text}" + f" ({number(value)})" * (sweeps.number_of(text) != value)
-        for key, text, value in cells[["key", "text", "value"]].to_numpy()
+        f"{sweeps.short(key)}={level}" + f" ({number(value)})" * (level.value != value)
+        for key, level, value in cells[["key", "level", "value"]].to_numpy()
     ]
     shown.insert(2, column, settings)
     return shown
 
 
 def _best_table(best: pd.DataFrame) -> Table:
-    best["not clearly worse"] = best["unbeaten"].map(", ".join)
+    best["not clearly worse"] = [", ".join(map(str, levels)) for levels in best["unbeaten"]]
     text = _with_setting(summary.brief(best), best, "best")
     text["not clearly worse"] = best["not clearly worse"]
     text["seeds needed"] = best["seeds_needed"].map(ranking.seeds_text)

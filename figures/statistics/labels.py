@@ -1,42 +1,44 @@
-"""Names that tell apart every two runs whose settings differ, so that none are pooled."""
+"""The columns that the statistics group runs by, and measure them against."""
 
-import json
-import os
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from figures.statistics.settings import Config, as_text, flat, per_dimension, ranks
+from figures.statistics.keys import Key, keys, ranks, sortable
+from figures.statistics.measures import times_to
+from figures.statistics.settings import Config, flat, per_dimension
 
 TRANSFORMS = {"rotate": "rotated", "shift": "shifted", "bounds": "bounded", "units": "odd units"}
 BOXES = ("box", "bounds")
 # They change where a run starts and ends, and not the function's minimum.
 BESIDE_THE_FUNCTION = ("sigma0", "box", "x0", "gap", "cost", "units", "noise", "gradient_noise")
-LONGEST_VALUE = 40
+# They say which code runs. A number, in contrast, may be chosen to suit each problem.
+CODE = ("name", "method", "file", "fun", "sampler", "linesearch", "scaling", "without")
 
 
 def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
-    """Add the columns that the statistics group by and measure against, and sort by them.
+    """Add the columns, and sort by the keys among them.
 
-    `family` is the problem in any dimension, `task` the problem in one, and `curve` the solver
-    with its budget. `minimum` is the known minimum or else the function's best value. `tolerance`
-    is `gap` or else the problem's, at which runs stop.
+    The key `family` is the problem in any dimension, `task` the problem in one, and `curve` the
+    solver with its budget on that family. `minimum` is the known minimum or else the function's
+    best value. `tolerance` is `gap` or else the problem's, at which runs stop. `solved_at` is the
+    evaluations to that, or inf for a run that has not reached it or has not finished.
     """
     configs: dict[str, Config] = dict(zip(runs["setting_id"], runs["config"], strict=True))
     table = pd.DataFrame({"setting_id": list(configs), "config": list(configs.values())})
     problems = [config["problem"] for config in configs.values()]
-    table["family"] = labels([_family(problem) for problem in without_long_boxes(problems)])
-    table["task"] = table["family"] + [f", n={problem['dim']}" for problem in problems]
+    families = [_family(problem) for problem in without_long_boxes(problems)]
+    table["family"] = keys(families, titles=[problem_name(p) + transforms(p) for p in problems])
+    table["task"] = [_task(*pair) for pair in zip(table["family"], problems, strict=True)]
     table["is_grouped"] = ["group" in problem for problem in problems]
     table["group"] = [problem.get("group", problem["name"]) for problem in problems]
     table["budget"] = [config["budget"] for config in configs.values()]
     table["stops_at"] = [problem["gap"] for problem in problems]
     table["tolerance"] = gap or table["stops_at"]
     table["function"] = [
-        json.dumps({key: v for key, v in problem.items() if key not in BESIDE_THE_FUNCTION})
+        sortable({key: v for key, v in problem.items() if key not in BESIDE_THE_FUNCTION})
         for problem in problems
     ]
     table["minimum"] = np.array([problem["minimum"] for problem in problems], dtype=float)
@@ -44,42 +46,41 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     table["may_go_lower"] = [problem.get("function") == "fit" for problem in problems]
     table["is_noisy"] = ["noise" in problem for problem in problems]
     table["minimum_known"] = table["minimum"].notna()
-    table["curve"] = ""
-    for _, group in table.groupby("family"):
-        dims = [config["problem"]["dim"] for config in group["config"]]
-        budgets_differ = (group.groupby("task")["budget"].nunique() > 1).any()
-        solvers = [flat(config["solver"]) for config in group["config"]]
-        if budgets_differ:
-            solvers = [s | {"budget": b} for s, b in zip(solvers, group["budget"], strict=True)]
-        table.loc[group.index, "curve"] = labels(per_dimension(solvers, dims), ["budget"])
+    table["curve"] = pd.concat(_curves(part) for _, part in table.groupby("family", sort=False))
 
     runs = runs.merge(table.drop(columns="config"), on="setting_id")
     # A solver may leave the last few evaluations unused, where a batch no longer fits.
     runs["spent"] = runs["evals"].where(runs["stop"] != "budget", runs["budget"])
-    best = runs.groupby("function")["best_f"].transform("min")
+    best = runs.groupby("function", sort=False)["best_f"].transform("min")
     runs["minimum"] = runs["minimum"].fillna(best.where(np.isfinite(best), 0.0))
-    order = [runs[name].map(ranks(runs[name])) for name in ("curve", "task")]
-    return runs.iloc[np.lexsort(order)].reset_index(drop=True)
+    times = times_to(runs, (runs["minimum"] + runs["tolerance"]).to_numpy()[:, None])[:, 0]
+    runs["solved_at"] = np.where(runs["finished"], times, np.inf)
+    runs["solved"] = np.isfinite(runs["solved_at"])
+    return ordered(runs, "task", "curve")
 
 
-def solver_labels(runs: pd.DataFrame, in_numbers: bool = False) -> pd.Series:
-    """Return labels that hold across problems, for labelled runs.
+def ordered(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Sort by these columns of keys."""
+    order = [rows[name].map(ranks(rows[name])) for name in reversed(columns)]
+    return rows.iloc[np.lexsort(order)].reset_index(drop=True)
 
-    They show the keys in which solvers of one name differ on some task, and so not those that
-    merely follow the problem. `in_numbers` shows k=20 where they would show k=2n.
+
+def across_problems(runs: pd.DataFrame, with_budget: bool = False) -> pd.DataFrame:
+    """Give labelled runs a `curve` that holds across problems.
+
+    It has the settings in which solvers of one name differ on some task, and so not those that
+    merely follow the problem. On request it has the budget, if budgets differ on every task.
     """
-    settings = runs.drop_duplicates("setting_id")
-    solvers = [flat(config["solver"]) for config in settings["config"]]
-    firsts: dict[tuple[str, str], Config] = {}
-    shown: dict[str, set[str]] = defaultdict(lambda: {"name"})
-    for task, solver in zip(settings["task"], solvers, strict=True):
+    table = runs.drop_duplicates("setting_id")
+    solvers = [flat(config["solver"]) for config in table["config"]]
+    firsts: dict[tuple[Key, str], Config] = {}
+    varied: dict[str, set[str]] = defaultdict(lambda: set(CODE))
+    for task, solver in zip(table["task"], solvers, strict=True):
         first = firsts.setdefault((task, solver["name"]), solver)
-        shown[solver["name"]] |= {
-            k for k in first | solver if first.get(k, ...) != solver.get(k, ...)
-        }
-    solvers = [{k: v for k, v in s.items() if k in shown[s["name"]]} for s in solvers]
-    names = labels(solvers if in_numbers else per_dimension(solvers, settings["dim"]))
-    return runs["setting_id"].map(dict(zip(settings["setting_id"], names, strict=True)))
+        varied[solver["name"]] |= {name for _, name, _ in {*sortable(first)} ^ {*sortable(solver)}}
+    solvers = [{k: v for k, v in s.items() if k in varied[s["name"]]} for s in solvers]
+    curves = _solver_keys(solvers, table, with_budget and _budgets_differ(table).all())
+    return runs.assign(curve=runs["setting_id"].map(curves.set_axis(table["setting_id"])))
 
 
 def problem_name(problem: Config) -> str:
@@ -89,13 +90,18 @@ def problem_name(problem: Config) -> str:
     return name if is_named else f"{name} {problem['which']}"
 
 
+def transforms(problem: Config) -> str:
+    """Return the words that follow the problem's name."""
+    words = [word for key, word in TRANSFORMS.items() if problem.get(key)]
+    words += ["noisy"] * ("noise" in problem)
+    return f" ({', '.join(words)})" if words else ""
+
+
 def without_long_boxes(problems: list[Config]) -> list[Config]:
     """A pair or a start for each variable always differs between dimensions, which says nothing."""
     boxes: dict[tuple[str, int], set[str]] = defaultdict(set)
     for problem in problems:
-        boxes[problem["name"], problem["dim"]].add(
-            str([problem.get(key) for key in (*BOXES, "x0")])
-        )
+        boxes[problem["name"], problem["dim"]].add(str([*map(problem.get, (*BOXES, "x0"))]))
     varied = {name for (name, _), seen in boxes.items() if len(seen) > 1}
     return [
         p
@@ -106,47 +112,28 @@ def without_long_boxes(problems: list[Config]) -> list[Config]:
 
 
 def _family(problem: Config) -> Config:
-    """Leave out what follows from the dimension, and name the transforms and a set's member."""
-    apart = ("dim", "rotate", "shift")
-    family = {key: v for key, v in flat(problem).items() if key not in apart}
-    words = [word for key, word in TRANSFORMS.items() if problem.get(key)]
-    words += ["noisy"] * ("noise" in problem)
-    if problem.get("noise") == problem.get("gradient_noise"):
-        family.pop("gradient_noise", None)
-    family["name"] = problem_name(problem) + (f" ({', '.join(words)})" if words else "")
-    return family
+    is_implied = problem.get("noise") == problem.get("gradient_noise")
+    apart = ("dim", *["gradient_noise"] * is_implied)
+    return {key: value for key, value in flat(problem).items() if key not in apart}
 
 
-def labels(configs: list[Config], always: Sequence[str] = ()) -> list[str]:
-    """Return each config's name, with the keys in which configs of that name differ."""
-    spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
-    keys = list(dict.fromkeys(key for config in configs for key in config))
-    for config in configs:
-        for key in keys:
-            spellings[config["name"], key].add(json.dumps(config.get(key, ...), default=str))
-
-    folder = _shared_folder(configs)
-    found = []
-    owners: dict[str, list[Config]] = defaultdict(list)
-    for config in configs:
-        shown = [k for k in config if k in always or len(spellings[config["name"], k]) > 1]
-        label = " ".join([config["name"], *(f"{k}={_short(config[k], folder)}" for k in shown)])
-        # A shortened value, or a name that looks like a label, can still make two alike.
-        if config not in owners[label]:
-            owners[label].append(config)
-        rank = owners[label].index(config)
-        found.append(f"{label} #{rank + 1}" if rank else label)
-    return found
+def _task(family: Key, problem: Config) -> Key:
+    details = f"{family.details}, n={problem['dim']}"
+    return replace(family, value=(family.value, problem["dim"]), details=details)
 
 
-def _shared_folder(configs: list[Config]) -> str:
-    """Return the folder of all files of Algorithm 1's parts, which a label need not show."""
-    parts = (config.get(key) for config in configs for key in ("sampler", "linesearch", "scaling"))
-    folders = [os.path.dirname(part) for part in parts if part and os.path.isabs(part)]
-    return os.path.join(os.path.commonpath(folders), "") if folders else ""
+def _curves(family: pd.DataFrame) -> pd.Series:
+    solvers = [flat(config["solver"]) for config in family["config"]]
+    curves = _solver_keys(solvers, family, _budgets_differ(family).any())
+    return curves.map(lambda key: replace(key, value=(key.value, family["family"].iloc[0].value)))
 
 
-def _short(value: Any, folder: str) -> str:
-    text = f"{value:.6g}" if isinstance(value, float) else as_text(value)
-    text = text.removeprefix(folder) if ":" in text else text
-    return text if len(text) <= LONGEST_VALUE else "..." + text[-LONGEST_VALUE:]
+def _budgets_differ(settings: pd.DataFrame) -> pd.Series:
+    return settings.groupby("task", sort=False)["budget"].nunique() > 1
+
+
+def _solver_keys(solvers: list[Config], settings: pd.DataFrame, with_budget: bool) -> pd.Series:
+    if with_budget:
+        solvers = [s | {"budget": b} for s, b in zip(solvers, settings["budget"], strict=True)]
+    dims = [config["problem"]["dim"] for config in settings["config"]]
+    return pd.Series(keys(per_dimension(solvers, dims), ["budget"]), settings.index)

@@ -25,18 +25,10 @@ def hitting_times(runs: pd.DataFrame, gaps: ArrayLike) -> Array:
 
 def times_to(runs: pd.DataFrame, levels: Array) -> Array:
     """As `hitting_times`, for a row of values for each run."""
-    times = np.empty(levels.shape)
-    for row, own, evals, values in zip(
-        times, levels, runs["trace_evals"], runs["trace_f"], strict=True
-    ):
+    times, traces = np.empty(levels.shape), runs[["trace_evals", "trace_f"]].to_numpy()
+    for row, own, (evals, values) in zip(times, levels, traces, strict=True):
         row[:] = np.append(evals, np.inf)[np.searchsorted(-values, -own)]
     return times
-
-
-def solution_times(runs: pd.DataFrame) -> Array:
-    """Return each run's evaluations to its tolerance. One that did not finish has not solved."""
-    levels = runs["minimum"].to_numpy() + runs["tolerance"].to_numpy()
-    return np.where(runs["finished"], times_to(runs, levels[:, None])[:, 0], np.inf)
 
 
 def resolution(gaps: Array, minimum: Any, tolerance: Any) -> Array:
@@ -70,6 +62,13 @@ def final_gaps(runs: pd.DataFrame) -> Array:
     return np.maximum(runs["best_f"] - runs["minimum"], runs["tolerance"]).to_numpy()
 
 
+def constraint_calls(runs: pd.DataFrame) -> float:
+    """Return their mean in a run, or NaN without constraints and for traces of format 1."""
+    if "ctol" not in runs["config"].iloc[0]["problem"]:
+        return np.nan
+    return runs[["constr_nfev", "constr_njev"]].to_numpy(dtype=float).sum(axis=1).mean()
+
+
 def quantile(values: Array, level: ArrayLike, axis: int = -1) -> Array:
     """NumPy's quantile, except that next to inf it is inf and not NaN."""
     with np.errstate(invalid="ignore"):
@@ -91,8 +90,9 @@ def share(solved: Array) -> tuple[float, float, float]:
     return hits / len(solved), float(low), float(high)
 
 
-def evaluations_spent(runs: pd.DataFrame, times: Array) -> Array:
-    """What each run adds to ERT: its hitting time, or else all that it spent."""
+def evaluations_spent(runs: pd.DataFrame, times: Any = None) -> Array:
+    """What each run adds to ERT: its hitting time, by default `solved_at`, or else all it spent."""
+    times = runs["solved_at"] if times is None else times
     return np.where(np.isfinite(times), times, runs["spent"])
 
 
@@ -122,9 +122,14 @@ def interval(resampled: Array) -> tuple[float, float, float]:
 
 
 def runtime_ecdf(runs: pd.DataFrame, budgets: Array) -> Array:
-    """Return the share of (run, target) pairs reached within each budget."""
-    times = np.sort(hitting_times(runs, TARGETS), axis=None)
-    return np.searchsorted(times, budgets, side="right") / times.size
+    """Return the share of (run, target) pairs within each budget. Each task weighs the same."""
+    times = (hitting_times(part, TARGETS).ravel() for _, part in runs.groupby("task", sort=False))
+    return np.mean([np.sort(t).searchsorted(budgets, side="right") / t.size for t in times], axis=0)
+
+
+def ecdf(runs: pd.DataFrame, points: int = 200) -> dict[str, Array]:
+    budgets = budget_grid(runs["budget"].max(), points)
+    return {"evals": budgets, "share": runtime_ecdf(runs, budgets)}
 
 
 def budget_grid(largest: int, points: int = 200) -> Array:

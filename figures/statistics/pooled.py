@@ -1,16 +1,21 @@
-"""Statistics over many tasks at once. Each task weighs the same, however many runs it has."""
+"""Statistics over many tasks at once. Each task weighs the same, however many runs it has.
+
+The runs' curves must hold across problems.
+"""
 
 import numpy as np
 import pandas as pd
 
 from figures.statistics import measures as stats
-from problems.base import Array
+from figures.statistics.summary import solved_text
 
 DATA_TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)  # Moré and Wild's τ.
+COMPARABLE = "pooled solvers must have run the same problems, and the largest budget counts"
 
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """Keep curves and tasks such that each curve has run each task, and half the tasks stay."""
+    runs = runs[runs["budget"] == runs.groupby(["task", "curve"])["budget"].transform("max")]
     ran = pd.crosstab(runs["task"], runs["curve"]) > 0
     curves = list(ran.sum().sort_values(ascending=False, kind="stable").index)
     while len(curves) > 1 and 2 * ran[curves].all(axis=1).sum() < ran[curves[0]].sum():
@@ -19,36 +24,20 @@ def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["task"].isin(tasks) & runs["curve"].isin(curves)]
 
 
-def runtime_ecdf(runs: pd.DataFrame, budgets: Array) -> Array:
-    """Return one curve's share of (run, target) pairs within each budget, averaged over tasks."""
-    shares = [stats.runtime_ecdf(group, budgets) for _, group in runs.groupby("task")]
-    return np.mean(shares, axis=0)
-
-
 def ecdf_by_dimension(runs: pd.DataFrame) -> pd.DataFrame:
     frames = []
-    for dim, group in runs.groupby("dim"):
-        for curve, rows in comparable(group).groupby("curve", sort=False):
-            budgets = stats.budget_grid(rows["budget"].max(), points=26)
-            names = {"dim": dim, "solver": curve, "problems": rows["task"].nunique()}
-            reached = {"evals": budgets, "share": runtime_ecdf(rows, budgets)}
-            frames.append(pd.DataFrame(names | reached))
+    for (dim, curve), rows in runs.groupby(["dim", "curve"], sort=False):
+        names = {"dim": dim, "solver": curve, "problems": rows["task"].nunique()}
+        frames.append(pd.DataFrame(names | stats.ecdf(rows, 26)))
     return pd.concat(frames, ignore_index=True)
-
-
-def ert_ratios(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return each curve's ERT over the lowest, a row for each task, and inf if it did not solve."""
-    times = stats.solution_times(runs)
-    costs = runs.assign(cost=stats.evaluations_spent(runs, times), solved=np.isfinite(times))
-    sums = costs.groupby(["task", "curve"], sort=False)[["cost", "solved"]].sum()
-    erts = (sums["cost"] / sums["solved"]).unstack()[runs["curve"].unique()]
-    return erts.div(erts.min(axis=1), axis=0).fillna(np.inf)
 
 
 def performance_profile(runs: pd.DataFrame) -> pd.DataFrame:
     """The share of tasks within each factor of the lowest ERT (Dolan and Moré, 2002)."""
-    frames = []
-    for curve, ratios in ert_ratios(runs).items():
+    costs, frames = runs.assign(cost=stats.evaluations_spent(runs)), []
+    sums = costs.groupby(["task", "curve"], sort=False)[["cost", "solved"]].sum()
+    erts = (sums["cost"] / sums["solved"]).unstack()[runs["curve"].unique()]
+    for curve, ratios in erts.div(erts.min(axis=1), axis=0).fillna(np.inf).items():
         factors = np.unique(np.append(1.0, ratios[np.isfinite(ratios)]))
         shares = np.searchsorted(np.sort(ratios), factors, side="right") / len(ratios)
         frames.append(pd.DataFrame({"solver": curve, "factor": factors, "share": shares}))
@@ -89,9 +78,8 @@ def scores(runs: pd.DataFrame) -> pd.DataFrame:
     """Each curve's runs solved, the area under its ECDF on a log axis, and its typical gap."""
     rows = []
     for curve, group in runs.groupby("curve", sort=False):
-        solved = f"{np.isfinite(stats.solution_times(group)).sum()}/{len(group)}"
-        area = runtime_ecdf(group, np.geomspace(1, group["budget"].max(), 200)).mean()
+        area = stats.runtime_ecdf(group, np.geomspace(1, group["budget"].max(), 200)).mean()
         gap = np.exp(np.log(stats.final_gaps(group)).mean())
-        rows.append((curve, group["task"].nunique(), solved, area, gap))
+        rows.append((curve, group["task"].nunique(), solved_text(group), area, gap))
     columns = ["solver", "problems", "solved", "area under the ECDF", "geometric mean gap"]
     return pd.DataFrame(rows, columns=columns)

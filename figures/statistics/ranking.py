@@ -45,7 +45,7 @@ def rank_tests(runs: pd.DataFrame) -> pd.DataFrame:
     table["p_holm"] = table.groupby("problem")["p"].transform(lambda p: stats.holm(p.to_numpy()))
     is_clear = table["p_holm"] < SIGNIFICANCE
     better = table["first"].where(table["first_wins"] > 0.5, table["second"])
-    table["better"] = better.where(is_clear, "")
+    table["better"] = better.astype(object).where(is_clear, "")
     table["seeds_needed"] = table.pop("seeds_needed").mask(is_clear)
     return table
 
@@ -96,19 +96,15 @@ def seeds_text(seeds: float) -> str:
 
 def _outcomes(runs: pd.DataFrame, budget: int) -> np.ndarray:
     """Return each run's evaluations and, if it has not solved within the budget, its gap."""
-    times = stats.solution_times(runs)
+    times = runs["solved_at"]
     gaps = np.where(times <= budget, 0, stats.gaps_at(runs, budget)[:, 0])
     return np.column_stack((np.minimum(times, budget + 1), gaps))
 
 
 def _ranks(outcomes: np.ndarray, minimum: float, tolerance: float) -> np.ndarray:
     """As in COCO: solved runs by their evaluations, then the others by their gap."""
-    keys = np.column_stack((outcomes[:, 0], _levels(outcomes[:, 1], minimum, tolerance)))
+    gaps, places = np.unique(outcomes[:, 1], return_inverse=True)
+    # Neighbouring gaps within the problem's resolution are one level.
+    is_apart = np.diff(gaps) > stats.resolution(gaps[:-1], minimum, tolerance)
+    keys = np.column_stack((outcomes[:, 0], np.append(0, is_apart.cumsum())[places]))
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-
-
-def _levels(gaps: np.ndarray, minimum: float, tolerance: float) -> np.ndarray:
-    """Number the distinct gaps in order. Neighbours within the problem's resolution are one."""
-    distinct, places = np.unique(gaps, return_inverse=True)
-    resolution = stats.resolution(distinct[:-1], minimum, tolerance)
-    return np.append(0, np.cumsum(np.diff(distinct) > resolution))[places]

@@ -1,6 +1,5 @@
-"""One solver against its peers, and against itself without a part, on paired runs."""
+"""Ours against its peers, and against itself without a part. Ours is the baseline of the pairs."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,80 +7,81 @@ import pandas as pd
 
 from figures.output.tables import number, with_interval
 from figures.statistics import measures as stats
-from figures.statistics.paired import mean_with_interval
+from figures.statistics import versus
+from figures.statistics.paired import mean_with_interval, share_with_interval
+from figures.statistics.summary import solved_text
 
 AHEAD, TIE, BEHIND = "ahead", "no clear difference", "behind"
 SAME_GAP = 1e-6  # Relative. Equal minima differ by rounding.
+BUDGETS = (200, 600, 10_000)
 
 
-def against_best_peer(runs: pd.DataFrame, ours: str) -> pd.DataFrame:
+def against_best_peer(runs: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
     """A row for each problem. Its best peer is chosen with hindsight."""
     rows = []
-    for task, own, peers in _contests(runs, ours):
-        peer = peers[peers["curve"] == _best(peers)]
-        measure = "gap" if _goes_by_gap(pd.concat((own, peer))) else "cost"
-        ratio, low, high = _ratio(own, peer, measure)
+    for task, contest in pairs.groupby("task", sort=False):
+        own, peer = versus.sides(runs, best := _best(contest))
+        by_gap = _goes_by_gap(pd.concat((own, peer)))
+        ratio, low, high = _ratio(best, "log_gap" if by_gap else "log_cost")
         verdict = BEHIND if low > 1 + SAME_GAP else AHEAD if high < 1 - SAME_GAP else TIE
-        outcomes = _outcome(own), peer["curve"].iloc[0], _outcome(peer)
-        compared = "gap" if measure == "gap" else "evaluations"
+        outcomes = _outcome(own), best["solver"].iloc[0], _outcome(peer)
+        compared = "gap" if by_gap else "evaluations"
         rows.append((task, *outcomes, compared, with_interval(ratio, low, high), verdict))
     columns = ["problem", "we", "best peer", "its result", "compared by", "ratio", "we are"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def standing(runs: pd.DataFrame, ours: str) -> dict[str, Any]:
+def standing(runs: pd.DataFrame, pairs: pd.DataFrame) -> dict[str, Any]:
     """Sum a set of problems up. A ratio comes with the ends of its interval."""
-    _, owns, peers = zip(*_contests(runs, ours), strict=True)
-    own, all_peers = pd.concat(owns), pd.concat(peers)
-    counts = all_peers.groupby("curve")["task"].nunique()
-    name = _best(all_peers[all_peers["curve"].map(counts) == counts.max()])
-    single = all_peers[all_peers["curve"] == name]
-    each = pd.concat(part[part["curve"] == _best(part)] for part in peers)
+    contests = [part for _, part in pairs.groupby("task", sort=False)]
+    counts = pairs.groupby("solver")["task"].transform("nunique")
+    single, each = _best(pairs[counts == counts.max()]), pd.concat(map(_best, contests))
     unseen = pd.concat(
-        held[held["curve"] == _best(part[part["seed"] != seed])]
-        for part in peers
+        held[held["solver"].isin(_best(part[part["seed"] != seed])["solver"])]
+        for part in contests
         for seed, held in part.groupby("seed")
     )
-    verdicts = against_best_peer(runs, ours)["we are"]
+    own, verdicts = runs.iloc[pairs["row_baseline"].unique()], against_best_peer(runs, pairs)
     solved = " / ".join(str(part["solved"].sum()) for part in (own, single, each))
     return {
-        "problems": len(owns),
+        "problems": len(contests),
         "runs": len(own),
         "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
-        "best single peer": name,
-        "over it": _ratio(own, single),
-        "over the best of each problem": _ratio(own, each),
-        "the same, chosen on other seeds": _ratio(own, unseen),
-        "problems won / lost": f"{(verdicts == AHEAD).sum()} / {(verdicts == BEHIND).sum()}",
+        "best single peer": single["solver"].iloc[0],
+        "over it": _ratio(single),
+        "over the best of each problem": _ratio(each),
+        "the same, chosen on other seeds": _ratio(unseen),
+        "won": sum(verdicts["we are"] == AHEAD),
+        "lost": sum(verdicts["we are"] == BEHIND),
+        "our paired runs": runs.iloc[np.intersect1d(single["row_baseline"], each["row_baseline"])],
     }
 
 
-def ablation(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each curve's cost over the first's, on the runs that both have made."""
-    (name, whole), *others = _scored(runs).groupby("curve", sort=False)
-    rows = [(name, _solved(whole), "", "")]
-    for curve, part in others:
-        if (changes := _changes(part, whole, "cost")).empty:
-            continue
+def at_fixed_budgets(runs: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    """Of the pairs that differ, the share in which ours is lower, with its interval."""
+    rows = []
+    for peer, part in pairs.groupby("solver", sort=False):
+        budgets = [evals for evals in BUDGETS if evals <= part["budget"].min()]
+        for evals, column in zip(budgets, 1 - versus.scores(runs, part, budgets).T, strict=True):
+            differ, shares = column != 0.5, (np.nan, 0.0, 1.0)
+            if differ.any():
+                shares = share_with_interval(versus.by_task_and_seed(part[differ], column[differ]))
+            rows.append((peer, f"at {evals:,}", shares[0], with_interval(*shares)))
+    return pd.DataFrame(rows, columns=["peer", "evals", "lower", "text"])
+
+
+def ablation(runs: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    """Each variant's cost over the baseline's."""
+    whole = runs.iloc[pairs["row_baseline"].unique()]
+    rows = [(name, solved_text(whole), "", "") for name in whole["curve"][:1]]
+    for variant, part in pairs.groupby("solver", sort=False):
+        changes = part["log_cost"] - part["log_cost_baseline"]
+        by_task, by_seed = (changes.groupby(part[name]).mean() for name in ("task", "seed"))
         # Its few problems were chosen for the part, so only the seeds are a sample.
-        by_task, by_seed = changes.mean(axis=1), changes.mean(axis=0).to_numpy()[None]
-        ratio = np.exp(mean_with_interval(by_seed, np.random.default_rng(0)))
+        ratio = np.exp(mean_with_interval(by_seed.to_numpy()[None], np.random.default_rng(0)))
         worst = f"{by_task.idxmax()}: {number(np.exp(by_task.max()))}"
-        rows.append((curve, _solved(part), with_interval(*ratio), worst))
+        rows.append((variant, solved_text(part), with_interval(*ratio), worst))
     return pd.DataFrame(rows, columns=["solver", "solved", "cost ratio", "highest on"])
-
-
-def _scored(runs: pd.DataFrame) -> pd.DataFrame:
-    """`cost` and `gap` are logarithms."""
-    times, gaps = stats.solution_times(runs), np.log(stats.final_gaps(runs))
-    costs = np.where(runs["is_noisy"], gaps, stats.log_costs(times, runs["budget"].to_numpy()))
-    return runs.assign(solved=np.isfinite(times), cost=costs, gap=gaps, time=times)
-
-
-def _contests(runs: pd.DataFrame, ours: str) -> Iterator[tuple[Any, pd.DataFrame, pd.DataFrame]]:
-    for task, rows in _scored(runs).groupby("task", sort=False):
-        if (is_ours := rows["curve"] == ours).any() and not is_ours.all():
-            yield task, rows[is_ours], rows[~is_ours]
 
 
 def _goes_by_gap(runs: pd.DataFrame) -> bool:
@@ -89,40 +89,27 @@ def _goes_by_gap(runs: pd.DataFrame) -> bool:
     return bool(runs["is_noisy"].all() or not (runs["solved"] & runs["minimum_known"]).any())
 
 
-def _best(runs: pd.DataFrame) -> Any:
-    """Return the curve with the lowest mean cost, or None if there is no run."""
-    order = ["gap"] if _goes_by_gap(runs) else ["cost", "gap"]
-    # Rounded, so that curves that never solve tie on their cost.
-    means = runs.groupby("curve", sort=False)[order].mean().round(9)
-    return next(iter(means.sort_values(order, kind="stable").index), None)
+def _best(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Keep the pairs of the peer with the lowest mean cost."""
+    order = ["log_gap"] if _goes_by_gap(pairs) else ["log_cost", "log_gap"]
+    # Rounded, so that peers that never solve tie on their cost.
+    means = pairs.groupby("solver", sort=False)[order].mean().round(9)
+    return pairs[pairs["solver"].isin(means.sort_values(order, kind="stable").index[:1])]
 
 
-def _changes(own: pd.DataFrame, other: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Return a row for each task and a column for each seed."""
-    # A run without a finite value counts as the worst that has one.
-    first, second = (part.set_index(["task", "seed"])[measure] for part in (own, other))
-    worst = pd.concat((first, second)).replace(np.inf, np.nan).max()
-    return (first.clip(upper=worst) - second.clip(upper=worst)).dropna().unstack()
-
-
-def _ratio(own: pd.DataFrame, other: pd.DataFrame, measure: str = "cost") -> tuple[float, ...]:
-    if (changes := _changes(own, other, measure)).empty:
+def _ratio(pairs: pd.DataFrame, measure: str = "log_cost") -> tuple[float, ...]:
+    """Ours over the peer's. A run without a finite value counts as the worst that has one."""
+    both = pairs[[f"{measure}_baseline", measure]].to_numpy()
+    if not (finite := both[both < np.log(versus.LARGEST_GAP)]).size:
         return np.nan, np.nan, np.nan
-    return tuple(np.exp(mean_with_interval(changes.to_numpy(), np.random.default_rng(0))))
-
-
-def _solved(runs: pd.DataFrame) -> str:
-    return f"{runs['solved'].sum()}/{len(runs)}"
+    return versus.ratio(pairs, np.subtract(*both.clip(max=finite.max()).T))
 
 
 def _outcome(runs: pd.DataFrame) -> str:
     """One cell: the ERT with the runs solved, or the median gap where ERT says nothing."""
-    calls = np.nan
-    if "ctol" in runs["config"].iloc[0]["problem"]:
-        calls = runs[["constr_nfev", "constr_njev"]].to_numpy(dtype=float).sum(axis=1).mean()
+    calls = stats.constraint_calls(runs)
     free = "" if np.isnan(calls) else f", {number(calls)} constraint calls a run"
     if _goes_by_gap(runs):
-        return f"gap {number(np.median(np.exp(runs['gap'])))}{free}"
-    spent = stats.evaluations_spent(runs, runs["time"].to_numpy())
-    ert = float(stats.expected_runtime(spent, runs["solved"].to_numpy()))
-    return f"ERT {number(ert)} ({_solved(runs)}){free}"
+        return f"gap {number(np.median(stats.final_gaps(runs)))}{free}"
+    ert = float(stats.expected_runtime(stats.evaluations_spent(runs), runs["solved"].to_numpy()))
+    return f"ERT {number(ert)} ({solved_text(runs)}){free}"

@@ -1,9 +1,10 @@
-"""A run's settings under the keys of the command line, and how they are spelled and sorted."""
+"""A run's settings under the keys of the command line, and how they are spelled."""
 
 import json
-import re
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeGuard
 
@@ -11,8 +12,25 @@ Config = dict[str, Any]
 # What a stored config leaves out when it is not set.
 UNSET = {"problem.noise": 0.0, "problem.gradient_noise": 0.0, "problem.units": 0.0}
 PAPER_SAMPLES = 3  # Algorithm 1's k over n, where solver.k is null.
-SETTING = re.compile(r" ([^\s=]+)=(-?\d+\.?\d*(?:e[-+]?\d+)?)n?(?=[ ,]|$)")
-NUMBER = re.compile(r"(?<==)-?\d+\.?\d*(?:e[-+]?\d+)?|\d+")
+
+
+@dataclass(frozen=True, order=True)
+class Number:
+    """A number, or a count that follows the dimension, such as 2n."""
+
+    is_per_dimension: bool
+    value: float
+
+    @staticmethod
+    def of(value: Any) -> "Number | None":
+        if isinstance(value, Number):
+            return value
+        return Number(False, value) if is_number(value) and not math.isnan(value) else None
+
+    def __str__(self) -> str:
+        if self.is_per_dimension:
+            return f"{self.value:.6g}n"
+        return f"{self.value:.10g}" if isinstance(self.value, float) else str(self.value)
 
 
 def flat(config: Config, prefix: str = "") -> Config:
@@ -58,7 +76,7 @@ def per_dimension(configs: Sequence[Config], dims: Iterable[int]) -> list[Config
                 follows.add((name, key, dim))
     return [
         {
-            key: f"{v / dim:.6g}n"
+            key: Number(True, v / dim)
             if (config["name"], key, dim) in follows and type(v) is int
             else v
             for key, v in config.items()
@@ -73,18 +91,6 @@ def _likeness(dim: int, sets: dict[int, set[Any]]) -> float:
     return max((len(sets[dim] & other) / len(sets[dim] | other) for other in others), default=0)
 
 
-def ranks(labels: Iterable[str]) -> dict[str, int]:
-    """Order labels that differ only in numbers by value, and others as they first appear."""
-    firsts: dict[str, int] = {}
-    keys = {
-        label: (
-            firsts.setdefault(NUMBER.sub("0", label), len(firsts)),
-            [float(text) for text in NUMBER.findall(label)],
-        )
-        for label in dict.fromkeys(labels)
-    }
-    return {label: rank for rank, label in enumerate(sorted(keys, key=keys.__getitem__))}
-
-
 def as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+    is_plain = isinstance(value, str | Number)
+    return str(value) if is_plain else json.dumps(value, separators=(",", ":"))

@@ -9,8 +9,8 @@ import pandas as pd
 from figures.output.section import Table
 from figures.output.tables import number, with_interval
 from figures.statistics import measures as stats
-from figures.statistics.labels import solver_labels
-from figures.statistics.settings import as_text, ranks, resolved
+from figures.statistics.labels import across_problems, ordered
+from figures.statistics.settings import as_text, resolved
 
 ERT_TARGETS = (1e2, 1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 
@@ -24,9 +24,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for names, group in curves(runs):
         rng = np.random.default_rng(0)  # Afresh, so that no row depends on the others.
-        times = stats.solution_times(group)
-        solved = np.isfinite(times)
-        spent = stats.evaluations_spent(group, times)
+        solved, spent = group["solved"].to_numpy(), stats.evaluations_spent(group)
         row = names | {
             "dim": group["dim"].iloc[0],
             "budget": group["budget"].iloc[0],
@@ -38,15 +36,11 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
         }
         erts = stats.bootstrap(stats.expected_runtime, spent, solved, rng=rng)
         gaps = stats.bootstrap(stats.median, stats.final_gaps(group), rng=rng)
-        for name, ends in {
-            "success": stats.share(solved),
-            "ert": stats.interval(erts),
-            "median_gap": stats.interval(gaps),
-        }.items():
+        found = stats.share(solved), stats.interval(erts), stats.interval(gaps)
+        for name, ends in zip(("success", "ert", "median_gap"), found, strict=True):
             row |= zip((name, f"{name}_low", f"{name}_high"), ends, strict=True)
-        if "ctol" in group["config"].iloc[0]["problem"]:  # Traces of format 1 give NaN.
-            calls = group[["constr_nfev", "constr_njev"]].to_numpy(dtype=float)
-            row["constraint_calls"] = calls.sum(axis=1).mean()
+        if "ctol" in group["config"].iloc[0]["problem"]:
+            row["constraint_calls"] = stats.constraint_calls(group)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -74,23 +68,17 @@ def brief(table: pd.DataFrame, intervals: bool = False) -> pd.DataFrame:
     return shown
 
 
+def solved_text(runs: pd.DataFrame) -> str:
+    return f"{runs['solved'].sum()}/{len(runs)}"
+
+
 def by_group(runs: pd.DataFrame) -> pd.DataFrame:
     """A table to read, with each group's runs solved and their geometric mean of evaluations."""
-    times = stats.solution_times(runs)
-    runs = runs.assign(
-        solver=solver_labels(runs),
-        solved=np.isfinite(times),
-        cost=stats.log_costs(times, runs["budget"].to_numpy()),
-    )
-    runs = runs.iloc[np.lexsort((runs["solver"].map(ranks(runs["solver"])), runs["group"]))]
+    runs = ordered(across_problems(runs), "curve").sort_values("group", kind="stable")
+    runs["cost"] = stats.log_costs(runs["solved_at"].to_numpy(), runs["budget"].to_numpy())
     rows = [
-        (
-            *names,
-            part["task"].nunique(),
-            f"{part['solved'].sum()}/{len(part)}",
-            number(np.exp(part["cost"].mean())),
-        )
-        for names, part in runs.groupby(["group", "solver"], sort=False)
+        (*names, part["task"].nunique(), solved_text(part), number(np.exp(part["cost"].mean())))
+        for names, part in runs.groupby(["group", "curve"], sort=False)
     ]
     return pd.DataFrame(rows, columns=["group", "solver", "problems", "solved", "evaluations"])
 
@@ -113,12 +101,7 @@ def fixed_budget(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
-    frames = []
-    for names, group in curves(runs):
-        budgets = stats.budget_grid(group["budget"].iloc[0], points=26)
-        reached = {"evals": budgets, "share": stats.runtime_ecdf(group, budgets)}
-        frames.append(pd.DataFrame(names | reached))
-    return pd.concat(frames, ignore_index=True)
+    return pd.concat(pd.DataFrame(names | stats.ecdf(group, 26)) for names, group in curves(runs))
 
 
 def ert_by_target(runs: pd.DataFrame) -> pd.DataFrame:
@@ -139,13 +122,12 @@ def ert_by_target(runs: pd.DataFrame) -> pd.DataFrame:
 
 def each_run(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each run: its outcome, and its settings under their Hydra keys."""
-    table = runs[["run_id", "problem", "solver", "seed", "evals", "best_f"]].reset_index(drop=True)
-    times = stats.solution_times(runs)
-    table["solved"] = np.isfinite(times)
-    table["seconds"] = runs["seconds"].round(4).to_numpy()
-    table["solved_at"] = pd.Series(times).where(table["solved"]).astype("Int64")
-    table["final_gap"] = stats.final_gaps(runs)
-    table = table.join(runs[["nfev", "njev", "stop"]].reset_index(drop=True))
+    table = runs[["run_id", "problem", "solver", "seed", "evals", "best_f", "solved"]].assign(
+        seconds=runs["seconds"].round(4),
+        solved_at=runs["solved_at"].where(runs["solved"]).astype("Int64"),
+        final_gap=stats.final_gaps(runs),
+    )
+    table = table.join(runs[["nfev", "njev", "stop"]]).reset_index(drop=True)
     cells = {
         setting: {k: as_text(v) if isinstance(v, list) else v for k, v in resolved(config).items()}
         for setting, config in dict(zip(runs["setting_id"], runs["config"], strict=True)).items()

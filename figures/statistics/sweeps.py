@@ -4,18 +4,24 @@ A *line* is two or more settings that differ in one number and in nothing else. 
 them. So a sweep is seen whether one command has made it, a shell loop or several machines.
 """
 
-import json
-import re
+import statistics
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from figures.statistics import ranking, summary
-from figures.statistics.labels import labels, problem_name, solver_labels, without_long_boxes
-from figures.statistics.settings import Config, flat, is_number, per_dimension, ranks, resolved
+from figures.statistics.keys import Key, keys, sortable
+from figures.statistics.labels import (
+    across_problems,
+    ordered,
+    problem_name,
+    transforms,
+    without_long_boxes,
+)
+from figures.statistics.settings import Config, Number, flat, is_number, per_dimension, resolved
 
 DIM = "problem.dim"
 # They name the problem, or follow from other keys.
@@ -26,10 +32,10 @@ NO_SETTINGS = ("problem.number", "problem.minimum", "problem.name", "solver.name
 class Sweep:
     problem: str
     key: str
-    # A row for each cell: its line, its `value` as a number and as `text`, its other settings as
-    # `context`, and the columns of a summary.
+    # A row for each cell: its `line`, its `value`, that value as a `level` such as 2n, its other
+    # settings as `context`, and the columns of a summary.
     cells: pd.DataFrame
-    runs: pd.DataFrame  # With the line as their task, and the text as their curve.
+    runs: pd.DataFrame  # With the line as their task, and the level as their curve.
 
     @property
     def has_best(self) -> bool:
@@ -43,10 +49,8 @@ def short(key: str) -> str:
 
 def find(runs: pd.DataFrame) -> list[Sweep]:
     """`runs` are labelled."""
-    settings = runs.groupby(["task", "curve"], sort=False).agg(
-        config=("config", "first"), family=("family", "first"), runs=("seed", "size")
-    )
-    settings = settings.reset_index()
+    groups = runs.groupby(["task", "curve"], sort=False)
+    settings = groups[["config", "family"]].first().assign(runs=groups.size()).reset_index()
     settings["name"] = [problem_name(config["problem"]) for config in settings["config"]]
     return [
         _measured(str(name), key, cells, runs)
@@ -59,18 +63,18 @@ def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
     """Join sweeps of one key over the problems that have run the same values and seeds."""
     key = sweeps[0].key
     cells = pd.concat([sweep.cells.assign(name=sweep.problem) for sweep in sweeps])
-    values = cells.groupby(["name", "line"])["text"].transform(" ".join)
-    cells = cells[(values == values.mode()[0]).to_numpy()]
-    solvers = runs.assign(label=solver_labels(runs)).groupby(["task", "curve"])["label"].first()
-    own_key = re.compile(rf" {re.escape(short(key))}=\S+")
-    lines = [
-        own_key.sub("", solvers[pair]) for pair in zip(cells["task"], cells["curve"], strict=True)
-    ]
-    cells = cells[["task", "curve", "name_of_solver", "text", "name"]].assign(
-        line=lines, value=cells["text"].map(number_of), context=[{}] * len(cells)
+    lines = [part for _, part in cells.groupby(["name", "line"], sort=False)]
+    commonest = statistics.mode(tuple(part["level"]) for part in lines)
+    cells = pd.concat(part for part in lines if tuple(part["level"]) == commonest)
+    solvers = across_problems(runs)["curve"].groupby([runs["task"], runs["curve"]]).first()
+    others = [_without(solvers[c.task, c.curve].settings, short(key)) for c in cells.itertuples()]
+    title = f"{cells['name'].nunique()} problems"
+    cells = cells[["task", "curve", "level"]].assign(
+        line=keys(others),
+        value=[level.value for level in cells["level"]],
+        context=[{}] * len(cells),
     )
     shared = pd.concat([_on_shared_seeds(sweep.runs) for sweep in sweeps])["run_id"]
-    title = f"{cells.pop('name').nunique()} problems"
     return _measured(title, key, cells, runs[runs["run_id"].isin(shared)])
 
 
@@ -81,33 +85,23 @@ def _on_shared_seeds(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[is_shared | ~is_shared.groupby(runs["task"]).transform("any")]
 
 
-def number_of(text: str) -> float:
-    return float(text.removesuffix("n"))
-
-
-def planes(sweep: Sweep, other: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Yield the titles and cells of lines that differ in `other` alone, with its text as `row`."""
-    cells = sweep.cells[[_is_swept(context.get(other)) for context in sweep.cells["context"]]]
-    if cells.empty:
-        return
-    cells = cells.assign(row=[_text(context[other]) for context in cells["context"]])
-    dropped = {other}
-    budgets = pd.Series([str(context.get("budget")) for context in cells["context"]], cells.index)
-    if other == DIM and (budgets.groupby(cells["row"]).nunique() == 1).all():
-        dropped.add("budget")  # It goes with the dimension.
-    rests = [{k: v for k, v in context.items() if k not in dropped} for context in cells["context"]]
-    cells = cells.assign(rest=rests, plane=[*map(_identity, rests)])
-    found = [
-        part
-        for _, part in cells.groupby(["plane", cells["text"].str.endswith("n")], sort=False)
-        if part["row"].nunique() > 1
-    ]
-    yield from zip(_line_labels([part["rest"].iloc[0] for part in found]), found, strict=True)
+def planes(sweep: Sweep, other: str) -> Iterator[tuple[Key, pd.DataFrame]]:
+    """Yield the keys and cells of lines that differ in `other` alone, with its level as `row`."""
+    rows = [Number.of(context.get(other)) for context in sweep.cells["context"]]
+    cells = sweep.cells.assign(row=rows).dropna(subset="row")
+    budgets = pd.Series([context.get("budget") for context in cells["context"]], cells.index)
+    goes_along = other == DIM and (budgets.groupby(cells["row"]).nunique() == 1).all()
+    rests = [_without(each, other, *["budget"] * bool(goes_along)) for each in cells["context"]]
+    kinds = [level.is_per_dimension for level in cells["level"]]
+    cells = cells.assign(rest=rests, plane=[*map(sortable, rests)], kind=kinds)
+    groups = cells.groupby(["plane", "kind"], sort=False)
+    found = [part for _, part in groups if part["row"].nunique() > 1]
+    yield from zip(_line_keys([part["rest"].iloc[0] for part in found]), found, strict=True)
 
 
 def best_values(sweep: Sweep) -> pd.DataFrame:
     """Each line's best cell, and the values that the rank tests cannot tell from it."""
-    table = sweep.cells.assign(problem=sweep.cells["line"], solver=sweep.cells["text"])
+    table = sweep.cells.assign(problem=sweep.cells["line"], solver=sweep.cells["level"])
     best = ranking.leaders(table, ranking.rank_tests(sweep.runs))
     # In a pooled sweep, a seed gives a run on each problem.
     runs_a_seed = sweep.runs.groupby(["task", "curve", "seed"]).size().groupby("task").max()
@@ -119,42 +113,39 @@ def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     configs = list(settings["config"])
     problems = without_long_boxes([config["problem"] for config in configs])
     numbers = [resolved(c | {"problem": p}) for c, p in zip(configs, problems, strict=True)]
-    named = [
-        {"name": each["solver.name"]} | {k: v for k, v in each.items() if k not in NO_SETTINGS}
-        for each in numbers
-    ]
+    named = [{"name": each["solver.name"]} | _without(each, *NO_SETTINGS) for each in numbers]
     dims = [each[DIM] for each in numbers]
     spelled = [s | {DIM: dim} for s, dim in zip(per_dimension(named, dims), dims, strict=True)]
     contexts = list(map(_context, spelled, configs))
-    settings = settings.assign(name_of_solver=[each["name"] for each in named])
-    keys = dict.fromkeys(key for each in named for key in each if is_number(each[key]))
-    for key in sorted(keys, key=lambda key: (key == DIM, not key.startswith("solver."))):
+    names = dict.fromkeys(key for each in named for key in each if is_number(each[key]))
+    for key in sorted(names, key=lambda key: (key == DIM, not key.startswith("solver."))):
         if len({str(each.get(key)) for each in numbers}) < 2:
             continue
         cells = settings.assign(
             value=[each.get(key) for each in numbers],
-            text=[_text(each.get(key)) for each in spelled],
-            context=[{k: v for k, v in each.items() if k != key} for each in contexts],
-        )[[is_number(each.get(key)) for each in numbers]]
-        if key == DIM:  # Labels already look past what follows the dimension.
-            cells["line"] = cells["curve"] + [
-                family.removeprefix(name) for family, name in cells[["family", "name"]].to_numpy()
-            ]
-        else:
-            cells["line"] = cells["context"].map(_identity)
+            level=[Number.of(each.get(key)) for each in spelled],
+            context=[_without(each, key) for each in contexts],
+        ).dropna(subset="level")
+        # A curve already looks past what follows the dimension.
+        cells["line"] = cells["curve"] if key == DIM else cells["context"].map(sortable)
         cells = cells.sort_values("runs", ascending=False, kind="stable")
         cells = cells.drop_duplicates(["line", "value"]).sort_index()
-        cells = cells[cells.duplicated("line", keep=False)]
-        if len(cells):
-            cells["line"] = (
-                _without_shared(cells["line"])
-                if key == DIM
-                else _line_labels(list(cells["context"]))
-            )
-            yield (
-                key,
-                cells[["task", "curve", "name_of_solver", "line", "value", "text", "context"]],
-            )
+        if len(cells := cells[cells.duplicated("line", keep=False)]):
+            lines = _over_dimensions(cells) if key == DIM else _line_keys(list(cells["context"]))
+            yield key, cells[["task", "curve", "value", "level", "context"]].assign(line=lines)
+
+
+def _over_dimensions(cells: pd.DataFrame) -> list[Key]:
+    """Return each cell's curve, with a label that tells it from the others here alone."""
+    solvers = keys([{"name": curve.settings["name"]} | curve.shown for curve in cells["curve"]])
+    problems = keys(
+        [{"name": ""} | family.shown for family in cells["family"]],
+        titles=[transforms(config["problem"]) for config in cells["config"]],
+    )
+    return [
+        replace(curve, shown=solver.shown | problem.shown, details=f"{solver.details}{problem}")
+        for curve, solver, problem in zip(cells["curve"], solvers, problems, strict=True)
+    ]
 
 
 def _context(spelled: Config, config: Config) -> Config:
@@ -162,21 +153,19 @@ def _context(spelled: Config, config: Config) -> Config:
     context = spelled | {key: None for key, value in flat(config).items() if value is None}
     if context["problem.gradient_noise"] == context["problem.noise"]:
         context["problem.gradient_noise"] = None
-    return {key: value for key, value in context.items() if key not in NO_SETTINGS}
+    return _without(context, *NO_SETTINGS)
 
 
 def _measured(problem: str, key: str, cells: pd.DataFrame, runs: pd.DataFrame) -> Sweep:
-    order = cells["line"].map(ranks(cells["line"]))
-    cells = cells.assign(order=order, value=cells["value"].astype(float))
-    cells = cells.sort_values(["order", "value"]).drop(columns="order")
-    own = cells[["task", "curve", "line", "text"]].merge(runs)
-    own = own.assign(task=own["line"], curve=own["text"])
-    table = summary.summary(own).rename(columns={"problem": "line", "solver": "text"})
-    return Sweep(problem, key, cells.drop_duplicates(["line", "text"]).merge(table), own)
+    cells = ordered(cells.astype({"value": float}).sort_values("value", kind="stable"), "line")
+    own = cells[["task", "curve", "line", "level"]].merge(runs)
+    own = own.assign(task=own["line"], curve=own["level"])
+    table = summary.summary(own).rename(columns={"problem": "line", "solver": "level"})
+    return Sweep(problem, key, cells.drop_duplicates(["line", "level"]).merge(table), own)
 
 
-def _line_labels(contexts: list[Config]) -> list[str]:
-    """Name the solver, and the settings in which the lines differ."""
+def _line_keys(contexts: list[Config]) -> list[Key]:
+    """Their labels name the solver, and the settings in which the lines differ."""
     spellings = defaultdict(set)
     shared = {key for context in contexts for key in context if not key.startswith("solver.")}
     for context in contexts:
@@ -186,23 +175,8 @@ def _line_labels(contexts: list[Config]) -> list[str]:
     names = {key: short(key) for context in contexts for key in context}
     names |= {key: key for key in shared if f"solver.{names[key]}" in names}
     always = [names[key] for key, seen in spellings.items() if len(seen) > 1]
-    return labels([{names[k]: v for k, v in context.items()} for context in contexts], always)
+    return keys([{names[k]: v for k, v in context.items()} for context in contexts], always)
 
 
-def _without_shared(lines: pd.Series) -> list[str]:
-    """Drop the settings that only tell these lines from other runs in the folder."""
-    words = [line.split(" ") for line in lines]
-    shared = {word for word in set(words[0]).intersection(*words) if "=" in word}
-    return [" ".join(own[:1] + [word for word in own[1:] if word not in shared]) for own in words]
-
-
-def _identity(context: Config) -> str:
-    return json.dumps(context, sort_keys=True)
-
-
-def _is_swept(value: object) -> bool:
-    return is_number(value) or bool(re.fullmatch(r"[\d.e+-]+n", str(value)))
-
-
-def _text(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+def _without(settings: Config, *names: str) -> Config:
+    return {name: value for name, value in settings.items() if name not in names}

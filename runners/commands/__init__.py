@@ -1,18 +1,21 @@
-"""What each subcommand does. This is the one package that sees both runners and figures.
-
-Each returns a line for every run that failed.
-"""
-
-from collections.abc import Callable
+"""What each subcommand does. This is the one package that sees both runners and figures."""
 
 from runners.commands.paper import publish, reproduce
 from runners.commands.reading import export, report
 from runners.commands.running import run
+from runners.config.compose import Composer
+from runners.config.flags import complete
+from runners.errors import UserError
 
-COMMANDS: dict[str, Callable[[list[str]], list[str]]] = {
-    "reproduce": reproduce,
-    "run": run,
-    "report": report,
-    "export": export,
-    "publish": publish,
-}
+COMMANDS = {each.__name__: each for each in (reproduce, run, report, export, publish)}
+
+
+def perform(command: str, argv: list[str]) -> list[str]:
+    """Return a line for every run that failed."""
+    if {"-sc", "--shell-completion"} & {command, *argv}:
+        complete([word for word in (command, *argv) if word not in COMMANDS], list(COMMANDS))
+        return []
+    if command not in COMMANDS:
+        raise UserError(f"unknown command {command!r}; choose from {', '.join(COMMANDS)}")
+    composer = Composer(argv)
+    return [] if composer.answer_flags() else COMMANDS[command](composer)

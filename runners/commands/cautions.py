@@ -10,6 +10,7 @@ from figures.statistics import measures as stats
 from figures.statistics.labels import problem_name
 from problems.catalog import FUNCTIONS
 from runners.run.instance import limits, plain_function
+from runners.run.user_files import isolated
 
 AT_THE_CENTRE = 1e-4  # In box widths.
 MOST_NAMED = 5
@@ -39,7 +40,7 @@ def false_minima(runs: pd.DataFrame) -> list[str]:
 
 
 def unreachable_gap(runs: pd.DataFrame) -> list[str]:
-    stopped = runs[(runs["stop"] == "target") & np.isinf(stats.solution_times(runs))]
+    stopped = runs[(runs["stop"] == "target") & ~runs["solved"]]
     return [
         f"{len(group)} run(s) were stopped at problem.gap={stop:g} before they reached "
         f"gap={group['tolerance'].iloc[0]:g}, and count as unsolved. Run them again with that gap."
@@ -52,7 +53,7 @@ def is_centred(problem: dict[str, Any]) -> bool:
     if problem["minimum"] is None or problem.get("shift") or "ctol" in problem:
         return False
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), isolated({"problem": problem}, {}):
             value = plain_function(problem).value(limits(problem["box"], problem["dim"]).mean(0))
     except Exception:  # A function may be undefined there.
         return False

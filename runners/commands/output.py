@@ -1,4 +1,4 @@
-"""What commands print, and how they write and draw."""
+"""What commands print, and how they draw."""
 
 import logging
 import sys
@@ -11,32 +11,9 @@ from typing import Any
 import pandas as pd
 
 from runners.config import values
-from runners.config.request import FORMATS
 from runners.errors import UserError
-from runners.store.files import write_atomically
-from runners.text import decoded
 
 LONGEST_TABLE = 40
-IMAGES = [f".{name}" for name in FORMATS]
-
-
-def write(folder: Path, files: Iterable[tuple[str, bytes]], *stale: str) -> None:
-    """Write the files, and remove what an earlier call made of other numbers.
-
-    That is whatever else matches a pattern of `stale`, and a changed picture's other formats.
-    """
-    written: set[Path] = set()
-    unchanged: set[Path] = set()
-    for name, data in files:
-        path = folder / name
-        if path.suffix == ".csv" and path.is_file() and path.read_bytes() == data:
-            unchanged |= {path.with_suffix(suffix) for suffix in IMAGES}
-        write_atomically(path, data)
-        written.add(path)
-    pictures = (path for path in written if path.suffix in IMAGES)
-    old = {path.with_suffix(suffix) for path in pictures for suffix in IMAGES}
-    for path in old.union(*map(folder.glob, stale)) - written - unchanged:
-        path.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -46,23 +23,14 @@ def drawing(styles: list[str]) -> Iterator[None]:
 
     from figures.plots.style import styled
 
-    fonts, said = logging.getLogger("matplotlib.font_manager"), set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        """Matplotlib would name a missing font again for each label."""
-        is_said = record.getMessage() in said
-        said.add(record.getMessage())
-        return not is_said
-
+    fonts, said = logging.getLogger("matplotlib.font_manager"), dict[str, logging.LogRecord]()
+    # Matplotlib would name a missing font again for each label.
+    fonts.filters = [lambda record: said.setdefault(record.getMessage(), record) is record]
     with styled([_style(name) for name in styles]):
         if matplotlib.rcParams["text.usetex"]:
             warn(["The labels are not LaTeX, so text.usetex gives only its font for formulas."])
             matplotlib.rcParams.update({"text.usetex": False, "mathtext.fontset": "cm"})
-        fonts.addFilter(is_new)
-        try:
-            yield
-        finally:
-            fonts.removeFilter(is_new)
+        yield
 
 
 def _style(name: str) -> Any:
@@ -74,8 +42,11 @@ def _style(name: str) -> Any:
     if not (path := values.path(name)).is_file():
         known = ", ".join(each for each in matplotlib.style.available if each[0] != "_")
         raise UserError(f"style={name} is no file, and none of Matplotlib's styles: {known}")
-    text = decoded(path.read_bytes(), errors="replace")
-    with TemporaryDirectory() as folder:  # Matplotlib reads only UTF-8 without a mark.
+    try:
+        text = path.read_text("utf-8-sig")
+    except UnicodeDecodeError:
+        raise UserError(f"style={name} is not UTF-8: save it as UTF-8") from None
+    with TemporaryDirectory() as folder:  # Matplotlib would take a byte-order mark for a letter.
         (copy := Path(folder, path.name)).write_text(text, encoding="utf-8")
         settings = matplotlib.rc_params_from_file(copy, use_default_template=False)
     if not settings:

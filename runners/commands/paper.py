@@ -6,37 +6,32 @@ from pathlib import Path
 import pandas as pd
 
 from figures.output.section import Section, Table
-from runners.commands.output import drawing, warn, write
+from figures.statistics import left_out
+from runners.commands.output import drawing, warn
 from runners.commands.running import execute, print_summary, record, warn_of_unused
 from runners.config.compose import Composer
-from runners.config.overrides import key_of
-from runners.config.plan import Plan, build_plan
+from runners.config.overrides import group_of, key_of
+from runners.config.plan import Plan
 from runners.config.request import DRAWING_KEYS, request_of
 from runners.errors import UserError
 from runners.store import published
 from runners.store.experiments import load_experiments
 from runners.store.loading import load_all, load_some, missing_runs
 from runners.store.traces import Store
+from runners.store.written import write
 
 EXPERIMENTS = ("angles", "theorems", "benchmark", "siam", "readings")
 LONGEST_CLAIM = 72
 
 
-def reproduce(argv: list[str]) -> list[str]:
-    composer = Composer(argv)
-    if composer.answer_flags():
-        return []
+def reproduce(composer: Composer) -> list[str]:
     overrides, *more = composer.combinations()
     if more or any(key_of(text) in ("experiment", "problem", "solver") for text in overrides):
         raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
     plan = _plan(composer, overrides)
     warn_of_unused(plan, overrides, (*DRAWING_KEYS, "out"))
     store = Store(plan.jobs[0].results)
-    own = [
-        text
-        for text in overrides
-        if not key_of(text).startswith(("problem.", "solver.", "experiment."))
-    ]
+    own = [text for text in overrides if group_of(text) not in ("problem", "solver", "experiment")]
     request = request_of(composer, [*own, f"experiment={EXPERIMENTS[0]}"])
     out = store.folder if request.out == request.folders[0] else request.out
     published.refuse_writing(out)
@@ -45,8 +40,7 @@ def reproduce(argv: list[str]) -> list[str]:
 
         theirs = _published_claims(request.published or published.nearest(store.folder))
         failures = execute(plan, composer)
-        for job in plan.jobs:
-            record(job)
+        record(plan.jobs)
         frames = load_experiments(store, load_some(plan.runs()), notes=[])
         section = paper(frames)
         agreement = _agreement(section, theirs)
@@ -57,21 +51,17 @@ def reproduce(argv: list[str]) -> list[str]:
     return failures
 
 
-def publish(argv: list[str]) -> list[str]:
+def publish(composer: Composer) -> list[str]:
     """Write the paper's results as today's code makes them, and the comparison's if it is whole."""
-    composer = Composer(argv)
-    if composer.answer_flags():
-        return []
     overrides, *more = composer.combinations()
     if more or any(key_of(text) not in ("results", "out") for text in overrides):
-        raise UserError(f"publish takes only results=DIR and out=DIR, not {' '.join(argv)}")
+        raise UserError(f"publish takes only results=DIR and out=DIR, not {' '.join(overrides)}")
     request, plan = request_of(composer, overrides), _plan(composer, overrides)
     store, notes = Store(plan.jobs[0].results), list[str]()
     if missing := missing_runs(plan.runs()):
         raise UserError(f"{store.folder} lacks {len(missing)} of the paper's runs: reproduce first")
     execute(plan, composer)  # The studies.
-    for job in plan.jobs:
-        record(job)
+    record(plan.jobs)
     with drawing([]):
         from figures.paper.section import paper
         from figures.report import comparison
@@ -82,6 +72,7 @@ def publish(argv: list[str]) -> list[str]:
         files = dict(published.stored_files(store, ours))
         for section in (paper(ours), comparison.comparison(compared)):
             files |= {name: data for name, data in section.files() if not name.endswith(".tex")}
+            notes += left_out.notes(section.left_out)
     folder = request.out / published.NAME
     files[published.VERSIONS] = published.versions(folder, ours | compared)
     write(folder, files.items(), "traces/*", "studies/*", "experiments/*")
@@ -94,7 +85,7 @@ def publish(argv: list[str]) -> list[str]:
 
 
 def _plan(composer: Composer, overrides: list[str]) -> Plan:
-    plan = build_plan(composer, [[f"experiment={name}", *overrides] for name in EXPERIMENTS])
+    plan = Plan(composer, [[f"experiment={name}", *overrides] for name in EXPERIMENTS])
     if len({job.results for job in plan.jobs} | {run.results for run in plan.runs()}) > 1:
         raise UserError("reproduce needs one folder for all its runs: results must not vary")
     return plan
@@ -117,17 +108,11 @@ def _agreement(section: Section, theirs: pd.DataFrame | None) -> str:
     table = agreement(section.verdicts.data, theirs)
     caption = "Each verdict here and as published. Numbers agree where their intervals overlap."
     section.tables.append(Table("paper_agreement", caption, table))
-    rows = [list(table.columns), *table.to_numpy()]
-    lines = (
+    lines = [
         f"{textwrap.shorten(claim, LONGEST_CLAIM, placeholder='…'):{LONGEST_CLAIM}}  "
-        f"{here:14} {there:14} {agree}"
-        for claim, here, there, agree in rows
-    )
-    same, close = (
-        (table["here"] == table["published"]).sum(),
-        (table["numbers agree"] == "yes").sum(),
-    )
-    total = (
-        f"Of {len(table)} claims, {same} have the published verdict, and {close} agree in number."
-    )
-    return "\n".join([*lines, "", total])
+        f"{here:14} {there:14} {agree}\n"
+        for claim, here, there, agree in [table.columns, *table.to_numpy()]
+    ]
+    same, close = sum(table["here"] == table["published"]), sum(table["numbers agree"] == "yes")
+    total = f"{same} have the published verdict, and {close} agree in number"
+    return f"{''.join(lines)}\nOf {len(table)} claims, {total}."

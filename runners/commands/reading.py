@@ -6,10 +6,10 @@ import pandas as pd
 
 from figures.output.section import Section
 from figures.report import ioh
-from figures.statistics import versus
+from figures.statistics import left_out, versus
 from figures.statistics.labels import labelled
 from runners.commands import cautions
-from runners.commands.output import drawing, print_rows, warn, write
+from runners.commands.output import drawing, print_rows, warn
 from runners.commands.selection import selected
 from runners.config.compose import Composer
 from runners.config.request import REPORT_KEYS, Request, read_request
@@ -18,55 +18,43 @@ from runners.store import published
 from runners.store.experiments import load_experiments
 from runners.store.loading import load_all
 from runners.store.traces import Store
+from runners.store.written import write
 
 Experiments = dict[str, pd.DataFrame]
-NOT_IN_EVERY_REPORT = (
-    *("figures/problem-*", "figures/scaling-*", "figures/group_ecdf.*", "figures/sweep_*"),
-    *("figures/versus_forest.*", "figures/versus_scatter.*", "figures/versus_budget.*"),
-    *("tables/versus.*", "tables/versus_problems.*", "tables/versus_budget.*"),
-    *("tables/sweep.*", "tables/sweep_best.*"),
-    *("figures/pooled_ecdf.*", "figures/performance_profile.*", "figures/data_profile.*"),
-    *("tables/pooled_ecdf.*", "tables/performance_profile.*", "tables/data_profile.*"),
-)
+# A report removes these, unless it draws them again. The paper's and the comparison's stay.
+STALE = ("*/problem-*", "*/sweep*", "*/versus*", "*/[pg]*_ecdf.*", "*_profile.*", "*/left_out.*")
 
 
-def report(argv: list[str]) -> list[str]:
-    composer = Composer(argv)
-    if composer.answer_flags():
-        return []
+def report(composer: Composer) -> list[str]:
     request = read_request(composer, "report", REPORT_KEYS)
-    published.refuse_writing(request.out)
     notes = request.warnings
     with drawing(request.styles):
-        from figures.report.files import report_files
+        from figures.report.files import report_files, standard_sections
 
         try:
             runs, experiments = _gather(request, notes)
-            sections = [] if runs.empty else _questions(runs, request.baseline, notes)
+            answers = [] if runs.empty else _questions(runs, request.baseline, notes)
+            sections = answers + standard_sections(runs, experiments)
+            notes += left_out.notes([row for section in sections for row in section.left_out])
         finally:
             warn(notes)
-        files = report_files(runs, experiments, notes, *sections, formats=request.formats)
-        write(request.out, files, *NOT_IN_EVERY_REPORT)
-    _print_answers(sections)
+        files = report_files(sections, runs, experiments, notes, request.formats)
+        write(request.out, files, *STALE)
+    _print_answers(answers)
     print(f"Wrote {request.out / 'report.html'}, with figures/ and tables/ beside it.")
     return []
 
 
-def export(argv: list[str]) -> list[str]:
-    composer = Composer(argv)
-    if composer.answer_flags():
-        return []
+def export(composer: Composer) -> list[str]:
     request = read_request(composer, "export", ())
-    published.refuse_writing(request.out)
     try:
         runs, _ = _selected(*_load(request.folders, request.warnings), request, request.warnings)
     finally:
         warn(request.warnings)
     if runs.empty:
-        raise UserError(f"{_names(request.folders)} holds no runs: use `nlqn run` first")
+        raise UserError(f"{request.folders[0]} holds no runs: use `nlqn run` first")
     warn(cautions.false_minima(runs := labelled(runs)))
-    stale = "ioh/*/IOHprofiler_f*", "ioh/*/data_f*/IOHprofiler_f*"
-    write(request.out, ioh.files(runs), *stale)
+    write(request.out, ioh.files(runs), "ioh/*")
     print(f"Wrote {len(runs)} runs to {request.out / 'ioh'}.")
     return []
 
@@ -87,7 +75,7 @@ def _gather(request: Request, notes: list[str]) -> tuple[pd.DataFrame, Experimen
     runs, experiments = _selected(runs, experiments, request, notes)
     if runs.empty and (request.baseline is not None or not experiments):
         raise UserError(
-            f"{_names(request.folders)} holds no runs: use `nlqn reproduce` or `nlqn run` first, "
+            f"{request.folders[0]} holds no runs: use `nlqn reproduce` or `nlqn run` first, "
             "or published=CLONE/results/published for the paper's"
         )
     if stand_in and not has_own:
@@ -134,11 +122,11 @@ def _selected(
 def _questions(runs: pd.DataFrame, baseline: str | None, notes: list[str]) -> list[Section]:
     """Return the sections that answer what the user has asked: by a baseline, or by a sweep."""
     from figures.report.sweeps import swept
-    from figures.report.versus import against_baseline
+    from figures.report.versus import NoComparison, against_baseline
 
     try:
         asked = [] if baseline is None else [against_baseline(runs, baseline, notes)]
-    except versus.NoComparison as error:
+    except NoComparison as error:
         raise UserError(str(error)) from None
     return [*asked, swept(runs)]
 
@@ -151,7 +139,3 @@ def _print_answers(sections: list[Section]) -> None:
         for table in (table for table in section.tables if table.name == "versus_budget"):
             print(f"\n{table.caption}")
             print_rows(versus.at_a_glance(table.data), "see tables/versus_budget.md")
-
-
-def _names(folders: list[Path]) -> str:
-    return " or ".join(map(str, folders))

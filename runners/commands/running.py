@@ -1,8 +1,9 @@
 """`nlqn run`: from a plan to stored runs."""
 
 import math
-from collections.abc import Collection, Iterable
-from dataclasses import fields, replace
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 
@@ -16,8 +17,9 @@ from runners.commands import cautions
 from runners.commands.output import LONGEST_TABLE, print_rows, warn
 from runners.config import added_keys, hydra_settings, schema
 from runners.config.compose import Composer
-from runners.config.overrides import group_of, key_of
-from runners.config.plan import Job, Plan, build_plan
+from runners.config.flags import through_hydra_main
+from runners.config.overrides import key_of
+from runners.config.plan import Job, Plan
 from runners.config.request import REPORT_KEYS
 from runners.errors import UserError
 from runners.launch import cluster
@@ -32,24 +34,18 @@ from runners.store.traces import Store
 NEUTRAL_KEYS = ("experiment", "results", "jobs", "evals_per_job", "baseline")
 
 
-def run(argv: list[str]) -> list[str]:
-    composer = Composer(argv)
-    if composer.answer_flags():
-        return []
-    plan = build_plan(composer, composer.combinations())
+def run(composer: Composer) -> list[str]:
+    plan = Plan(composer, composer.combinations())
     warn_of_unused(plan, [text for job in plan.jobs for text in job.overrides])
     problems = (setting.config["problem"] for job in plan.jobs for setting, *_ in job.cells)
-    built_in = {str(p): p for p in problems if p["function"] in FUNCTIONS}.values()
-    warn(cautions.centred_minima(filter(cautions.is_centred, [*built_in, *plan.checked])))
+    cheap = {str(p): p for p in problems if p["function"] in FUNCTIONS} | plan.checked
+    warn(cautions.centred_minima(filter(cautions.is_centred, cheap.values())))
     failures = execute(plan, composer)
-    if all(
-        key in NEUTRAL_KEYS or key.startswith("hydra")
-        for key in map(key_of, composer.flags.overrides)
-    ):
-        for job in _by_experiment(plan.jobs):
-            record(job)
-    if runs := plan.runs():
-        print_summary(load_some(runs))
+    keys = map(key_of, composer.flags.overrides)
+    if all(key in NEUTRAL_KEYS or key.startswith("hydra") for key in keys):
+        record(plan.jobs)
+    if len(runs := load_some(plan.runs())):
+        print_summary(runs)
     return failures
 
 
@@ -64,25 +60,21 @@ def warn_of_unused(plan: Plan, overrides: list[str], taken: Collection[str] = ()
     warn(added_keys.unused(overrides, known | plan.references))
 
 
-def _by_experiment(jobs: list[Job]) -> Iterable[Job]:
-    """Join the jobs that an experiment's own `hydra.sweeper.params` has made."""
-    joined: dict[str, Job] = {}
-    for job in jobs:
-        if job.name is not None and joined.setdefault(job.name, job) is not job:
-            joined[job.name] = replace(job, cells=joined[job.name].cells + job.cells)
-    return joined.values()
-
-
-def record(job: Job) -> None:
-    if job.study is not None:
-        experiments.record_study(str(job.name), job.study, Store(job.results))
-    for folder in dict.fromkeys(folder for *_, folder in job.cells):
-        cells = [(setting, seeds) for setting, seeds, there in job.cells if there == folder]
-        experiments.record_runs(str(job.name), cells, Store(folder))
+def record(jobs: list[Job]) -> None:
+    """An experiment's own `hydra.sweeper.params` may have made several jobs of it."""
+    seeds: dict[tuple[str, Path], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for job in (job for job in jobs if job.name is not None):
+        if job.study is not None:
+            file = experiments.study_path(job.study, store := Store(job.results)).name
+            experiments.record(str(job.name), {"study": job.study, "file": file}, store)
+        for setting, own, folder in job.cells:
+            seeds[str(job.name), folder][setting.setting_id] += own
+    for (name, folder), of_settings in seeds.items():
+        experiments.record(name, {"seeds": of_settings}, Store(folder))
 
 
 def execute(plan: Plan, composer: Composer) -> list[str]:
-    warn(plan.warnings)
+    warn(dict.fromkeys(plan.warnings))
     runs = plan.runs()
     for folder in {job.results for job in plan.jobs} | {run.results for run in runs}:
         published.refuse_writing(folder)
@@ -90,8 +82,7 @@ def execute(plan: Plan, composer: Composer) -> list[str]:
     if runs:
         stored = len(runs) - len(missing)
         print(f"{len(runs)} runs: {stored} stored, {len(missing)} to run", flush=True)
-    hydra_settings.apply(plan.hydra)
-    hydra_settings.write(plan.hydra_files)
+    hydra_settings.apply(plan.launcher.hydra, plan.hydra_files)
     for job in plan.jobs:
         if job.study is not None:
             path = experiments.stored_study(job.study, Store(job.results), studies.compute)
@@ -101,12 +92,12 @@ def execute(plan: Plan, composer: Composer) -> list[str]:
     for folder in dict.fromkeys(run.results for run in missing):
         check_writable(folder / "traces")
         remove_abandoned(folder)
-    if plan.launcher.is_local_pool:
-        return run_all(missing, plan.workers)
-    jobs = math.ceil(sum(map(cluster.budget_of, missing)) / plan.evals_per_job)
+    if plan.launcher.kind in ("BasicLauncher", "JoblibLauncher"):
+        return run_all(missing, plan.launcher.workers)
+    jobs = math.ceil(sum(map(cluster.budget_of, missing)) / plan.launcher.evals_per_job)
     if plan.launcher.kind == "LocalLauncher":  # It starts all its jobs at once.
-        jobs = effective_n_jobs(plan.workers)
-    return cluster.launch(missing, jobs, plan.logs, partial(_submit, plan, composer))
+        jobs = effective_n_jobs(plan.launcher.workers)
+    return cluster.launch(missing, jobs, plan.launcher.logs, partial(_submit, plan, composer))
 
 
 def _submit(plan: Plan, composer: Composer, paths: list[Path]) -> None:
@@ -115,14 +106,9 @@ def _submit(plan: Plan, composer: Composer, paths: list[Path]) -> None:
 
         slurm.submit(plan.launcher.kind, plan.launcher.options, paths)
         return
-    kept = [
-        t
-        for t in plan.jobs[0].overrides
-        if group_of(t) == "hydra" or key_of(t) in ("profile", "experiment")
-    ]
-    own = [f"hydra.sweep.dir='{plan.logs}'", "++hydra.sweeper.params=null"]
-    sweep = ["-m", *kept, *own, f"+group=range(0,{len(paths)})"]
-    composer.hand_to_hydra(sweep, lambda config: cluster.run_job(paths[config.group]))
+    own = [f"hydra.sweep.dir='{plan.launcher.logs}'", "++hydra.sweeper.params=null"]
+    sweep = ["-m", *composer.outline(plan.jobs[0].overrides), *own, f"+group=range(0,{len(paths)})"]
+    through_hydra_main(composer.flags.config_name, sweep, lambda c: cluster.run_job(paths[c.group]))
 
 
 def print_summary(runs: pd.DataFrame) -> None:

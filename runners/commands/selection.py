@@ -10,6 +10,7 @@ from hydra.core.override_parser.types import Glob
 
 from figures.statistics.settings import Config, as_text, flat, is_number, resolved
 from runners.config import values
+from runners.config.messages import explained
 from runners.errors import UserError
 from runners.store.fingerprint import REPLACEABLE
 
@@ -18,16 +19,14 @@ FILE_KEYS = ("problem.file", "problem.data", "solver.file", *(f"solver.{k}" for 
 MOST_LISTED = 12
 
 
+@explained()
 def selected(runs: pd.DataFrame, selection: dict[str, list[Any]], notes: list[str]) -> pd.DataFrame:
     configs = dict(zip(runs["setting_id"], runs["config"], strict=True))
     for key in sorted(selection.keys() - {"seeds"}, key=lambda key: (key not in KINDS, key)):
         configs = _matching(configs, key, selection[key], key.split(".")[0] in selection, notes)
     runs = runs[runs["setting_id"].isin(configs)]
     if "seeds" in selection:
-        try:
-            seeds = {seed for given in selection["seeds"] for seed in values.seed_list(given)}
-        except ValueError as error:
-            raise UserError(str(error)) from None
+        seeds = {seed for given in selection["seeds"] for seed in values.seed_list(given)}
         if (runs := runs[runs["seed"].isin(seeds)]).empty:
             raise UserError(f"no run here has seeds={','.join(map(as_text, selection['seeds']))}")
     return runs
@@ -44,9 +43,7 @@ def _matching(
         close = difflib.get_close_matches(key, {k for each in settings.values() for k in each}, 1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         raise UserError(f"no run here has the key {key}{hint}")
-    kept = {
-        n for n, each in settings.items() if are_named and each.get(f"{owner}.name") not in having
-    }
+    kept = {n for n, s in settings.items() if are_named and s.get(f"{owner}.name") not in having}
     if key in KINDS:
         wanted = [each for given in wanted for each in values.listed(given)]
     absent = []

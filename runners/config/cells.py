@@ -9,7 +9,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from runners.config import schema
 from runners.config.compose import CELL_GROUPS, Composer
-from runners.config.overrides import group_of, is_group, key_of
+from runners.config.overrides import group_of, key_of
 from runners.errors import UserError
 
 Choice = tuple[str, DictConfig]  # A config's name, and its node.
@@ -32,9 +32,7 @@ class Cells:
             entries = [None]  # The command line replaces the experiment's list.
             self._used.update(chosen)
         # A profile or an experiment may choose the problem or the solver, or set their keys.
-        context = [
-            t for t in overrides if self._chooses_a_file(t) and group_of(t) not in CELL_GROUPS
-        ]
+        context = self._composer.outline(overrides, with_hydra=False)
         for entry in entries:
             for use, changes in _variants(group, entry):
                 choice = [f"{group}='{use}'"] if use else []
@@ -54,9 +52,6 @@ class Cells:
     def refuse_unused(self) -> None:
         if unused := self._offered - self._used:
             raise UserError(f"unknown key {key_of(min(unused))!r}: nothing in this command has it")
-
-    def _chooses_a_file(self, override: str) -> bool:
-        return is_group(key_of(override)) and group_of(override) != "hydra"
 
     def _drop_foreign_keys(
         self, node: DictConfig, overrides: list[str], composed: DictConfig
@@ -78,10 +73,8 @@ class Cells:
         node = self._composer.compose(others)[group]
         listed = set(node.keys()) if node is not None else set()
         # A solver's file need not mention each key that its method takes.
-        known = listed | set(
-            schema.solver_keys(schema.method_of(node)) if group == "solver" else ()
-        )
-        fitting = [text for text in keyed if key_of(text).split(".")[1] in known]
+        more = schema.solver_keys(schema.method_of(node)) if group == "solver" else ()
+        fitting = [text for text in keyed if key_of(text).split(".")[1] in {*listed, *more}]
         self._offered.update(keyed)
         self._used.update(fitting)
         forced = [t if key_of(t).split(".")[1] in listed else _forced(t) for t in fitting]

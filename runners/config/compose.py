@@ -7,8 +7,7 @@ input stop the command before any run, and lets all runs share one pool.
 import copy
 import os
 import sys
-from collections.abc import Callable
-from typing import Any
+from functools import cache
 
 import hydra
 from hydra.core.global_hydra import GlobalHydra
@@ -19,7 +18,7 @@ from omegaconf import DictConfig, OmegaConf, read_write
 from runners.config import overrides as override_texts
 from runners.config import plugins
 from runners.config.flags import VERSION_BASE, parse_flags, through_hydra_main
-from runners.config.messages import CONFIG_ERRORS, explain
+from runners.config.messages import explained
 from runners.config.overrides import group_of, key_of
 from runners.errors import UserError
 
@@ -36,32 +35,26 @@ class Composer:
         self.is_multirun = self.flags.multirun
         self._composed: dict[tuple[str, ...], DictConfig] = {}
         self._first: DictConfig | None = None
+        self._is_group = cache(override_texts.is_group)
 
     def answer_flags(self) -> bool:
         """Print what --help, --cfg and their like ask for, and say whether one did."""
         if self.flags.printing:
             lines = [str(override.input_line) for override in self.overrides]
-            self.hand_to_hydra([*lines, *self.flags.printing])
+            through_hydra_main(self.flags.config_name, [*lines, *self.flags.printing])
         return bool(self.flags.printing)
-
-    def hand_to_hydra(
-        self, argv: list[str], task: Callable[[DictConfig], Any] | None = None
-    ) -> None:
-        try:
-            through_hydra_main(self.flags.config_name, argv, task)
-        except CONFIG_ERRORS as error:
-            raise UserError(explain(error)) from error
 
     def combinations(self) -> list[list[str]]:
         """Return the overrides of each job. The command line wins over `hydra.sweeper.params`."""
         typed = override_texts.expand(self.overrides)
-        self.is_multirun |= self._hydra_node(typed[0]).mode == RunMode.MULTIRUN
+        self.is_multirun |= self.compose(self.outline(typed[0])).hydra.mode == RunMode.MULTIRUN
         for override in self.overrides:
             if override.is_sweep_override() and not self.is_multirun:
-                raise override_texts.not_a_sweep(override)
+                advice = "For one list, write [a,b]; for text with a comma, put it in quotes"
+                raise UserError(f"{override.input_line} is a sweep: add -m. {advice}")
         jobs = []
         for given in typed:
-            params = self._hydra_node(given).sweeper.get("params") or {}
+            params = self.compose(self.outline(given)).hydra.sweeper.get("params") or {}
             if params and not self.is_multirun:
                 print("nlqn: hydra.sweeper.params needs -m or hydra.mode=MULTIRUN", file=sys.stderr)
             texts = [
@@ -77,10 +70,8 @@ class Composer:
         """The result is shared: copy it before changing it."""
         key = tuple(overrides)
         if key not in self._composed:
-            try:
+            with explained(overrides):
                 config = hydra.compose(self.flags.config_name, overrides, return_hydra_config=True)
-            except CONFIG_ERRORS as error:
-                raise UserError(explain(error)) from error
             self._composed[key] = config
         return self._composed[key]
 
@@ -118,7 +109,8 @@ class Composer:
             node.runtime.output_dir = os.path.abspath(folder)
         self._first = config
 
-    def _hydra_node(self, overrides: list[str]) -> DictConfig:
-        groups = (*CELL_GROUPS, "experiment")  # The planner knows which of their keys apply.
-        kept = [t for t in overrides if group_of(t) not in groups or key_of(t) == "experiment"]
-        return self.compose(kept).hydra
+    def outline(self, overrides: list[str], with_hydra: bool = True) -> list[str]:
+        """Keep what sets Hydra, or chooses a profile or an experiment. Most jobs share that."""
+        own = (text for text in overrides if group_of(text) not in (*CELL_GROUPS, "hydra"))
+        hydras = [text for text in overrides if with_hydra and group_of(text) == "hydra"]
+        return [text for text in own if self._is_group(key_of(text))] + hydras

@@ -8,48 +8,38 @@ from typing import Any, NoReturn
 from unittest import mock
 
 import hydra
+from hydra._internal.utils import get_args_parser
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig
 
 from runners.config import plugins
+from runners.config.messages import explained
 from runners.errors import UserError
 
 VERSION_BASE = "1.3"
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UserError(message)
+PRINTING = ("help", "hydra_help", "shell_completion", "resolve", "cfg", "info", "package")
 
 
 def parse_flags(argv: list[str]) -> argparse.Namespace:
     """`printing` holds the flags that ask Hydra to print something, as they were given."""
-    parser = _Parser(add_help=False)
-    parser.add_argument("overrides", nargs="*")
-    for names in (("--config-path", "-cp"), ("--config-dir", "-cd"), ("--cfg", "-c")):
-        parser.add_argument(*names)
-    parser.add_argument("--config-name", "-cn", default="config")
-    parser.add_argument("--package", "-p")
-    parser.add_argument("--info", "-i", nargs="?", const="all")
-    parser.add_argument("--experimental-rerun")
-    switches = [("--help", "-h"), ("--hydra-help",), ("--version",), ("--shell-completion", "-sc")]
-    for switch in (*switches, ("--resolve",), ("--multirun", "-m"), ("--run", "-r")):
-        parser.add_argument(*switch, action="store_true")
+
+    def refuse(message: str) -> NoReturn:
+        raise UserError(message)
+
+    parser = get_args_parser()
+    parser.set_defaults(config_name="config")
+    parser.error = refuse  # type: ignore[method-assign]
     flags = parser.parse_intermixed_args(argv)
     if flags.experimental_rerun:
         raise UserError("--experimental-rerun is not supported: repeat the command instead")
     if (flags.resolve or flags.package) and not (flags.cfg or flags.help):
         raise UserError("--resolve and --package go with --cfg")
-    given = vars(flags)
-    flags.printing = [
-        s[0] for s in (*switches, ("--resolve",)) if given[s[0][2:].replace("-", "_")]
-    ]
-    flags.printing += [
-        f"--{name}={given[name]}" for name in ("cfg", "info", "package") if given[name]
-    ]
+    given = {name.replace("_", "-"): value for name in PRINTING if (value := getattr(flags, name))}
+    flags.printing = [f"--{name}" + f"={v}" * (v is not True) for name, v in given.items()]
     return flags
 
 
+@explained()
 def through_hydra_main(
     config_name: str, argv: list[str], task: Callable[[DictConfig], Any] | None = None
 ) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from problems.base import Array, Function
 from runners.errors import UserError, one_line
 from runners.run.instance import limits, plain_function
+from runners.run.user_files import isolated
 
 POINTS = 3
 ATTEMPTS = 30  # The function may be undefined in part of the box.
@@ -22,7 +23,7 @@ def check_gradient(problem: dict[str, Any]) -> None:
     rng = np.random.default_rng(0)
     checked = 0
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), isolated({"problem": problem}, {}):
             for _ in range(ATTEMPTS):
                 x = low + rng.uniform(0.05, 0.95, len(low)) * (high - low)
                 if checked < POINTS and np.isfinite(function.value(x)):
@@ -31,9 +32,7 @@ def check_gradient(problem: dict[str, Any]) -> None:
     except UserError as error:
         raise UserError(f"problem.jac={problem['jac']} {error}") from None
     except (Exception, SystemExit) as error:
-        raise UserError(
-            f"{problem['file']} fails in the gradient check: {one_line(error)}"
-        ) from error
+        raise UserError(f"{problem['file']} fails the gradient check: {one_line(error)}") from None
     if not checked:
         raise UserError(f"problem.fun is not finite at any of {ATTEMPTS} points in problem.box")
 

@@ -12,10 +12,9 @@ from runners.config import values
 from runners.config.overrides import key_of
 from runners.errors import UserError
 from runners.store.files import write_atomically
-from runners.text import as_file_name
 
 DEFAULT_RESULTS, DEFAULT_RUN_DIR, DEFAULT_SWEEP_DIR = "results", "${results}", "${results}/hydra/"
-JOBLIB_KEYS = {"_target_", "n_jobs"}
+MAX_JOBS = 1024
 JOBLIB_DEFAULTS = (None, 0, "loky", "processes", "2*n_jobs", "auto", "r")
 EXCLUSIVE = {"mem_gb": {"mem", "mem_per_cpu", "mem_per_gpu"}, "cpus_per_task": {"cpus_per_gpu"}}
 
@@ -24,10 +23,10 @@ EXCLUSIVE = {"mem_gb": {"mem", "mem_per_cpu", "mem_per_gpu"}, "cpus_per_task": {
 class Launcher:
     kind: str  # The name of its class.
     options: dict[str, Any]
-
-    @property
-    def is_local_pool(self) -> bool:
-        return self.kind in ("BasicLauncher", "JoblibLauncher")
+    workers: int
+    evals_per_job: int
+    logs: Path
+    hydra: DictConfig
 
 
 def refuse_unsupported(node: DictConfig) -> None:
@@ -45,18 +44,20 @@ def refuse_unsupported(node: DictConfig) -> None:
             raise UserError(f"{name} is not supported: {reason}")
 
 
-def launcher(node: DictConfig, overrides: list[str]) -> Launcher:
-    options = values.plain(node.launcher)
-    found = Launcher(options["_target_"].rpartition(".")[2], options)
-    if found.kind == "JoblibLauncher":
-        for key, value in options.items():
-            if key not in JOBLIB_KEYS and value not in JOBLIB_DEFAULTS:
-                raise UserError(
-                    f"hydra.launcher.{key} is not supported: of joblib's keys, n_jobs is"
-                )
-    if found.kind == "SlurmLauncher":
+def launcher(config: DictConfig, overrides: list[str]) -> Launcher:
+    options = values.plain(config.hydra.launcher)
+    kind = options["_target_"].rpartition(".")[2]
+    for key, value in options.items() if kind == "JoblibLauncher" else ():
+        if key not in ("_target_", "n_jobs") and value not in JOBLIB_DEFAULTS:
+            raise UserError(f"hydra.launcher.{key} is not supported: of joblib's keys, n_jobs is")
+    if kind == "SlurmLauncher":
         _give_way(options, overrides)
-    return found
+    workers = config.jobs if config.jobs != -1 else options.get("n_jobs", -1)
+    if not (workers == -1 or 1 <= workers <= MAX_JOBS):
+        raise UserError(f"jobs must be -1 (all cores) or 1 to {MAX_JOBS}, not {workers}")
+    size = values.count("evals_per_job", config.evals_per_job)
+    logs = Path(os.path.abspath(values.path(config.hydra.sweep.dir)))
+    return Launcher(kind, options, workers, size, logs, config.hydra)
 
 
 def _give_way(options: dict[str, Any], overrides: list[str]) -> None:
@@ -70,18 +71,22 @@ def _give_way(options: dict[str, Any], overrides: list[str]) -> None:
             options[ours] = None
 
 
-def apply(node: DictConfig) -> None:
+def apply(node: DictConfig, files: dict[Path, str]) -> None:
     """Worker processes and cluster jobs inherit the environment."""
     os.environ.update(values.plain(node.job.env_set))
-    if node.verbose or node.hydra_logging.get("handlers"):
-        has_handlers = node.hydra_logging.get("handlers")
+    if (has_handlers := node.hydra_logging.get("handlers")) or node.verbose:
         configure_log(node.hydra_logging if has_handlers else None, node.verbose)  # type: ignore[arg-type]
+    for path, text in files.items():
+        write_atomically(path, text.encode())
 
 
 def results_folders(config: DictConfig, overrides: list[str]) -> list[Path]:
     """`hydra.run.dir` stands in for `results`, unless that is given as firmly."""
-    keys, run_dir = set(map(key_of, overrides)), _raw(config.hydra.run, "dir")
-    is_firmer = "hydra.run.dir" in keys or _raw(config, "results") == DEFAULT_RESULTS
+    keys, run_dir = set(map(key_of, overrides)), str(values.raw(config.hydra.run)["dir"])
+    is_firmer = (
+        "hydra.run.dir" in keys
+        or values.raw(OmegaConf.masked_copy(config, "results"))["results"] == DEFAULT_RESULTS
+    )
     follows = is_firmer and "results" not in keys and DEFAULT_RUN_DIR not in run_dir
     names = values.listed(config.hydra.run.dir if follows else config.results)
     if not names:
@@ -92,25 +97,15 @@ def results_folders(config: DictConfig, overrides: list[str]) -> list[Path]:
 def own_files(config: DictConfig, is_multirun: bool) -> dict[Path, str]:
     """Return Hydra's record of a job, which is kept if the user has said where it goes."""
     node = config.hydra
-    has_moved = _raw(node.run, "dir") != DEFAULT_RUN_DIR
+    has_moved = values.raw(node.run)["dir"] != DEFAULT_RUN_DIR
     if is_multirun:
-        has_moved = not _raw(node.sweep, "dir").startswith(DEFAULT_SWEEP_DIR)
+        has_moved = not str(values.raw(node.sweep)["dir"]).startswith(DEFAULT_SWEEP_DIR)
     if not (has_moved or node.output_subdir):
         return {}
-    folder = Path(as_file_name(node.runtime.output_dir), node.output_subdir or ".hydra")
+    folder = Path(node.runtime.output_dir, node.output_subdir or ".hydra")
     parts = {
         "config": OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]),
         "hydra": OmegaConf.masked_copy(config, "hydra"),
         "overrides": node.overrides.task,
     }
     return {folder / f"{name}.yaml": OmegaConf.to_yaml(part) for name, part in parts.items()}
-
-
-def write(files: dict[Path, str]) -> None:
-    for path, text in files.items():
-        write_atomically(path, text.encode())
-
-
-def _raw(node: DictConfig, key: str) -> str:
-    """Return a value with its interpolations unresolved."""
-    return str(OmegaConf.to_container(OmegaConf.masked_copy(node, key))[key])  # type: ignore[call-overload,index]

@@ -3,15 +3,16 @@
 import contextlib
 import itertools
 import math
+import re
 from collections.abc import Iterable
+from fractions import Fraction
 
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString, Transformer
+from hydra.core.override_parser.types import ChoiceSweep, Override, Quote, QuotedString, Transformer
 from hydra.errors import HydraException
 
 from runners.errors import UserError
-from runners.text import from_command_line
 
 MAX_COMBINATIONS = 2000  # Each takes Hydra a few tenths of a second.
 TEXT_KEYS = (
@@ -20,6 +21,10 @@ TEXT_KEYS = (
     *("out", "published", "style", "solver.sampler", "solver.linesearch", "solver.scaling"),
 )
 LIST_KEYS = {"results", "style"}
+# An item that Hydra would read as a number or a truth value, and so spell in its own way.
+NOT_READ_AS_TEXT = re.compile(
+    r"(?<![^,\[(]) *([-+]?(?:[\d.][\d._e+-]*|inf|nan|true|false)) *(?![^,\])])", re.IGNORECASE
+)
 
 
 def key_of(override: str) -> str:
@@ -37,14 +42,28 @@ def is_group(name: str) -> bool:
 
 def parse(texts: Iterable[str]) -> list[Override]:
     parser = OverridesParser.create(GlobalHydra.instance().config_loader())
-    return [_parse(from_command_line(text), parser) for text in texts]
+    parser.functions.functions["range"] = _range
+    return [_parse(text, parser) for text in texts]
+
+
+def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
+    """List the values. Hydra's own range can reach its end by rounding, and sorts to others."""
+    given = (0, start, step) if stop is None else (start, stop, step)
+    first, end, stride = (Fraction(str(number)) for number in given)
+    kind = int if all(isinstance(number, int) for number in given) else float
+    count = min(math.ceil((end - first) / stride), MAX_COMBINATIONS + 1)
+    return ChoiceSweep(list=[kind(first + i * stride) for i in range(count)])
 
 
 def _parse(text: str, parser: OverridesParser) -> Override:
     """Paths and names that Hydra's grammar rejects are taken as text."""
     key, _, value = text.partition("=")
-    readings = [text]
-    if key in TEXT_KEYS or not value.isascii():
+    readings, is_text = [text], key_of(text) in TEXT_KEYS
+    if key.endswith(("name", "group")) and re.search("[\udc80-\udcff]", value):
+        raise UserError(f"{key} is no text in this locale's encoding: set PYTHONUTF8=1")
+    if (is_text or key in ("problem", "solver")) and not re.search(r"""['"$]|range\(""", value):
+        readings.insert(0, key + "=" + NOT_READ_AS_TEXT.sub(r"'\1'", value) if value else text)
+    if (is_text and not key.startswith("~")) or not value.isascii():
         if not value:
             raise UserError(f"{key} needs a value")
         if value.startswith("[") and value.endswith("]") and key not in set(TEXT_KEYS) - LIST_KEYS:
@@ -52,7 +71,7 @@ def _parse(text: str, parser: OverridesParser) -> Override:
             readings.append(f"{key}=[{','.join(items)}]")
         readings.append(f"{key}={_quoted(value)}")
     for reading in readings:
-        with contextlib.suppress(HydraException):
+        with contextlib.suppress(HydraException, RecursionError):
             return parser.parse_overrides([reading])[0]
     raise UserError(f"cannot read {text!r}: an override is KEY=VALUE")
 
@@ -76,21 +95,15 @@ def refuse_too_many(combinations: int) -> None:
         )
 
 
-def not_a_sweep(override: Override) -> UserError:
-    return UserError(
-        f"{override.input_line} is a sweep: add -m, and list or range its values. "
-        "For one list, write [a,b]; for text with a comma, put it in quotes"
-    )
-
-
 def choices(override: Override) -> list[str]:
     if not override.is_sweep_override():
         return [str(override.input_line)]
     if not override.is_discrete_sweep():
-        raise not_a_sweep(override)
+        raise UserError(f"{override.input_line} has no list of values: use range(), or list them")
     if group_of(override.key_or_group) == "hydra":
         raise UserError(f"Hydra's own settings cannot be swept: {override.input_line}")
-    values = itertools.islice(override.sweep_iterator(Transformer.str), MAX_COMBINATIONS + 1)
+    values = override.sweep_iterator(Transformer.str)
     if not (texts := [f"{override.get_key_element()}={value}" for value in values]):
         raise UserError(f"{override.input_line} has no values")
+    refuse_too_many(len(texts))
     return texts

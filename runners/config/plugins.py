@@ -1,22 +1,19 @@
-"""Hydra plugins, which put users' config folders on the search path and decode their files."""
+"""Hydra plugins, which put users' config folders on the search path and read their files."""
 
 from pathlib import Path
 from typing import ClassVar
 
-import yaml
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.config_store import ConfigStore
-from hydra.core.object_type import ObjectType
 from hydra.core.plugins import Plugins
-from hydra.plugins.config_source import ConfigResult, ConfigSource
+from hydra.plugins.config_source import ConfigResult
 from hydra.plugins.search_path_plugin import SearchPathPlugin
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 import conf
+from runners.config import yaml_files
 from runners.config.schema import Root
 from runners.errors import UserError
-from runners.text import as_file_name, decoded
 
 RESERVED = (
     *(f"problem/{name}" for name in ("levy", "salomon", "rcigar", "siam")),
@@ -25,51 +22,19 @@ RESERVED = (
 )
 
 
-class DecodingSource(ConfigSource):
-    """Reads YAML with a byte-order mark, which would hide a `# @package` line, and UTF-16."""
+class UserSource(FileConfigSource):
+    """Hydra's own source has no limits, and misses a `# @package` line after a byte-order mark."""
 
     @staticmethod
     def scheme() -> str:
         return "user"
 
     def load_config(self, config_path: str) -> ConfigResult:
-        path = self._file(config_path)
-        try:
-            text = decoded(path.read_bytes())
-            config = OmegaConf.create(text)
-        except UnicodeDecodeError as error:
-            raise UserError(
-                f"{path} is not UTF-8 at byte {error.start}: save it as UTF-8"
-            ) from None
-        except (yaml.YAMLError, OSError, OmegaConfBaseException, AssertionError) as error:
-            raise UserError(f"{path} is no valid YAML: {' '.join(str(error).split())}") from None
+        config, text = yaml_files.load(Path(self.path, self._normalize_file_name(config_path)))
         return ConfigResult(self.provider, self.full_path(), config, self._get_header_dict(text))
 
-    def available(self) -> bool:
-        return self.is_group("")
 
-    def is_group(self, config_path: str) -> bool:
-        return Path(self.path, as_file_name(config_path)).is_dir()
-
-    def is_config(self, config_path: str) -> bool:
-        return self._file(config_path).is_file()
-
-    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
-        entries = Path(self.path, config_path).iterdir()
-        found = {
-            (p.stem, ObjectType.CONFIG) if p.is_file() else (p.name, ObjectType.GROUP)
-            for p in entries
-            if p.suffix == ".yaml" or p.is_dir()
-        }
-        return sorted(
-            name for name, kind in found if results_filter in (None, kind) and name != "__pycache__"
-        )
-
-    def _file(self, config_path: str) -> Path:
-        return Path(self.path, as_file_name(config_path).removesuffix(".yaml") + ".yaml")
-
-
-class OwnChoices(DecodingSource):
+class OwnChoices(UserSource):
     """A user's problems, solvers and so on come first, so that no new built-in can hide one."""
 
     @staticmethod
@@ -101,7 +66,7 @@ def install(config_path: str | None, config_dir: str | None) -> list[Path]:
     UserFolders.config_path, UserFolders.config_dir = _folder(config_path), _folder(config_dir)
     if UserFolders.config_dir:
         _refuse_hidden(UserFolders.config_dir)
-    for plugin in (DecodingSource, OwnChoices, UserFolders):
+    for plugin in (UserSource, OwnChoices, UserFolders):
         Plugins.instance().register(plugin)
     return [folder for folder in (UserFolders.config_path, UserFolders.config_dir) if folder]
 

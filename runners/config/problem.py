@@ -18,11 +18,12 @@ MAX_DIMENSION = 1_000_000
 MAX_MATRIX_DIMENSION = 10_000  # For a rotation, and for the problems that hold an n × n matrix.
 MATRIX_FUNCTIONS = ("waves", "lennard_jones", "thomson", "sensors", "phase_retrieval")
 CUSTOM_KEYS = ("file", "fun", "jac")
-# A key that is unset is not stored, so that adding a key changes no older run's id.
+# A key that is unset is not stored, so that adding a key changes no run's id.
 OPTIONAL_KEYS = (
     *("number", "which", "x0", "data", "constraints", "units", "group", "residuals"),
     "options",
 )
+USED_UP = ["advice", "budget", "default_box", "check_gradient"]  # They would split equal runs.
 MOST_DECADES = 30
 
 
@@ -65,14 +66,7 @@ def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str])
             raise UserError("problem.rotate and problem.shift cannot go with constraints")
         if problem["bounds"] and minimizer is None:
             raise UserError("problem.rotate and problem.shift may move the minimum out of bounds")
-    # These have done their work, and would only split equal runs.
-    for key in (
-        "advice",
-        "budget",
-        "default_box",
-        "check_gradient",
-        *["ctol"] * (not is_constrained),
-    ):
+    for key in USED_UP + ["ctol"] * (not is_constrained):
         del problem[key]
     return problem
 

@@ -11,9 +11,10 @@ from nlqn.core.arguments import number_between
 from runners.config import added_keys, hydra_settings, values
 from runners.config import overrides as override_texts
 from runners.config.compose import Composer
-from runners.config.messages import CONFIG_ERRORS, explain
+from runners.config.messages import explained
 from runners.config.overrides import group_of, key_of
 from runners.errors import UserError
+from runners.store import published
 
 FOLDER_KEYS = ("results", "out", "profile", "hydra.run.dir")
 DRAWING_KEYS = ("style", "format", "published")
@@ -54,21 +55,20 @@ def read_request(composer: Composer, command: str, keys: tuple[str, ...]) -> Req
         else:
             overrides.append(text)
     request = request_of(composer, overrides)
+    published.refuse_writing(request.out)
     used = {*FOLDER_KEYS, "hydra", *keys, *request.references}
     request.selection, request.warnings = selection, added_keys.unused(overrides, used)
     return request
 
 
+@explained()
 def request_of(composer: Composer, overrides: list[str]) -> Request:
     config = composer.activated(composer.compose(overrides), overrides, 0)
-    try:
-        composer.set_running(config)
-        folders = hydra_settings.results_folders(config, overrides)
-        given = {key: values.plain(config.get(key)) for key in ("out", *REPORT_KEYS)}
-        if (gap := given["gap"]) is not None:
-            gap = number_between("gap", values.number(gap), 0, inf)
-    except CONFIG_ERRORS as error:
-        raise UserError(explain(error)) from error
+    composer.set_running(config)
+    folders = hydra_settings.results_folders(config, overrides)
+    given = {key: values.plain(config.get(key)) for key in ("out", *REPORT_KEYS)}
+    if (gap := given["gap"]) is not None:
+        gap = number_between("gap", values.number(gap), 0, inf)
     if len(folders) > 1 and given["out"] is None:
         raise UserError("several results folders need out=DIR, to write to")
     formats = [str(name).lower() for name in values.listed(given["format"])] or DEFAULT_FORMATS
@@ -91,9 +91,8 @@ def _as_list(override: Override) -> str:
     key = override.get_key_element()
     if key.lstrip("+") not in ("format", *override_texts.LIST_KEYS):
         raise UserError(f"{key} takes one value, not {override.input_line}")
-    return (
-        f"{key}=[{','.join(text.partition('=')[2] for text in override_texts.choices(override))}]"
-    )
+    items = (text.partition("=")[2] for text in override_texts.choices(override))
+    return f"{key}=[{','.join(items)}]"
 
 
 def _choices(override: Override) -> list[Any]:

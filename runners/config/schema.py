@@ -1,9 +1,11 @@
 """The types of the configs. Their values stand in conf/."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, make_dataclass
+from typing import Any, get_args
 
 from omegaconf import MISSING
+
+from runners.store.fingerprint import REPLACEABLE
 
 Count = Any  # A whole number. Declared loosely so that 1e4 and 2n pass; values.py checks it.
 
@@ -14,7 +16,7 @@ class Advice:
     shrink: float = MISSING
     hop_step: float = MISSING
     hop_temperature: float = MISSING
-    maxcor: int = 10
+    maxcor: int = MISSING
 
 
 @dataclass
@@ -50,157 +52,30 @@ class Problem:
     options: dict[str, Any] = field(default_factory=dict)
 
 
-@dataclass
-class Solver:
-    name: str | None = None
-    method: str = MISSING
-
-
-@dataclass
-class PaperSolver(Solver):
-    k: int | None = None
-    shrink: float = MISSING
-    keep_current: bool = MISSING
-    trust_region: bool = MISSING
-    sampler: str | None = None
-    linesearch: str | None = None
-    scaling: str | None = None
-
-
-@dataclass
-class AdaptiveSolver(Solver):
-    k: int | None = None
-    without: list[str] = MISSING
-
-
-@dataclass
-class Cma(Solver):
-    restarts: int = MISSING
-    popsize: int | None = None
-    sigma_factor: float = 1.0
-
-
-@dataclass
-class UhCma(Solver):
-    popsize: int | None = None
-    sigma_factor: float = MISSING
-    most_repeats: int = MISSING
-
-
-@dataclass
-class Spsa(Solver):
-    first_step: float = MISSING
-    perturbation: float = MISSING
-    tail: float = MISSING
-
-
-@dataclass
-class Rbfgs(Solver):
-    gtol: float = MISSING
-
-
-@dataclass
-class Lbfgsb(Solver):
-    ftol: float = MISSING
-    gtol: float = MISSING
-    maxcor: int = 10  # SciPy's default, for configs that lack the key.
-
-
-@dataclass
-class DualAnnealing(Lbfgsb):
-    initial_temp: float = 5230.0  # SciPy's default, for configs that lack the key.
-
-
-@dataclass
-class Basinhopping(Lbfgsb):
-    stepsize: float = MISSING
-    temperature: float = MISSING
-    step_factor: float = 1.0
-
-
-@dataclass
-class Slsqp(Solver):
-    width: float = MISSING
-    ftol: float = MISSING
-    maxiter: int = MISSING
-
-
-@dataclass
-class Scatter(Lbfgsb):
-    local_every: int = MISSING
-
-
-@dataclass
-class Mlsl(Solver):
-    population: int = MISSING
-    ftol: float = MISSING
-
-
-@dataclass
-class Dgs(Solver):
-    nodes: int = MISSING
-    line_points: int = MISSING
-    radius: float = MISSING
-    stall: float = MISSING
-    patience: int = MISSING
-
-
-@dataclass
-class Sam(Solver):
-    rho: float = MISSING
-    learning_rate: float = MISSING
-    cycle: int = MISSING
-
-
-@dataclass
-class Adam(Solver):
-    learning_rate: float = MISSING
-    starts: int = MISSING
-    tail: float = MISSING
-    second_momentum: float = MISSING
-
-
-@dataclass
-class LeastSquares(Solver):
-    local: str = MISSING
-    scale: str = MISSING
-    ftol: float = MISSING
-    max_nfev: int = MISSING
-
-
-@dataclass
-class DifferentialEvolution(LeastSquares):
-    popsize: int = MISSING
-    generations: int = MISSING
-
-
-@dataclass
-class CustomSolver(Solver):
-    file: str = MISSING
-    fun: str = MISSING
-    options: dict[str, Any] = field(default_factory=dict)
-
-
-SOLVERS: dict[str, type[Solver]] = {
-    "paper": PaperSolver,
-    "adaptive": AdaptiveSolver,
-    "fit": Solver,
-    "least_squares": LeastSquares,
-    "differential_evolution": DifferentialEvolution,
-    "cma": Cma,
-    "uh_cma": UhCma,
-    "spsa": Spsa,
-    "rbfgs": Rbfgs,
-    "basinhopping": Basinhopping,
-    "dual_annealing": DualAnnealing,
-    "multistart": Lbfgsb,
-    "slsqp": Slsqp,
-    "mlsl": Mlsl,
-    "scatter": Scatter,
-    "dgs": Dgs,
-    "sam": Sam,
-    "adam": Adam,
-    "custom": CustomSolver,
+LBFGSB = {"ftol": float, "gtol": float, "maxcor": int}
+LOCAL_FIT = {"local": str, "scale": str, "ftol": float, "max_nfev": int}
+PARTS = dict.fromkeys(REPLACEABLE, str | None)
+# The keys of each method, with their types.
+METHODS: dict[str, dict[str, Any]] = {
+    "paper": {"k": int | None, "shrink": float, "keep_current": bool, "trust_region": bool} | PARTS,
+    "adaptive": {"k": int | None, "without": list[str]},
+    "fit": {},
+    "least_squares": LOCAL_FIT,
+    "differential_evolution": LOCAL_FIT | {"popsize": int, "generations": int},
+    "cma": {"restarts": int, "popsize": int | None, "sigma_factor": float},
+    "uh_cma": {"popsize": int | None, "sigma_factor": float, "most_repeats": int},
+    "spsa": {"first_step": float, "perturbation": float, "tail": float},
+    "rbfgs": {"gtol": float},
+    "basinhopping": LBFGSB | {"stepsize": float, "temperature": float, "step_factor": float},
+    "dual_annealing": LBFGSB | {"initial_temp": float},
+    "multistart": LBFGSB,
+    "slsqp": {"width": float, "ftol": float, "maxiter": int},
+    "mlsl": {"population": int, "ftol": float},
+    "scatter": LBFGSB | {"local_every": int},
+    "dgs": {"nodes": int, "line_points": int, "radius": float, "stall": float, "patience": int},
+    "sam": {"rho": float, "learning_rate": float, "cycle": int},
+    "adam": {"learning_rate": float, "starts": int, "tail": float, "second_momentum": float},
+    "custom": {"file": str, "fun": str, "options": dict[str, Any]},
 }
 
 
@@ -211,7 +86,17 @@ def method_of(solver: Any) -> Any:
 
 def solver_keys(method: Any) -> dict[str, Any]:
     """Return the keys that a method takes, with their types."""
-    return {each.name: each.type for each in fields(SOLVERS.get(str(method), Solver))}
+    return {"name": str | None, "method": str} | METHODS.get(str(method), {})
+
+
+def _schema(types: dict[str, Any]) -> type:
+    """A key must be given, unless it may be null or holds options."""
+    unset = {k: None if type(None) in get_args(t) else MISSING for k, t in types.items()}
+    unset["options"] = field(default_factory=dict)
+    return make_dataclass("Keys", [(key, kind, unset[key]) for key, kind in types.items()])
+
+
+SOLVERS = {method: _schema(solver_keys(method)) for method in METHODS}
 
 
 @dataclass
@@ -237,29 +122,13 @@ class Grids:
     grids: list[Grid] = MISSING
 
 
-@dataclass
-class Angles:
-    kind: str = "angles"
-    dim: int = MISSING
-    k: int = MISSING
-    draws: int = MISSING
-    seed: int = MISSING
-    scales: list[float] = MISSING
-
-
-@dataclass
-class Theorems:
-    kind: str = "theorems"
-    dim: int = MISSING
-    waves: int = MISSING
-    models: int = MISSING
-    samples: int = MISSING
-    seed: int = MISSING
-    sigmas: list[float] = MISSING
-    hessian_error: float = MISSING
-
-
-EXPERIMENTS: dict[str, type] = {"grids": Grids, "angles": Angles, "theorems": Theorems}
+ANGLES = {"dim": int, "k": int, "draws": int, "seed": int, "scales": list[float]}
+THEOREMS = {"dim": int, "waves": int, "models": int, "samples": int, "seed": int}
+EXPERIMENTS = {
+    "angles": _schema({"kind": str} | ANGLES),
+    "theorems": _schema({"kind": str, "sigmas": list[float], "hessian_error": float} | THEOREMS),
+    "grids": Grids,
+}
 
 
 @dataclass

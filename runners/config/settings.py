@@ -11,7 +11,6 @@ from nlqn.api.job import VARIANTS, configure
 from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError
-from runners.run.solvers.custom import required
 from runners.run.user_code import check_call, load_callable, load_named
 from runners.store.fingerprint import REPLACEABLE, run_code
 from runners.store.ids import Setting
@@ -38,17 +37,15 @@ def build_setting(
     elif method in VARIANTS:
         options = {key: v for key, v in solver.items() if key not in ("name", "method")}
         configure(method, problem["dim"], **options | _load_parts(solver, folders))
-    elif method == "adam" and (solver["tail"] > 1 or solver["second_momentum"] >= 1):
-        raise UserError("solver.tail must be at most 1, and solver.second_momentum below 1")
-    elif method == "spsa" and solver["tail"] > 1:
-        raise UserError("solver.tail must be at most 1")
+    elif solver.get("tail", 1) > 1 or solver.get("second_momentum", 0) >= 1:
+        raise UserError("solver.tail must be at most 1, and Adam's second_momentum below 1")
     elif method in PACKAGES:
         require(PACKAGES[method], f"solver={solver['name']}")
     elif method == "custom":
         solver["file"] = values.existing_file(solver["file"], folders)
-        function = load_callable(solver["file"], solver["fun"])
-        takes_constraints = "constraints" in inspect.signature(function).parameters
-        if {"residuals", "jacobian"} & set(required(function, solver["options"])):
+        names = inspect.signature(load_callable(solver["file"], solver["fun"])).parameters
+        takes_constraints = "constraints" in names
+        if {"residuals", "jacobian"} & names.keys() - solver["options"].keys():
             _check_fit(problem, solver)
     if "ctol" in problem and not takes_constraints:
         raise UserError(
@@ -70,8 +67,16 @@ def _typed_solver(node: DictConfig, dim: int) -> dict[str, Any]:
         if key in given and kind in (int, int | None):
             given[key] = values.for_dimension(given[key], dim)
     solver = values.typed(given, schema.SOLVERS, "method")
-    # A part that is not replaced is not stored, so that older runs keep their setting.
+    # A part that is not replaced is not stored, so that a new kind of part changes no run's id.
     return {key: v for key, v in solver.items() if v is not None or key not in REPLACEABLE}
+
+
+def refuse_idle_keys(solver: dict[str, Any], default_shrink: float) -> None:
+    """A key of one of the paper's parts would label runs without changing them."""
+    owned = {"scaling": ("shrink", default_shrink), "linesearch": ("keep_current", True)}
+    for part, (key, default) in owned.items():
+        if part in solver and solver[key] != default:
+            raise UserError(f"solver.{key} belongs to the paper's {part}, not to yours")
 
 
 def _load_parts(solver: dict[str, Any], folders: list[Path]) -> dict[str, Callable[..., Any]]:

@@ -12,7 +12,6 @@ from omegaconf import OmegaConf
 
 from nlqn.core import arguments
 from runners.errors import UserError
-from runners.text import as_file_name
 
 MAX_RUNS = 1_000_000
 MAX_BUDGET = 10**12  # Over ten days, even at a microsecond for each evaluation.
@@ -47,7 +46,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def path(name: Any) -> Path:
-    return Path(as_file_name(str(name))).expanduser()
+    return Path(str(name)).expanduser()
 
 
 def number(value: Any) -> Any:
@@ -95,9 +94,9 @@ def seed_list(seeds: Any) -> Sequence[int]:
     return list(dict.fromkeys(seeds))
 
 
-def refuse_too_many(runs: int) -> None:
+def refuse_too_many(runs: float) -> None:
     if runs > MAX_RUNS:
-        raise UserError(f"{runs:,} runs are more than the limit of {MAX_RUNS:,} for one command")
+        raise UserError(f"{runs:,.0f} runs are more than the limit of {MAX_RUNS:,} for one command")
 
 
 def existing_file(name: str, folders: list[Path]) -> str:

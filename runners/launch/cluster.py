@@ -1,12 +1,10 @@
 """Hands runs to a cluster, in jobs of a sensible size."""
 
-import heapq
 import json
 import os
 import shutil
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from unittest import mock
 
@@ -20,10 +18,16 @@ from runners.store.loading import missing_runs
 MAX_JOBS = 1000  # Slurm's default limit for an array is 1001.
 
 
-@contextmanager
-def job_files(runs: Sequence[Run], jobs: int, logs: Path) -> Iterator[list[Path]]:
-    """Yield a file of runs for each job, since a launcher copies its task into every job."""
-    groups = balanced_groups(runs, min(jobs, len(runs), MAX_JOBS))
+def launch(
+    runs: Sequence[Run], jobs: int, logs: Path, submit: Callable[[list[Path]], None]
+) -> list[str]:
+    """Return a line for each failed run. `submit` has `run_job` called on each file, and waits.
+
+    A job's runs are in a file, since a launcher copies its task into every job.
+    """
+    # Dealt out in turn, so that each job gets its share of every long run and slow solver.
+    count, ordered = min(jobs, len(runs), MAX_JOBS), sorted(runs, key=budget_of, reverse=True)
+    groups = [ordered[first::count] for first in range(count)]
     print(f"Submitting {len(runs)} runs in {len(groups)} jobs; logs go to {logs}", flush=True)
     folder = logs / f"groups-{uuid.uuid4().hex}"
     paths = [folder / f"{index}.json" for index in range(len(groups))]
@@ -32,19 +36,10 @@ def job_files(runs: Sequence[Run], jobs: int, logs: Path) -> Iterator[list[Path]
         write_atomically(path, json.dumps(rows).encode())
     # Jobs start with `python -m`, which would put a user's problems.py ahead of our package.
     with mock.patch.dict(os.environ, PYTHONSAFEPATH="1"):
-        yield paths
+        submit(paths)
+    reports = [json.loads(path.with_suffix(".failed").read_bytes()) for path in paths]
     shutil.rmtree(folder, ignore_errors=True)
-
-
-def balanced_groups(runs: Sequence[Run], count: int) -> list[list[Run]]:
-    """Deal the runs out in turn, so that each job gets its share of every slow solver."""
-    groups: list[list[Run]] = [[] for _ in range(count)]
-    loads = [(0, index) for index in range(count)]
-    for run in sorted(runs, key=budget_of, reverse=True):
-        load, index = loads[0]
-        groups[index].append(run)
-        heapq.heapreplace(loads, (load + budget_of(run), index))
-    return groups
+    return sorted(line for report in reports for line in report)
 
 
 def budget_of(run: Run) -> int:
@@ -62,13 +57,3 @@ def run_job(path: Path) -> None:
     workers = int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
     failures = run_all(missing_runs(runs), workers, progress=False)
     write_atomically(path.with_suffix(".failed"), json.dumps(failures).encode())
-
-
-def launch(
-    runs: Sequence[Run], jobs: int, logs: Path, submit: Callable[[list[Path]], None]
-) -> list[str]:
-    """`submit` has `run_job` called on each file, and waits. Return a line for each failed run."""
-    with job_files(runs, jobs, logs) as paths:
-        submit(paths)
-        reports = (json.loads(path.with_suffix(".failed").read_bytes()) for path in paths)
-        return sorted(line for report in reports for line in report)

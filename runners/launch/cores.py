@@ -1,5 +1,6 @@
 """Runs what is missing, on this machine's cores."""
 
+import copy
 import os
 import signal
 import sys
@@ -14,8 +15,10 @@ from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from runners import interrupts
 from runners.errors import UserError, one_line
 from runners.run import execute
+from runners.run.user_files import isolated
 from runners.store.ids import Run
 from runners.store.traces import INTERRUPTED, RAISED, Store
 
@@ -29,10 +32,10 @@ def run_all(runs: Sequence[Run], jobs: int, progress: bool = True) -> list[str]:
     warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     try:
         with threadpool_limits(1), parallel_config("loky", inner_max_num_threads=1):
-            outcomes: Iterable[str | None] = (run_one(run) for run in runs)
+            outcomes: Iterable[str | None] = (run_one(run, os.getpid()) for run in runs)
             if jobs > 1:
                 parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-                outcomes = parallel(delayed(_in_worker)(run, os.getpid()) for run in runs)
+                outcomes = parallel(delayed(run_one)(run, os.getpid()) for run in runs)
             shown = _with_progress(outcomes, len(runs)) if progress else outcomes
             return sorted(failure for failure in shown if failure)
     except BrokenExecutor as error:
@@ -55,24 +58,24 @@ def _with_progress(outcomes: Iterable[str | None], total: int) -> Iterator[str |
         yield outcome
 
 
-def run_one(run: Run) -> str | None:
-    store = Store(run.results)
-    store.save_unfinished(run, None, INTERRUPTED)
-    counter = None
-    try:
-        counter = execute.prepare(run.setting.config, run.seed)
-        began = time.perf_counter()
-        stop = execute.solve(run.setting.config, run.seed, counter)
-    except (Exception, SystemExit) as error:
-        store.save_unfinished(run, counter, RAISED + one_line(error))
-        return f"{run}: {one_line(error)}"
-    store.save(run, counter, stop, time.perf_counter() - began)
-    return None
-
-
-def _in_worker(run: Run, parent: int) -> str | None:
+def run_one(run: Run, parent: int) -> str | None:
     _follow(parent)
-    return run_one(run)
+    interrupts.check()
+    store, counter, reads = Store(run.results), None, dict[str, str]()
+    store.save_unfinished(run, None, INTERRUPTED, reads)
+    config = copy.deepcopy(run.setting.config)  # A user's code may change the options that it gets.
+    try:
+        with isolated(config, reads):
+            counter = execute.prepare(config, run.seed)
+            began = time.perf_counter()
+            stop = execute.solve(config, run.seed, counter)
+            seconds = time.perf_counter() - began
+    except (Exception, SystemExit) as error:
+        store.save_unfinished(run, counter, RAISED + one_line(error), reads)
+        return f"{run}: {one_line(error)}"
+    interrupts.check()
+    store.save(run, counter, stop, reads, seconds)
+    return None
 
 
 @cache
@@ -84,6 +87,6 @@ def _follow(parent: int) -> None:
             time.sleep(PARENT_CHECK_SECONDS)
         os._exit(1)
 
-    if os.getpid() != parent:  # joblib stays in the parent where it cannot start processes.
+    if os.getpid() != parent:  # With one job, the runs are done in the parent.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         threading.Thread(target=watch, daemon=True).start()

@@ -5,12 +5,13 @@ The launchers themselves keep their jobs to themselves, so Ctrl-C could not canc
 
 import signal
 import sys
+from functools import partial
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 import submitit
 
+from runners import interrupts
 from runners.errors import UserError, one_line
 from runners.launch.cluster import run_job
 
@@ -31,21 +32,19 @@ class _Task(submitit.helpers.Checkpointable):
     def __call__(self, path: Path) -> None:
         for number in (signal.SIGUSR1, signal.SIGUSR2):
             if callable(handler := signal.getsignal(number)):
-                signal.signal(number, _escaping(handler))
+                signal.signal(number, partial(_escape, handler))
         try:
             run_job(path)
         except _JobEnded as ended:
+            interrupts.arrived()
             raise ended.args[0] from None
 
 
-def _escaping(handler: Any) -> Any:
-    def handle(number: int, frame: FrameType | None) -> None:
-        try:
-            handler(number, frame)
-        except (Exception, SystemExit) as error:
-            raise _JobEnded(error) from None
-
-    return handle
+def _escape(handler: Any, *arguments: Any) -> None:
+    try:
+        handler(*arguments)
+    except (Exception, SystemExit) as error:
+        interrupts.throw(_JobEnded(error))
 
 
 def submit(kind: str, options: dict[str, Any], paths: list[Path]) -> None:
@@ -62,6 +61,7 @@ def submit(kind: str, options: dict[str, Any], paths: list[Path]) -> None:
         jobs = executor.map_array(_Task(), paths)
         errors: list[Exception] = [error for job in jobs if (error := job.exception())]
     except KeyboardInterrupt:
+        interrupts.arrived()
         for job in jobs:
             job.cancel(check=False)
         print(f"nlqn: cancelled {len(jobs)} jobs.", file=sys.stderr)

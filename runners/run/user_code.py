@@ -1,27 +1,20 @@
-"""Users' Python files, loaded by path so that their names cannot hide ours."""
+"""The functions in users' files, checked and wrapped for the counter."""
 
-import hashlib
-import importlib.util
 import inspect
-import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
-from importlib.machinery import ModuleSpec, PathFinder
-from pathlib import Path
-from types import ModuleType
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from problems.base import Array, Function, sum_of_squares
 from problems.constraints import FORMS
-from runners.errors import UserError, one_line
-from runners.text import python_source
+from runners.errors import UserError
+from runners.run.user_files import loaded
 
 
 def load_callable(file: str, name: str) -> Callable[..., Any]:
-    found = getattr(_load_module(file), name, None)
+    found = getattr(loaded(file).module, name, None)
     if not callable(found):
         raise UserError(f"{file} defines no function {name!r}")
     return found
@@ -54,14 +47,12 @@ def _with_options(problem: dict[str, Any], key: str) -> Callable[..., Any]:
 
 
 def load_constraints(file: str, name: str) -> tuple[Any, ...]:
-    found = getattr(_load_module(file), name, None)
+    found = getattr(loaded(file).module, name, None)
     constraints = tuple(found) if isinstance(found, list | tuple) else (found,)
-    for constraint in constraints:
-        is_dict = isinstance(constraint, dict)
-        if not isinstance(constraint, FORMS) or (
-            is_dict
-            and not (constraint.get("type") in ("eq", "ineq") and callable(constraint.get("fun")))
-        ):
+    for each in constraints:
+        is_dict = isinstance(each, dict)
+        is_whole = not is_dict or (each.get("type") in ("eq", "ineq") and callable(each.get("fun")))
+        if not (isinstance(each, FORMS) and is_whole):
             raise UserError(f"problem.constraints: {name!r} in {file} must be SciPy's constraints")
     return constraints
 
@@ -104,30 +95,3 @@ def _load_squares(problem: dict[str, Any]) -> Function:
         return found
 
     return sum_of_squares(residuals, jacobian, problem["minimum"])
-
-
-@dataclass
-class _Helpers:
-    """Finds the modules beside a user's file, after every other way of importing has failed."""
-
-    folder: str
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return PathFinder.find_spec(name, [self.folder]) if path is None else None
-
-
-@cache
-def _load_module(file: str) -> ModuleType:
-    path = Path(file)
-    name = "nlqn_user_" + hashlib.sha256(bytes(path)).hexdigest()[:12]
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None:
-        raise UserError(f"{file} is not a Python file")
-    sys.meta_path.append(_Helpers(str(path.parent)))
-    sys.dont_write_bytecode = True  # A cached helper can outlive an edit in the same second.
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    try:
-        exec(compile(python_source(path.read_bytes()), file, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise UserError(f"{file} cannot be loaded: {one_line(error)}") from error
-    return module

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,7 +12,6 @@ import pyarrow as pa
 
 from runners.store.files import write_atomically
 from runners.store.fingerprint import digest, own_code, releases
-from runners.store.ids import Setting
 from runners.store.traces import (
     FORMAT_VERSION,
     Damaged,
@@ -21,13 +20,14 @@ from runners.store.traces import (
     read_table,
     refuse_newer,
 )
+from runners.store.written import write
 
 
 def stored_study(
     study: dict[str, Any], store: Store, compute: Callable[[dict[str, Any]], list[dict[str, Any]]]
 ) -> Path:
     """Compute the study's table unless it is stored, and return its file."""
-    path = _study_path(study, store)
+    path = study_path(study, store)
     with contextlib.suppress(FileNotFoundError, Damaged):
         read_table(path)
         return path
@@ -36,21 +36,10 @@ def stored_study(
     return path
 
 
-def record_study(name: str, study: dict[str, Any], store: Store) -> None:
-    _record(name, {"study": study, "file": _study_path(study, store).name}, store)
-
-
-def record_runs(name: str, cells: Iterable[tuple[Setting, Sequence[int]]], store: Store) -> None:
-    seeds_of: dict[str, list[int]] = {}
-    for setting, seeds in cells:
-        seeds_of.setdefault(setting.setting_id, []).extend(seeds)
-    _record(name, {"seeds": seeds_of}, store)
-
-
-def _record(name: str, content: dict[str, Any], store: Store) -> None:
+def record(name: str, content: dict[str, Any], store: Store) -> None:
     manifest = {"format_version": FORMAT_VERSION, "name": name} | content
-    path = store.folder / "experiments" / f"{quote(name, safe='')}.json"
-    write_atomically(path, json.dumps(manifest).encode())
+    path = f"experiments/{quote(name, safe='')}.json"
+    write(store.folder, [(path, json.dumps(manifest).encode())])
 
 
 def load_experiments(store: Store, runs: pd.DataFrame, notes: list[str]) -> dict[str, pd.DataFrame]:
@@ -87,7 +76,7 @@ def _select(manifest: dict[str, Any], runs: pd.DataFrame, notes: list[str]) -> p
     return found
 
 
-def _study_path(study: dict[str, Any], store: Store) -> Path:
+def study_path(study: dict[str, Any], store: Store) -> Path:
     code = own_code("runners.run.studies", "nlqn.paper.direction")
     name = f"{study['kind']}-{digest(study, code, releases())}"
     return store.folder / "studies" / f"{name}.parquet"

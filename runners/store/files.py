@@ -9,11 +9,11 @@ from pathlib import Path
 from runners.errors import UserError
 
 ABANDONED_AFTER_SECONDS = 3600
+TEMPORARY = ".nlqn-{}.tmp"  # Parquet readers skip names that begin with a dot.
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    # Parquet readers skip names that begin with a dot.
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = path.with_name(TEMPORARY.format(uuid.uuid4().hex))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         temporary.write_bytes(data)
@@ -28,7 +28,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def check_writable(folder: Path) -> None:
     """Fail before a long run does, not after it."""
-    probe = folder / f".{uuid.uuid4().hex}.tmp"
+    probe = folder / TEMPORARY.format(uuid.uuid4().hex)
     try:
         write_atomically(probe, b"probe")
     except UserError as error:
@@ -38,7 +38,7 @@ def check_writable(folder: Path) -> None:
 
 def remove_abandoned(folder: Path) -> None:
     """Remove what killed writers left. A recent file may belong to a sweep that still runs."""
-    for path in folder.glob("*/.*.tmp"):
+    for path in folder.glob("*/" + TEMPORARY.format("[0-9a-f]" * 32)):
         with contextlib.suppress(OSError):
             if time.time() - path.stat().st_mtime > ABANDONED_AFTER_SECONDS:
                 path.unlink()

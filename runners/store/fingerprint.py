@@ -1,25 +1,27 @@
 """Hashes of the code that decides a run, so that a change in it runs afresh and nothing else does.
 
 Our own files count by their syntax, without comments, docstrings and annotations. A user's file
-counts by its bytes, with those of the modules that it imports from its own folder.
+counts by its bytes, and so does each file that it reads.
 """
 
 import ast
 import hashlib
 import json
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import distributions, packages_distributions
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from problems.catalog import module_of
 from problems.public.cutest.verdicts import verdict
-from runners.text import python_source
 
 ROOT = Path(__file__).parents[2]
 OWN_PACKAGES = ("nlqn", "problems", "runners")
+KNOWN = (*OWN_PACKAGES, "figures", "conf", "numpy", "scipy")  # Every run has their versions.
+IMPORTED = "import "
 IMPORTERS = ("import_module", "__import__")
 NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_ignores")
 # Always imported, but part of a run only where its config asks for them.
@@ -55,17 +57,17 @@ def run_code(config: dict[str, Any]) -> str:
     function, method = problem["function"], solver["method"]
     of_problem = [
         own_code("runners.run.execute", *[module_of(function)] * (function != "custom")),
-        *_user_files(problem),
+        *_user_files("problem", problem),
     ]
     if function == "cutest":  # Its verdict holds the signs of its inequalities.
         of_problem.append(str(verdict(problem["which"]).limits()))
     modules = [f"runners.run.solvers.{method}", *VARIANTS.get(method, ())]
-    of_solver = [own_code(*modules), *_user_files(solver)]
+    of_solver = [own_code(*modules), *_user_files("solver", solver)]
     packages = releases(*PACKAGES.get(method, ()), *PACKAGES.get(function, ()))
     return "-".join(digest(part)[:12] for part in (of_problem, of_solver, packages))
 
 
-def releases(*more: str) -> list[str]:
+def releases(*more: str) -> list[str | None]:
     return [_version(name) for name in ("numpy", "scipy", *more)]
 
 
@@ -82,16 +84,53 @@ def with_files(part: dict[str, Any], change: Callable[[str], str]) -> dict[str, 
     return changed
 
 
-def _user_files(part: dict[str, Any]) -> list[str]:
-    hashes = []
+def code_files(config: dict[str, Any]) -> dict[str, str]:
+    """Return the paths of the user's Python files, by their keys."""
+    return {
+        f"{part}.{key}": given if key == "file" else given.rpartition(":")[0]
+        for part in ("problem", "solver")
+        for key in ("file", *REPLACEABLE)
+        if (given := config.get(part, {}).get(key))
+    }
 
-    def note(path: str) -> str:
-        is_data = path in part.get("data", ())
-        hashes.append(_hash(Path(path).read_bytes()) if is_data else user_code(Path(path)))
-        return path
 
-    with_files(part, note)
-    return hashes
+def version_of(name: str, config: dict[str, Any]) -> str | None:
+    """Return today's version of something that a run has read. docs/traces.md has the names."""
+    key, is_source, place = name.partition(":")
+    if not is_source:
+        return _version(name)
+    if place.startswith(IMPORTED):
+        return own_code(place.removeprefix(IMPORTED), skipping=())
+    file = Path(code_files(config)[key])
+    return content((Path() if place.startswith("./") else file.parent) / (place or file.name))
+
+
+def imported_by(file: Path) -> dict[str, Any]:
+    """Return the versions of the packages, and of our modules, that a user's module imports.
+
+    They are read from its syntax, since Python does not tell when it has a module already.
+    """
+    names = set(_imports(ast.parse(file.read_bytes()))) if file.suffix == ".py" else set()
+    ours = [name for name in names if name.split(".")[0] in OWN_PACKAGES and _parse(name)]
+    tops = {name.split(".")[0] for name in names} - {*KNOWN, *sys.stdlib_module_names}
+    versions = {each: _version(each) for top in tops for each in _distributions().get(top, ())}
+    return versions | {f":{IMPORTED}{name}": own_code(name, skipping=()) for name in ours}
+
+
+def content(path: Path) -> str | None:
+    """Hash a file's bytes, or the names in a folder. Our output may lie in the working one."""
+    try:
+        if path.is_dir():
+            entries = (p for p in path.glob("[!._]*") if p.is_file() or not path.samefile("."))
+            return digest(sorted(entry.name for entry in entries))
+        return _hash(path.absolute(), path.stat().st_ctime_ns) if path.is_file() else None
+    except OSError:
+        return None
+
+
+def _user_files(name: str, part: dict[str, Any]) -> list[str | None]:
+    paths = [*code_files({name: part}).values(), *part.get("data", ())]
+    return [*map(content, map(Path, paths)), own_code("runners.run.user_code")] if paths else []
 
 
 @cache
@@ -114,33 +153,19 @@ def own_code(*modules: str, skipping: tuple[str, ...] = OPTIONAL) -> str:
     return digest(found)
 
 
-def user_code(file: Path) -> str:
-    """Hash a user's file, the modules beside it that it imports, and what they import of ours."""
-    contents: dict[Path, bytes] = {}
-    ours: set[str] = set()
-    waiting = [file]
-    while waiting:
-        path = waiting.pop()
-        if path in contents:
-            continue
-        contents[path] = source = path.read_bytes()
-        try:
-            imports = set(_imports(ast.parse(python_source(source))))
-        except (SyntaxError, ValueError):
-            continue  # Loading the file will report it.
-        ours |= {name for name in imports if name.split(".")[0] in OWN_PACKAGES}
-        for name in sorted({name.split(".")[0] for name in imports - ours}):
-            waiting += file.parent.glob(f"{name}.py")
-            waiting += sorted(file.parent.glob(f"{name}/**/*.py"))
-    library = own_code(*sorted(ours), skipping=())
-    return digest([*map(_hash, contents.values())], library, own_code("runners.run.user_code"))
+@cache
+def _hash(path: Path, changed: int) -> str:
+    """The time of the last change renews the cache."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
 
 
-def _hash(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+@cache
+def _version(package: str) -> str | None:
+    return next((each.version for each in distributions(name=package)), None)
 
 
-_version = cache(version)
+_distributions = cache(packages_distributions)
 
 
 @cache
@@ -161,13 +186,9 @@ def _imports(tree: ast.AST) -> Iterator[str]:
         elif isinstance(node, ast.ImportFrom) and node.module:
             yield node.module
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Call) and _called(node).endswith(IMPORTERS):
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(IMPORTERS):
             names = (getattr(argument, "value", None) for argument in node.args[:1])
             yield from (name for name in names if isinstance(name, str) and name[:1].isalpha())
-
-
-def _called(call: ast.Call) -> str:
-    return getattr(call.func, "attr", None) or getattr(call.func, "id", "")
 
 
 def behaviour(node: Any) -> Any:

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from runners.store.fingerprint import digest, with_files
+from runners.store.fingerprint import code_files, digest, with_files
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,19 @@ class Run:
 
     @property
     def run_id(self) -> str:
+        """With a user's code, it is whole only once the run has shown what it reads."""
         return digest(self.setting.content_id, self.seed)
+
+    def whole_id(self, reads: dict[str, str]) -> str:
+        return f"{self.run_id}-{digest(reads)[:10]}" if reads else self.run_id
+
+    @property
+    def unfinished_id(self) -> str:
+        return self.whole_id(code_files(self.setting.config))
 
     def __str__(self) -> str:
         config = self.setting.config
         return (
             f"problem={config['problem']['name']} dim={config['problem']['dim']} "
-            f"solver={config['solver']['name']} seed={self.seed} (run {self.run_id})"
+            f"solver={config['solver']['name']} seed={self.seed} (run {self.unfinished_id})"
         )

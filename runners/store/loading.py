@@ -1,21 +1,25 @@
 """From stored traces to one data frame with a row for each run."""
 
+import json
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from runners.store.fingerprint import digest
+from runners.store.fingerprint import digest, version_of
 from runners.store.ids import Run
 from runners.store.parsing import Record, read_runs
 from runners.store.states import current_runs
-from runners.store.traces import INTERRUPTED, RAISED, Store
+from runners.store.traces import INTERRUPTED, PACKAGES, RAISED, Store
 
-RUN_ID = re.compile("[0-9a-f]{20}")
+RUN_ID = re.compile("[0-9a-f]{20}(-[0-9a-f]{10})?")
+NOT_READ = {"python", *PACKAGES} - {"cma"}  # Every run records them.
 
 
 def load_all(stores: Sequence[Store], notes: list[str]) -> pd.DataFrame:
@@ -23,9 +27,7 @@ def load_all(stores: Sequence[Store], notes: list[str]) -> pd.DataFrame:
     faults: list[str] = []
     folders = (store.folder / name for name in ("traces", "unfinished") for store in stores)
     found = _unique(run for folder in folders for run in _read(_files(folder), faults))
-    notes += [
-        f"{fault}. It is left out; the command that made it will redo it." for fault in faults
-    ]
+    notes += [f"{each}. It is left out; the command that made it will redo it." for each in faults]
     runs = current_runs(found, notes)
     notes += [
         f"Run {run['run_id']} (problem {run['problem']}, solver {run['solver']}, seed "
@@ -39,7 +41,7 @@ def load_all(stores: Sequence[Store], notes: list[str]) -> pd.DataFrame:
 
 def load_some(runs: Iterable[Run]) -> pd.DataFrame:
     found = (
-        [record] if record else _read([Store(run.results).unfinished_path(run.run_id)], [])
+        [record] if record else _read([Store(run.results).unfinished_path(run)], [])
         for run, record in _finished(runs)
     )
     return pd.DataFrame(_unique(record for records in found for record in records))
@@ -51,18 +53,30 @@ def missing_runs(runs: Iterable[Run]) -> list[Run]:
 
 
 def _finished(runs: Iterable[Run]) -> Iterator[tuple[Run, Record | None]]:
-    """Look for each run in its own file, and then in those that are named after no run."""
-
-    def by_id(paths: Iterable[Path]) -> dict[str, Record]:
-        return {record["run_id"]: record for record in _read(paths, []) if record["finished"]}
+    """Look for each run in the files with its name, and then in those that are named after none."""
 
     @cache
-    def packed(folder: Path) -> dict[str, Record]:
-        return by_id(path for path in _files(folder) if not RUN_ID.fullmatch(path.stem))
+    def listing(folder: Path) -> tuple[dict[str, list[Path]], dict[str, list[Record]]]:
+        named, packed = defaultdict(list), defaultdict(list)
+        for path in _files(folder / "traces"):
+            named[path.stem[:20] if RUN_ID.fullmatch(path.stem) else ""].append(path)
+        for record in _read(named[""], []):
+            packed[record["run_id"][:20]].append(record)
+        return named, packed
 
     for run in runs:
-        path = Store(run.results).trace_path(run.run_id)
-        yield run, by_id([path]).get(run.run_id) or packed(path.parent).get(run.run_id)
+        named, packed = listing(run.results)
+        stored = chain(_read(named[run.run_id], []), packed[run.run_id])
+        yield run, next((r for r in stored if r["finished"] and _is_current(r, run)), None)
+
+
+def _is_current(record: Record, run: Run) -> bool:
+    """Say whether it is this run, and all that a user's code has read in it is still the same."""
+    reads = {k: v for k, v in json.loads(record["versions"]).items() if k not in NOT_READ}
+    return record["run_id"] == run.run_id or (
+        record["run_id"].startswith(run.run_id)
+        and all(version == version_of(name, run.setting.config) for name, version in reads.items())
+    )
 
 
 def _files(folder: Path) -> list[Path]:

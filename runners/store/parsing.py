@@ -64,9 +64,8 @@ def _in_schema(table: pa.Table, path: Path) -> pa.Table:
         if not table.schema.equals(SCHEMA):
             for name in set(SINCE_FORMAT_2) - set(table.column_names):
                 table = table.append_column(name, pa.nulls(len(table)))
-            table = table.select(SCHEMA.names).cast(
-                SCHEMA.with_metadata(table.schema.metadata or {})
-            )
+            schema = SCHEMA.with_metadata(table.schema.metadata or {})
+            table = table.select(SCHEMA.names).cast(schema)
     except (pa.ArrowException, KeyError, ValueError) as error:
         raise Damaged(f"{path} is damaged ({one_line(error)})") from error
     if empty := [name for name in NEVER_NULL if table[name].null_count]:

@@ -44,6 +44,7 @@ SCHEMA = pa.schema(
 )
 SINCE_FORMAT_2 = ("constr_nfev", "constr_njev")
 INTERRUPTED, RAISED = "interrupted", "error: "  # How the `stop` of an unfinished run begins.
+Reads = dict[str, str]  # The version of each file and package that a user's code has read.
 
 
 class Progress(Protocol):
@@ -65,21 +66,18 @@ class Damaged(Exception):
 class Store:
     folder: Path
 
-    def trace_path(self, run_id: str) -> Path:
-        return self.folder / "traces" / f"{run_id}.parquet"
+    def unfinished_path(self, run: Run) -> Path:
+        return self.folder / "unfinished" / f"{run.unfinished_id}.parquet"
 
-    def unfinished_path(self, run_id: str) -> Path:
-        return self.folder / "unfinished" / f"{run_id}.parquet"
+    def save(self, run: Run, counter: Progress, stop: str, reads: Reads, seconds: float) -> None:
+        table = _table(run, run_id := run.whole_id(reads), counter, stop, reads, seconds=seconds)
+        write_atomically(self.folder / "traces" / f"{run_id}.parquet", parquet_bytes(table))
+        self.unfinished_path(run).unlink(missing_ok=True)
 
-    def save(self, run: Run, counter: Progress, stop: str, seconds: float) -> None:
-        table = _table(run, counter, stop, seconds=seconds)
-        write_atomically(self.trace_path(run.run_id), parquet_bytes(table))
-        self.unfinished_path(run.run_id).unlink(missing_ok=True)
-
-    def save_unfinished(self, run: Run, counter: Progress | None, stop: str) -> None:
+    def save_unfinished(self, run: Run, counter: Progress | None, stop: str, reads: Reads) -> None:
         """Note a run that has begun or failed. It counts as unsolved, and it will be retried."""
-        table = _table(run, counter, stop)
-        write_atomically(self.unfinished_path(run.run_id), parquet_bytes(table))
+        table = _table(run, run.unfinished_id, counter, stop, reads)
+        write_atomically(self.unfinished_path(run), parquet_bytes(table))
 
 
 @cache
@@ -128,7 +126,9 @@ def packed(tables: Iterable[pa.Table], times: dict[str, dict[str, float]]) -> by
     )
 
 
-def _table(run: Run, counter: Progress | None, stop: str, **times: float) -> pa.Table:
+def _table(
+    run: Run, run_id: str, counter: Progress | None, stop: str, reads: Reads, **times: float
+) -> pa.Table:
     rows, best_x = [(0, 0, np.inf)], None
     if counter is not None:
         rows = [*counter.improvements, (counter.nfev, counter.njev, counter.best_f)]
@@ -136,7 +136,7 @@ def _table(run: Run, counter: Progress | None, stop: str, **times: float) -> pa.
     nfev, njev, best_f = map(np.array, zip(*rows, strict=True))
     config = run.setting.config
     in_every_row = {
-        "run_id": run.run_id,
+        "run_id": run_id,
         "problem": config["problem"]["name"],
         "dim": config["problem"]["dim"],
         "solver": config["solver"]["name"],
@@ -148,12 +148,12 @@ def _table(run: Run, counter: Progress | None, stop: str, **times: float) -> pa.
         "best_x": best_x,
         "config": json.dumps(config),
         "code": run.setting.code,
-        "versions": json.dumps(package_versions()),
+        "versions": json.dumps(package_versions() | dict(sorted(reads.items()))),
     } | (dict.fromkeys(SINCE_FORMAT_2, 0) if counter is None else counter.constraint_calls)
     blanks = [None] * (len(rows) - 1)
     columns: dict[str, Any] = {"evals": nfev + njev, "nfev": nfev, "njev": njev, "best_f": best_f}
     columns |= {name: [value] * len(rows) for name, value in in_every_row.items()}
     columns |= {name: [*blanks, value] for name, value in at_the_end.items()}
     # The times are outside the columns, so that equal runs give equal tables.
-    metadata = {"runs": json.dumps({run.run_id: times | {"written": time.time()}})}
+    metadata = {"runs": json.dumps({run_id: times | {"written": time.time()}})}
     return pa.table(columns, schema=SCHEMA.with_metadata(metadata))

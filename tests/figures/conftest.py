@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from figures.statistics.labels import labelled
+from figures.statistics.labels import across_problems, labelled
 
 
 def run(trace, evals=100, seed=0, budget=100, finished=True, solver=None, **problem):
@@ -42,3 +42,9 @@ def run_fixture():
 @pytest.fixture
 def frame():
     return lambda *runs: labelled(pd.DataFrame(runs))
+
+
+@pytest.fixture
+def pool(frame):
+    """As `frame`, with curves that hold across problems."""
+    return lambda *runs: across_problems(frame(*runs))

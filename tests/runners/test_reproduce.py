@@ -57,7 +57,7 @@ def test_with_no_runs_the_published_traces_give_the_published_claims(command, ma
     assert sum(map(len, before.values())) < 5e6
     output = main("report", "format=svg")
     assert "redraws the published traces" in output
-    assert "left out" not in output
+    assert "another state" not in output
     for name in (CLAIMS, "tables/paper_summary.csv", "figures/figure2_benchmark.csv"):
         assert_frame_equal(*(pd.read_csv(folder / name) for folder in (command.results, published)))
 

@@ -172,7 +172,7 @@ def test_a_minimum_at_the_centre_of_the_box_is_named(main, problem, is_centred):
 def test_figures_take_a_style_and_formats_and_leave_none_stale(main, tmp_path):
     main("run", *TINY)
     (tmp_path / "mine.mplstyle").write_text(
-        "axes.facecolor: 123456\nfigure.figsize: 5, 3", "utf-16"
+        "axes.facecolor: 123456\nfigure.figsize: 5, 3", "utf-8-sig"
     )
     main("report", "style=[ggplot,mine.mplstyle]", "format=svg")
     (svg,) = tmp_path.glob("results/figures/*.svg")

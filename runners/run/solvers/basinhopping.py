@@ -16,19 +16,9 @@ def solve(
     temperature: float,
     **lbfgsb: float,
 ) -> str:
-    local = {
-        "method": "L-BFGS-B",  # It moves a hop that leaves the bounds back onto them.
-        "jac": counter.gradient,
-        "bounds": start.bound_pairs(),
-        "options": lbfgsb,
-    }
-    result = basinhopping(
-        counter.value,
-        start.x0,
-        niter=start.budget,
-        T=temperature,
-        stepsize=step_factor * stepsize,
-        minimizer_kwargs=local,
-        rng=rng,
-    )
+    # L-BFGS-B moves a hop that leaves the bounds back onto them.
+    local: dict = {"method": "L-BFGS-B", "jac": counter.gradient, "bounds": start.bound_pairs()}
+    hops = {"niter": start.budget, "T": temperature, "stepsize": step_factor * stepsize, "rng": rng}
+    local["options"] = lbfgsb
+    result = basinhopping(counter.value, start.x0, minimizer_kwargs=local, **hops)
     return f"basinhopping: {result.message[0]}"

@@ -10,12 +10,6 @@ from runners.run.instance import Start
 from runners.run.user_code import load_callable
 
 
-def required(method: Any, options: dict[str, Any]) -> list[str]:
-    """Return the names after `fun` and `x0` that have no value, from a default or the options."""
-    parameters = list(inspect.signature(method).parameters.values())[2:]
-    return [p.name for p in parameters if p.default is p.empty and p.name not in options]
-
-
 def solve(
     counter: Counted,
     start: Start,
@@ -39,14 +33,15 @@ def solve(
         "constraints": counter.constraints,
         "callback": None,
     }
-    on_request: dict[str, Any] = {"sigma0": start.sigma0, "budget": start.budget, "rng": rng}
-    if_required = {
+    on_request: dict[str, Any] = {
+        "sigma0": start.sigma0,
+        "budget": start.budget,
+        "rng": rng,
         "box": start.box.copy(),
         "residuals": lambda x: counter.residuals(point(x)),
         "jacobian": lambda x: counter.jacobian(point(x)),
         "recommend": lambda x: counter.recommend(point(x)),
     }
-    on_request |= {key: v for key, v in if_required.items() if key in required(method, options)}
     keywords = {key: v for key, v in from_scipy.items() if takes_any or key in parameters}
     keywords |= {key: v for key, v in on_request.items() if key in parameters}
     result = method(lambda x: counter.value(point(x)), start.x0.copy(), **keywords | options)

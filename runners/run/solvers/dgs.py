@@ -21,7 +21,7 @@ def smoothed_gradient(
     useful = np.abs(roots) > 1e-12  # The middle node adds nothing to a derivative.
     offsets, weights = np.sqrt(2) * roots[useful], weights[useful]
     points = x + radius * offsets[:, None, None] * directions
-    values = counter.values(_inside(points.reshape(-1, len(x)), start)).reshape(len(offsets), -1)
+    values = counter.values(start.inside(points.reshape(-1, len(x)))).reshape(len(offsets), -1)
     slopes = (weights * offsets) @ values / (np.sqrt(np.pi) * radius)
     return np.where(np.isfinite(slopes), slopes, 0) @ directions
 
@@ -43,7 +43,7 @@ def solve(
     while True:
         gradient = smoothed_gradient(counter, start, x, radius, directions, nodes)
         lengths = np.geomspace(SHORTEST_STEP * radius, diagonal, line_points)
-        line = _inside(x - lengths[:, None] * gradient / (np.linalg.norm(gradient) or 1), start)
+        line = start.inside(x - lengths[:, None] * gradient / (np.linalg.norm(gradient) or 1))
         values = np.nan_to_num(counter.values(line), nan=np.inf)
         best = values.argmin()
         stalls = 0 if value - values[best] > stall * abs(value) else stalls + 1
@@ -55,7 +55,3 @@ def solve(
             directions = random_rotation(n, rng)
         if stalls >= patience:
             radius, stalls = first_radius, 0
-
-
-def _inside(points: Array, start: Start) -> Array:
-    return points if start.bounds is None else np.clip(points, start.bounds[0], start.bounds[1])

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from scipy.optimize import differential_evolution
 
 from problems.base import Array
@@ -12,12 +13,7 @@ from runners.run.solvers.least_squares import Logarithmic, fit_locally
 
 
 def solve(
-    counter: Counted,
-    start: Start,
-    rng: np.random.Generator,
-    popsize: int,
-    generations: int,
-    **local: Any,
+    counter: Counted, start: Start, rng: Generator, popsize: int, generations: int, **local: Any
 ) -> str:
     problem = Logarithmic(counter, start)
 

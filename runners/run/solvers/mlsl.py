@@ -2,11 +2,7 @@
 
 import contextlib
 import math
-import signal
-import threading
-from collections.abc import Iterator
-from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import nlopt
 import numpy as np
@@ -20,28 +16,8 @@ from runners.run.solvers.boxed import Boxed
 def solve(
     counter: Counted, start: Start, rng: np.random.Generator, population: int, ftol: float
 ) -> str:
-    with Boxed(counter, start) as problem, _noting_signals(problem):
+    with Boxed(counter, start) as problem:
         _search(problem, rng, population, ftol)
-
-
-@contextlib.contextmanager
-def _noting_signals(problem: Boxed) -> Iterator[None]:
-    """A signal's handler may raise as the objective is entered, where NLopt would swallow it."""
-
-    def noted(handler: Any, *arguments: Any) -> None:
-        try:
-            handler(*arguments)
-        except BaseException as error:
-            problem.error = error
-            raise
-
-    with contextlib.ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for number in signal.valid_signals():
-                if callable(handler := signal.getsignal(number)):
-                    signal.signal(number, partial(noted, handler))
-                    stack.callback(signal.signal, number, handler)
-        yield
 
 
 def _search(problem: Boxed, rng: np.random.Generator, population: int, ftol: float) -> NoReturn:

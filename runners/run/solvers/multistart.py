@@ -24,15 +24,8 @@ def solve(
     elif start.bounds is not None:
         method, options = "L-BFGS-B", {"maxcor": maxcor, "ftol": ftol, "gtol": gtol}
     x, constraints = start.x0, for_slsqp(counter.constraints, start.x0, counter.ctol)
+    given = {"method": method, "bounds": start.bound_pairs(), "constraints": constraints}
     while True:
         with warnings.catch_warnings(action="ignore"):  # Advice on the form of the constraints.
-            minimize(
-                counter.value,
-                x,
-                jac=counter.gradient,
-                method=method,
-                bounds=start.bound_pairs(),
-                constraints=constraints,
-                options=options,
-            )
+            minimize(counter.value, x, jac=counter.gradient, options=options, **given)
         x = rng.uniform(start.box[0], start.box[1])

@@ -6,7 +6,7 @@ the learning rate's cosine schedule down to 0, and both then restart.
 
 import math
 
-import numpy as np
+from numpy.random import Generator
 
 from runners.run.counter import Counted
 from runners.run.instance import Start
@@ -16,12 +16,7 @@ STEPS_PER_VALUE = 10  # The method needs no values, but only a value can show it
 
 
 def solve(
-    counter: Counted,
-    start: Start,
-    rng: np.random.Generator,
-    rho: float,
-    learning_rate: float,
-    cycle: int,
+    counter: Counted, start: Start, rng: Generator, rho: float, learning_rate: float, cycle: int
 ) -> str:
     x = start.x0
     counter.value(x)

@@ -22,15 +22,14 @@ def solve(
 ) -> str:
     problem = FreeVariables(counter, start)
     strategy = problem.strategy(start.x0, sigma_factor, popsize, rng)
+    strategy.opts["tolfacupx"] = np.inf  # As in `cma.fmin`: here σ grows on purpose.
     # The suite's noise is normal, so the mean is better than the default median.
-    handler = cma.NoiseHandler(
-        strategy.N, [1, 1, most_repeats], aggregate=np.mean, epsilon=0, parallel=True
-    )
+    handler = cma.NoiseHandler(strategy.N, [1, 1, most_repeats], aggregate=np.mean, epsilon=0)
     while not strategy.stop():
         samples, repeats = strategy.ask(), int(handler.evaluations)
         draws = problem.values(np.repeat(samples, repeats, axis=0))
         values = draws.reshape(-1, repeats).mean(axis=1).tolist()
         strategy.tell(samples, values)
         problem.recommend_mean(strategy)
-        strategy.sigma *= handler(samples, values, problem.values)
+        strategy.sigma *= handler(samples, values, lambda x: problem.values([x]).item())
     return "cma: " + ", ".join(strategy.stop())

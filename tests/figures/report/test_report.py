@@ -7,11 +7,16 @@ import pandas as pd
 import pytest
 
 from figures.report.comparison import comparison
-from figures.report.files import report_files
+from figures.report.files import report_files, standard_sections
 from figures.report.sweeps import swept
 from figures.report.versus import against_baseline
 
 NAME = r"=<script>a|b</script> $\x_{ & 5% ../é"
+
+
+def report(runs, *first, notes=(), formats=("png", "pdf")):
+    sections = [*first, *standard_sections(runs, {})]
+    return dict(report_files(sections, runs, {}, list(notes), formats))
 
 
 class Page(HTMLParser):
@@ -33,7 +38,7 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone(run, frame):
     runs = [run({1: 5.0, 9: 0.0}, name=NAME, dim=dim, solver={"name": NAME}) for dim in (2, 3)]
     runs.append(run({}, name=NAME, solver={"name": "_hidden"}, finished=False))
     asked = against_baseline(runs := frame(*runs), "_hidden", []), swept(runs)
-    files = dict(report_files(runs, {}, [NAME], *asked, formats=["svg"]))
+    files = report(runs, *asked, notes=[NAME], formats=["svg"])
 
     assert all(re.fullmatch(r"((figures|tables)/)?[\w-]+\.\w+", name, re.ASCII) for name in files)
     assert sum(name.startswith("figures/sweep_") for name in files) == 2
@@ -50,12 +55,12 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone(run, frame):
 @pytest.mark.filterwarnings("error")
 def test_a_report_of_runs_without_a_finite_value(run, frame):
     runs = frame(*(run({}, minimum=None, dim=dim) for dim in (2, 3)))
-    assert "0/1" in dict(report_files(runs, {}, [], swept(runs)))["tables/summary.md"].decode()
+    assert "0/1" in report(runs, swept(runs))["tables/summary.md"].decode()
 
 
 def test_many_grouped_problems_are_drawn_by_group(run, frame):
     grouped = [run({9: 0.0}, name=f"p{i}", group="ab"[i % 2]) for i in range(25)]
-    files = dict(report_files(frame(*grouped, run({9: 0.0}, name="alone")), {}, []))
+    files = report(frame(*grouped, run({9: 0.0}, name="alone")))
     assert "figures/group_ecdf.png" in files
     assert [name[:21] for name in files if "problem-" in name] == ["figures/problem-alone"] * 3
 
@@ -113,6 +118,6 @@ def test_iohinspector_reads_the_export_and_gets_the_same_ert(main, tmp_path):
 
 
 def test_many_problems_without_a_group_are_only_pooled(run, frame):
-    files = dict(report_files(frame(*(run({9: 0.0}, name=f"p{i}") for i in range(25))), {}, []))
+    files = report(frame(*(run({9: 0.0}, name=f"p{i}") for i in range(25))))
     assert not [name for name in files if "problem-" in name]
     assert "problem=NAME" in files["report.html"].decode()

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from figures.paper.claims import Claim
 from figures.statistics import measures as stats
-from figures.statistics import ranking, rivals, summary
+from figures.statistics import ranking, rivals, summary, versus
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_rank_tests_order_by_time_then_gap_and_correct_for_three_comparisons(run
         run(t(i), seed=i, solver={"name": name}) for name, t in traces.items() for i in range(6)
     ]
     tests = ranking.rank_tests(frame(*runs))
-    assert list(tests["better"]) == ["fast", "fast", ""]
+    assert list(tests["better"].map(str)) == ["fast", "fast", ""]
     assert_allclose(tests["p_holm"][0], 3 * 2 / 924)  # 924 ways to choose 6 of 12.
 
 
@@ -72,7 +72,7 @@ def test_different_settings_are_never_pooled(run, frame):
         run({1: 1.0}, name="q", solver={"rate": 0.1}),
         run({1: 1.0}, name="q", solver={"rate": 0.10000001}),
     )
-    assert list(runs["task"] + ": " + runs["curve"]) == [
+    assert list(runs["task"].map(str) + ": " + runs["curve"].map(str)) == [
         "p, n=2: s k=3 budget=100",
         "p, n=2: s k=4 budget=50",
         "p, n=2: s k=4 budget=100",
@@ -103,8 +103,8 @@ def test_comparison_shows_losses(run, frame, ours, verdict):
         *(run({20: 0.0}, seed=seed, solver={"name": "good"}) for seed in range(3)),
         *(run({1: 1.0}, seed=seed, solver={"name": "poor"}) for seed in range(3)),
     )
-    row = rivals.against_best_peer(runs, "we").iloc[0]
-    assert (row["best peer"], row["we are"]) == ("good", verdict)
+    row = rivals.against_best_peer(runs, versus.paired_runs(runs, runs["curve"][0])).iloc[0]
+    assert (str(row["best peer"]), row["we are"]) == ("good", verdict)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_a_verdict_does_not_depend_on_other_problems(run, frame):
         )
         return ranking.verdicts(summary.summary(runs), ranking.rank_tests(runs)).iloc[0]
 
-    assert verdict(1)["best solver"] == "fast"
+    assert str(verdict(1)["best solver"]) == "fast"
     assert verdict(20).equals(verdict(1))
 
 
@@ -168,7 +168,7 @@ def test_the_seeds_needed_give_a_verdict_most_of_the_time(run, frame):
 
     needed = ranking.seeds_needed(0.76, tests=1, seeds=5)  # Normals one deviation apart.
     assert needed == 20
-    assert np.mean([test(needed)["better"] == "0" for _ in range(40)]) > 0.65
+    assert np.mean([str(test(needed)["better"]) == "0" for _ in range(40)]) > 0.65
     assert test(2)["seeds_needed"] > 2
     assert ranking.seeds_needed(0.76, tests=10, seeds=5) > needed
 

@@ -26,7 +26,10 @@ def grid(run):
 
 def lines(runs):
     return {
-        sweep.key: {line: " ".join(rows["text"]) for line, rows in sweep.cells.groupby("line")}
+        sweep.key: {
+            str(line): " ".join(map(str, rows["level"]))
+            for line, rows in sweep.cells.groupby("line")
+        }
         for sweep in sweeps.find(runs)
     }
 

@@ -1,14 +1,21 @@
 import numpy as np
 import pytest
 
+from figures.report.versus import NoComparison, against_baseline
 from figures.statistics import paired, versus
+from figures.statistics.labels import across_problems
 from figures.statistics.paired import share_with_interval
 
 OLD, NEW = {"name": "old"}, {"name": "new"}
 
 
-def table(runs, baseline="old", notes=None):
-    return versus.by_group(versus.paired_runs(runs, baseline, [] if notes is None else notes))
+def pairs(runs, baseline="old"):
+    curves = {str(curve): curve for curve in across_problems(runs)["curve"]}
+    return versus.paired_runs(across_problems(runs), curves[baseline])
+
+
+def table(runs, baseline="old"):
+    return versus.by_group(pairs(runs, baseline)).astype({"solver": str})
 
 
 def test_problems_weigh_the_same_and_groups_follow_the_overall_row(run, frame):
@@ -59,11 +66,9 @@ def test_a_label_holds_across_problems(run, frame):
 
 def test_runs_that_are_counted_differently_do_not_pair(run, frame):
     apart = [run({9: 0.0}, solver=OLD), run({9: 0.0}, solver=NEW, cost="adjoint")]
-    with pytest.raises(versus.NoComparison, match="shares a run"):
-        table(frame(*apart))
-    notes = []
-    assert list(table(frame(*apart, run({9: 0.0})), notes=notes)["solver"]) == ["s"]
-    assert "No run of new pairs" in notes[0]
+    with pytest.raises(NoComparison, match="shares a run"):
+        against_baseline(frame(*apart), "old", [])
+    assert list(table(frame(*apart, run({9: 0.0})))["solver"]) == ["s"]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +97,7 @@ def test_the_interval_covers_the_truth_19_times_in_20(
 
 
 def by_budget(runs):
-    return versus.by_budget(runs, versus.paired_runs(runs, "old", [])).set_index("evals")
+    return versus.by_budget(runs, pairs(runs)).set_index("evals")
 
 
 def test_values_at_fixed_budgets_tell_apart_solvers_that_never_solve(run, frame):
@@ -104,7 +109,7 @@ def test_values_at_fixed_budgets_tell_apart_solvers_that_never_solve(run, frame)
             for seed in range(10)
         )
     )
-    ratios = versus.by_group(versus.paired_runs(runs, "old", []))
+    ratios = versus.by_group(pairs(runs))
     assert versus.brief(ratios)["evaluations"].item() == "neither solves"
     table = by_budget(runs)
     assert dict(table["wins"]) == {10: 0.5, 20: 1, 60: 0, 100: 0}
@@ -139,11 +144,6 @@ def test_the_interval_of_the_wins_covers_a_half_where_nothing_differs(
     assert np.mean(covered) > 0.92
 
 
-@pytest.mark.parametrize(
-    ("baseline", "others"), [("s k=2n", ["s k=4n"]), ("s k=20", ["s k=10", "s k=40"])]
-)
-def test_a_baseline_may_name_a_count_by_the_dimension_or_by_its_number(
-    run, frame, baseline, others
-):
+def test_a_count_that_follows_the_dimension_is_one_solver(run, frame):
     runs = frame(*(run({}, dim=n, solver={"k": factor * n}) for n in (5, 10) for factor in (2, 4)))
-    assert list(versus.paired_runs(runs, baseline, [])["solver"].unique()) == others
+    assert table(runs, "s k=2n")[["solver", "runs"]].to_numpy().tolist() == [["s k=4n", 2]]

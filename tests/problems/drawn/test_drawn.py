@@ -9,13 +9,13 @@ from problems import drawn
 from problems.drawn import bbob, classics
 from problems.drawn.parts import REACH, Confined
 from runners.config.compose import Composer
-from runners.config.plan import build_plan
+from runners.config.plan import Plan
 
 
 @cache
 def problems(experiment):
     composer = Composer([f"experiment={experiment}"])
-    (job,) = build_plan(composer, composer.combinations()).jobs
+    (job,) = Plan(composer, composer.combinations()).jobs
     return [setting.config["problem"] for setting, *_ in job.cells]
 
 

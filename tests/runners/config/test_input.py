@@ -5,7 +5,7 @@ import json
 import pytest
 
 from runners.config.compose import Composer
-from runners.config.plan import build_plan
+from runners.config.plan import Plan
 
 CUSTOM = "problem=custom problem.file=my.py problem.fun=f problem.dim=3"
 TINY = ("seeds=1", "budget=50", "jobs=1")
@@ -107,7 +107,7 @@ def test_a_solver_on_the_command_line_replaces_the_experiments(main, traces):
 def test_the_experiments_that_take_long_are_valid_and_tuning_has_its_own_seeds():
     def seeds(names, fixed):
         composer = Composer(["-m", f"experiment={names}", fixed])
-        jobs = build_plan(composer, composer.combinations()).jobs
+        jobs = Plan(composer, composer.combinations()).jobs
         return {seed for job in jobs for _, seeds, _ in job.cells for seed in seeds}
 
     reported = seeds("applications,applications_held_out,extended,reliability,long", "solver=nlqn")

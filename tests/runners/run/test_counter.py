@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 import conf
 from problems.base import Function
 from runners.config.compose import Composer
-from runners.config.plan import build_plan
+from runners.config.plan import Plan
 from runners.run import execute
 from runners.run.counter import Counter, RunOver
 from runners.run.instance import build_function, build_start
@@ -20,7 +20,7 @@ FIRST_COORDINATE = Function(lambda x: x[..., 0], np.ones_like)
 
 def config(*overrides):
     composer = Composer(list(overrides))
-    return build_plan(composer, composer.combinations()).runs()[0].setting.config
+    return Plan(composer, composer.combinations()).runs()[0].setting.config
 
 
 def test_a_batch_counts_up_to_the_budget_and_no_further():

@@ -124,7 +124,7 @@ def test_awkward_units_reach_a_users_solver_but_neither_peers_nor_traces(main, t
     assert_allclose(firsts, [firsts.iloc[0]] * 3)
     assert values[0] != pytest.approx(firsts.iloc[0])
     assert traces(ends=True).query("solver == 'multistart'")["best_f"].nunique() == 1
-    main("run", *problem, *own, "solver.fun=own_box")
+    main("run", *problem, *own, "solver.fun=own_box", "+solver.options.box=0.5")
     assert "problem.units" in main("run", *problem, "problem.units=-1", status=2)
 
 

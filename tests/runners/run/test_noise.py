@@ -71,3 +71,9 @@ def test_peers_on_values_end_below_the_noise(main, traces, user_file, solver):
     terms = "problem.box=[-5,5] problem.minimum=0 +problem.noise=1 budget=6000 seeds=5 jobs=1"
     main("run", *problem.split(), *terms.split(), f"solver={solver}")
     assert traces(ends=True)["best_f"].median() < 0.5
+
+
+def test_uh_cma_es_lets_its_step_size_grow_past_the_usual_stop(main, traces):
+    tiny_start = ("problem=levy", "problem.dim=3", "problem.sigma0=1e-5", "problem.noise=1e-9")
+    main("run", *tiny_start, "solver=uh_cma_es", "budget=1500", "seeds=3", "jobs=1")
+    assert not traces(ends=True)["stop"].str.contains("tolfacupx").any()

@@ -44,33 +44,3 @@ def test_an_edit_changes_the_runs_that_it_can_affect(tmp_path, file, addition, a
         after = codes()
     assert codes() == before
     assert {method for method in before if before[method] != after[method]} == affected
-
-
-@pytest.mark.parametrize(
-    ("source", "is_new"),
-    [
-        ("import nlqn", True),
-        ("def solve():\n    from nlqn import minimize", True),
-        ("import helper", True),
-        ("import importlib\nimportlib.import_module('nlqn')", True),
-        ("import scipy", False),
-    ],
-)
-def test_an_edit_to_the_library_renews_a_users_solver_that_calls_it(tmp_path, source, is_new):
-    def code():
-        codes()  # It clears the caches.
-        solver = {"method": "custom", "file": str(tmp_path / "my.py")}
-        return fingerprint.run_code({"problem": {"function": "levy"}, "solver": solver})
-
-    (tmp_path / "my.py").write_text(source)
-    (tmp_path / "helper.py").write_text("from nlqn import minimize")
-    before = code()
-    for package in fingerprint.OWN_PACKAGES:
-        shutil.copytree(fingerprint.ROOT / package, tmp_path / "copy" / package)
-    with (tmp_path / "copy/nlqn/moves/hops.py").open("a") as file:
-        file.write("x = 1")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fingerprint, "ROOT", tmp_path / "copy")
-        after = code()
-    assert code() == before
-    assert (after != before) == is_new
