@@ -58,12 +58,10 @@ def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSw
 def _parse(text: str, parser: OverridesParser) -> Override:
     """Paths and names that Hydra's grammar rejects are taken as text."""
     key, _, value = text.partition("=")
-    readings, is_text = [text], key_of(text) in TEXT_KEYS
-    if key.endswith(("name", "group")) and re.search("[\udc80-\udcff]", value):
+    if re.search("[\udc80-\udcff]", value):  # Bytes that Python could not decode.
         raise UserError(f"{key} is no text in this locale's encoding: set PYTHONUTF8=1")
-    if (is_text or key in ("problem", "solver")) and not re.search(r"""['"$]|range\(""", value):
-        readings.insert(0, key + "=" + NOT_READ_AS_TEXT.sub(r"'\1'", value) if value else text)
-    if (is_text and not key.startswith("~")) or not value.isascii():
+    readings = [_with_names_quoted(text), text]
+    if key.lstrip("+") in TEXT_KEYS or not value.isascii():
         if not value:
             raise UserError(f"{key} needs a value")
         if value.startswith("[") and value.endswith("]") and key not in set(TEXT_KEYS) - LIST_KEYS:
@@ -74,6 +72,13 @@ def _parse(text: str, parser: OverridesParser) -> Override:
         with contextlib.suppress(HydraException, RecursionError):
             return parser.parse_overrides([reading])[0]
     raise UserError(f"cannot read {text!r}: an override is KEY=VALUE")
+
+
+def _with_names_quoted(text: str) -> str:
+    key, equals, value = text.partition("=")
+    is_name = key_of(text) in (*TEXT_KEYS, "problem", "solver")
+    is_bare = is_name and not re.search(r"""['"$]|range\(""", value)
+    return key + equals + NOT_READ_AS_TEXT.sub(r"'\1'", value) if is_bare else text
 
 
 def _quoted(text: str) -> str:
@@ -106,4 +111,4 @@ def choices(override: Override) -> list[str]:
     if not (texts := [f"{override.get_key_element()}={value}" for value in values]):
         raise UserError(f"{override.input_line} has no values")
     refuse_too_many(len(texts))
-    return texts
+    return [_with_names_quoted(text) for text in texts]  # choice() has taken their quotes.

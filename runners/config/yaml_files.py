@@ -16,12 +16,12 @@ NAMES = {*TEXT_KEYS, *(key.rpartition(".")[2] for key in TEXT_KEYS)}
 
 
 def load(path: Path) -> tuple[DictConfig | ListConfig, str]:
-    """Return the config, and the text with its comments."""
+    """Return the config, and the text in whose first comments Hydra looks for `@package`."""
     try:
         text = yaml.reader.Reader(path.read_bytes()).buffer.strip("\ufeff\0")
         if root := yaml.compose(text, yaml.SafeLoader):
             _walk(root, (), Counter())
-        return OmegaConf.create(yaml.serialize(root) if root else ""), text
+        return OmegaConf.create(yaml.serialize(root) if root else ""), text.removeprefix("---")
     except RecursionError:
         raise UserError(f"{path} cannot be read: {TOO_DEEP}") from None
     except yaml.reader.ReaderError as error:

@@ -15,7 +15,7 @@ from runners.store import fingerprint
 INSTALLED = (
     sysconfig.get_path("stdlib"),
     *site.getsitepackages(),
-    site.getusersitepackages(),
+    *(folder for folder in sys.path if any(Path(folder).glob("*.dist-info"))),  # As on clusters
     *(fingerprint.ROOT / name for name in fingerprint.OWN_PACKAGES),
     *("/proc", "/sys", "/dev"),
 )

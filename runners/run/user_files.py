@@ -50,7 +50,7 @@ def isolated(config: dict[str, Any], versions: dict[str, str]) -> Iterator[None]
     finally:
         for key, path in paths.items():
             found = files[path].reads.versions()
-            versions |= {key * name.startswith(":") + name: v for name, v in found.items()}
+            versions |= {key + name if name[0] == ":" else name: v for name, v in found.items()}
         for path, file in files.items():
             if file.state is None or file.state != _state(file):
                 del _loaded[path]
@@ -63,8 +63,7 @@ def loaded(path: str) -> UserFile:
     module = ModuleType(f"nlqn_user_{digest(path)}")
     module.__file__ = path
     file = UserFile(module, Reads(Path(path)), [str(Path(path).parent)], {module.__name__: module})
-    np.random.seed(0)  # noqa: NPY002  # Data that the file draws must be the same in every run.
-    random.seed(0)
+    _seed()  # Data that the file draws must be the same in every run.
     try:
         with _importable([file]) as helpers:
             exec(compile(Path(path).read_bytes(), path, "exec"), vars(module))
@@ -96,6 +95,11 @@ def _importable(files: list[UserFile]) -> Iterator[dict[str, ModuleType]]:
             files[0].folders.append(folder)
 
 
+def _seed() -> None:
+    np.random.seed(0)  # noqa: NPY002
+    random.seed(0)
+
+
 def _is_users(module: Any) -> bool:
     names = getattr(module, "__dict__", {})
     places = [names["__file__"]] if names.get("__file__") else names.get("__path__", ())
@@ -104,6 +108,7 @@ def _is_users(module: Any) -> bool:
 
 def _state(file: UserFile) -> Any:
     """Return a hash of all that the file's modules hold, or None if pickling cannot show it."""
+    _seed()  # SciPy's distributions hold the global generator, which each run seeds anyway.
     hashed, modules = hashlib.sha256(), file.modules.values()
     contents = [{k: v for k, v in vars(m).items() if not k.startswith("__")} for m in modules]
     # A module that cannot be imported has its functions and classes pickled with what they hold.

@@ -40,7 +40,14 @@ def test_a_range_has_the_values_that_it_names(sweep, values):
 
 def test_names_stay_as_they_were_typed(main, traces, solver_file):
     names = ["007", "1.1", "1.10", "1_0", "1e3", "TRUE"]
-    main("run", "-m", *TINY, f"solver.name={','.join(names)}", "problem.name=2.50", "results=1.0e1")
+    main(
+        "run",
+        "-m",
+        *TINY,
+        f"solver.name=choice({','.join(names)})",
+        "problem.name=2.50",
+        "results=1.0e1",
+    )
     main(*solver_file("defaults: [rbfgs, _self_]\nname: 3.10"), "results=1.0e1")
     ends = traces("1.0e1", ends=True)
     assert (set(ends["solver"]), set(ends["problem"])) == ({*names, "3.10"}, {"2.50", "levy"})

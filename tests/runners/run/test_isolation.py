@@ -82,7 +82,8 @@ def test_state_in_a_problem_or_in_options_ends_with_its_run(main, save, traces, 
 
 def test_a_file_that_keeps_no_state_is_loaded_once(main, save, tmp_path):
     source = (
-        "import numpy\nfrom helper import Model\nopen('loads', 'a').write('x')\n"
+        "import numpy\nfrom scipy.stats import norm\nfrom helper import Model\n"
+        "open('loads', 'a').write('x')\n"
         "TABLE, MODEL = numpy.ones(9), Model()\nlevel = lambda: MODEL.level"
     )
     save({"my.py": source + BOWL, "helper.py": "class Model:\n    level = 2"})
