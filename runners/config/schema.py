@@ -126,7 +126,7 @@ ANGLES = {"dim": int, "k": int, "draws": int, "seed": int, "scales": list[float]
 THEOREMS = {"dim": int, "waves": int, "models": int, "samples": int, "seed": int}
 EXPERIMENTS = {
     "angles": _schema({"kind": str} | ANGLES),
-    "theorems": _schema({"kind": str, "sigmas": list[float], "hessian_error": float} | THEOREMS),
+    "theorems": _schema({"kind": str, **THEOREMS, "sigmas": list[float], "hessian_error": float}),
     "grids": Grids,
 }
 
