@@ -40,7 +40,7 @@ SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "osD^vP"
 SCALES = ("viridis", "copper", "cool")  # One for each swept key.
-LEAST_CONTRAST = 0.25  # In brightness, between a swept curve and the background.
+LEAST_CONTRAST = 0.3  # In brightness, between a swept curve and the background.
 
 
 def ink() -> Any:

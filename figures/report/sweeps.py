@@ -10,7 +10,6 @@ from figures.output.section import Picture, Section, Table
 from figures.output.tables import number
 from figures.plots import sweep as plots
 from figures.statistics import ranking, summary, sweeps
-from figures.statistics.left_out import left_out
 from figures.statistics.sweeps import DIM, Sweep
 
 MOST_PROBLEMS, MOST_PICTURES = 6, 20
@@ -29,15 +28,12 @@ def swept(runs: pd.DataFrame) -> Section:
     for sweep in found:
         # A set of many problems must not draw a user's own into its pool.
         by_key[sweep.key, sweep.runs["is_grouped"].all()].append(sweep)
-    drawn, dropped = [], []
+    drawn, dropped = [], [row for sweep in found for row in sweep.left_out]
     for same in by_key.values():
-        if len(same) <= MOST_PROBLEMS:
-            drawn += same
-        else:
-            drawn.append(pool := sweeps.pooled(same, runs))
-            own = runs[runs["run_id"].isin(pd.concat(sweep.runs for sweep in same)["run_id"])]
-            reason = "the problems in a pool must have run the same values and seeds"
-            dropped += left_out(f"the sweep of {pool.key}", own, pool.runs, reason)
+        if len(same) > MOST_PROBLEMS:
+            same = [sweeps.pooled(same, runs)]
+            dropped += same[0].left_out
+        drawn += same
     cells = pd.concat([_named(sweep, sweep.cells) for sweep in found], ignore_index=True)
     numbers = cells[["problem", "solver", "key", "value", "runs", "solved", *plots.COLUMNS]]
     text = _with_setting(summary.brief(cells, intervals=True), cells, "setting")

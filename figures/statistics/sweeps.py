@@ -12,15 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from figures.statistics import ranking, summary
+from figures.statistics import labels, ranking, summary
 from figures.statistics.keys import Key, keys, sortable
-from figures.statistics.labels import (
-    across_problems,
-    ordered,
-    problem_name,
-    transforms,
-    without_long_boxes,
-)
+from figures.statistics.left_out import left_out
 from figures.statistics.settings import Config, Number, flat, is_number, per_dimension, resolved
 
 DIM = "problem.dim"
@@ -36,6 +30,7 @@ class Sweep:
     # settings as `context`, and the columns of a summary.
     cells: pd.DataFrame
     runs: pd.DataFrame  # With the line as their task, and the level as their curve.
+    left_out: list[tuple]
 
     @property
     def has_best(self) -> bool:
@@ -51,12 +46,14 @@ def find(runs: pd.DataFrame) -> list[Sweep]:
     """`runs` are labelled."""
     groups = runs.groupby(["task", "curve"], sort=False)
     settings = groups[["config", "family"]].first().assign(runs=groups.size()).reset_index()
-    settings["name"] = [problem_name(config["problem"]) for config in settings["config"]]
-    return [
-        _measured(str(name), key, cells, runs)
-        for name, own in settings.groupby("name", sort=False)
-        for key, cells in _cells_by_key(own)
-    ]
+    settings["name"] = [labels.problem_name(config["problem"]) for config in settings["config"]]
+    found = []
+    for name, own in settings.groupby("name", sort=False):
+        for key, cells in _cells_by_key(own):
+            sweep = _measured(str(name), key, cells.drop_duplicates(["line", "value"]), runs)
+            every, reason = cells[["task", "curve"]].merge(runs), "another setting has that value"
+            found.append(replace(sweep, left_out=left_out("sweep", every, sweep.runs, reason)))
+    return found
 
 
 def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
@@ -66,16 +63,16 @@ def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
     lines = [part for _, part in cells.groupby(["name", "line"], sort=False)]
     commonest = statistics.mode(tuple(part["level"]) for part in lines)
     cells = pd.concat(part for part in lines if tuple(part["level"]) == commonest)
-    solvers = across_problems(runs)["curve"].groupby([runs["task"], runs["curve"]]).first()
+    solvers = labels.across_problems(runs)["curve"].groupby([runs["task"], runs["curve"]]).first()
     others = [_without(solvers[c.task, c.curve].settings, short(key)) for c in cells.itertuples()]
     title = f"{cells['name'].nunique()} problems"
-    cells = cells[["task", "curve", "level"]].assign(
-        line=keys(others),
-        value=[level.value for level in cells["level"]],
-        context=[{}] * len(cells),
-    )
+    cells = cells[["task", "curve", "level"]].assign(line=keys(others), context=[{}] * len(cells))
+    cells["value"] = [level.value for level in cells["level"]]
     shared = pd.concat([_on_shared_seeds(sweep.runs) for sweep in sweeps])["run_id"]
-    return _measured(title, key, cells, runs[runs["run_id"].isin(shared)])
+    pool = _measured(title, key, cells, runs[runs["run_id"].isin(shared)])
+    every = runs[runs["run_id"].isin(pd.concat(sweep.runs for sweep in sweeps)["run_id"])]
+    reason = "the problems in a pool must have run the same values and seeds"
+    return replace(pool, left_out=left_out(f"the sweep of {key}", every, pool.runs, reason))
 
 
 def _on_shared_seeds(runs: pd.DataFrame) -> pd.DataFrame:
@@ -111,7 +108,7 @@ def best_values(sweep: Sweep) -> pd.DataFrame:
 def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield each swept key of one problem, with the dimension last."""
     configs = list(settings["config"])
-    problems = without_long_boxes([config["problem"] for config in configs])
+    problems = labels.without_long_boxes([config["problem"] for config in configs])
     numbers = [resolved(c | {"problem": p}) for c, p in zip(configs, problems, strict=True)]
     named = [{"name": each["solver.name"]} | _without(each, *NO_SETTINGS) for each in numbers]
     dims = [each[DIM] for each in numbers]
@@ -129,8 +126,8 @@ def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         # A curve already looks past what follows the dimension.
         cells["line"] = cells["curve"] if key == DIM else cells["context"].map(sortable)
         cells = cells.sort_values("runs", ascending=False, kind="stable")
-        cells = cells.drop_duplicates(["line", "value"]).sort_index()
-        if len(cells := cells[cells.duplicated("line", keep=False)]):
+        values = cells.groupby("line", sort=False)["value"].transform("nunique")
+        if len(cells := cells[values > 1]):
             lines = _over_dimensions(cells) if key == DIM else _line_keys(list(cells["context"]))
             yield key, cells[["task", "curve", "value", "level", "context"]].assign(line=lines)
 
@@ -140,7 +137,7 @@ def _over_dimensions(cells: pd.DataFrame) -> list[Key]:
     solvers = keys([{"name": curve.settings["name"]} | curve.shown for curve in cells["curve"]])
     problems = keys(
         [{"name": ""} | family.shown for family in cells["family"]],
-        titles=[transforms(config["problem"]) for config in cells["config"]],
+        titles=[labels.transforms(config["problem"]) for config in cells["config"]],
     )
     return [
         replace(curve, shown=solver.shown | problem.shown, details=f"{solver.details}{problem}")
@@ -157,11 +154,12 @@ def _context(spelled: Config, config: Config) -> Config:
 
 
 def _measured(problem: str, key: str, cells: pd.DataFrame, runs: pd.DataFrame) -> Sweep:
-    cells = ordered(cells.astype({"value": float}).sort_values("value", kind="stable"), "line")
+    cells = cells.astype({"value": float}).sort_index().sort_values("value", kind="stable")
+    cells = labels.ordered(cells, "line")
     own = cells[["task", "curve", "line", "level"]].merge(runs)
     own = own.assign(task=own["line"], curve=own["level"])
     table = summary.summary(own).rename(columns={"problem": "line", "solver": "level"})
-    return Sweep(problem, key, cells.drop_duplicates(["line", "level"]).merge(table), own)
+    return Sweep(problem, key, cells.drop_duplicates(["line", "level"]).merge(table), own, [])
 
 
 def _line_keys(contexts: list[Config]) -> list[Key]:

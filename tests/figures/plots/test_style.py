@@ -4,7 +4,7 @@ import matplotlib.style
 import pytest
 from matplotlib.colors import to_rgb
 
-from figures.plots.colours import colour_map, curve_styles
+from figures.plots.colours import brightness, colour_map, curve_styles
 from figures.plots.style import styled
 
 
@@ -40,9 +40,6 @@ def test_in_every_style_swept_curves_show_and_fonts_are_embedded(run, frame, nam
         styles = curve_styles(frame(*(run({}, solver={"k": k}) for k in (1, 2, 3)))["curve"])
         background = to_rgb(matplotlib.rcParams["axes.facecolor"])
         assert matplotlib.rcParams["pdf.fonttype"] == 42
-        dark, bright = (sum(colour_map("viridis")(end)) for end in (0.0, 1.0))
+        dark, bright = (brightness(colour_map("viridis")(end)) for end in (0.0, 1.0))
     assert min(math.dist(to_rgb(look["color"]), background) for look in styles.values()) > 0.25
-    assert dark < bright or name in (
-        "classic",
-        "_classic_test_patch",
-    )  # Their map has two dark ends.
+    assert dark < bright

@@ -78,3 +78,9 @@ def test_the_comparison_names_the_runs_that_have_no_peer(run):
 def test_noisy_runs_are_named_as_missing_from_the_data_profile(run, frame):
     runs = frame(run({9: 0.0}, solver=A), run({9: 0.0}, solver=B), run({9: 1.0}, noise=1.0))
     assert named(pooled(runs), "data_profile") == [("p (noisy), n=2", "s", "0")]
+
+
+def test_a_sweep_names_a_second_spelling_of_one_value_that_it_has_left_out(run, frame):
+    ks = [(None, 0), (6, 1), (6, 2), (4, 0)]  # Algorithm 1's default is 3n.
+    runs = frame(*(run({9: 0.0}, seed=i, solver={"method": "paper", "k": k}) for k, i in ks))
+    assert named(swept(runs), "sweep") == [("p, n=2", "s k=null", "0")]
