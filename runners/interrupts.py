@@ -31,7 +31,7 @@ def heeded() -> Iterator[None]:
 
 
 def throw(error: BaseException) -> NoReturn:
-    """Raise it from a signal's handler. Unless it has `arrived` in time, the process ends."""
+    """Raise it from a signal's handler. The process ends unless `arrived` is called in time."""
     sys.unraisablehook = lambda _: None  # It would print the dropped exception.
     _pending.setdefault(error, threading.Timer(GRACE_SECONDS, _end)).start()
     raise error

@@ -15,10 +15,18 @@ from figures.statistics.left_out import left_out
 from figures.statistics.measures import UNSOLVED_COST
 from figures.statistics.summary import summary, summary_table
 
-HELD_OUT = {"bbob": "BBOB", "applications": "Applications", "fits": "Fits", "hard": "Hard"}
 SETS = {  # By experiment.
-    **{name + part: title for name, title in HELD_OUT.items() for part in ("", "_held_out")},
-    **{"extended": "Synthetic", "constrained": "CEC 2006", "noise": "Noise"},
+    "bbob": "BBOB",
+    "bbob_held_out": "BBOB",
+    "applications": "Applications",
+    "applications_held_out": "Applications",
+    "extended": "Synthetic",
+    "constrained": "CEC 2006",
+    "fits": "Fits",
+    "fits_held_out": "Fits",
+    "noise": "Noise",
+    "hard": "Hard",
+    "hard_held_out": "Hard",
 }
 KINDS = {  # Each set in plain words.
     "Fits": "Fits of models to data",
@@ -31,7 +39,6 @@ KINDS = {  # Each set in plain words.
     "CEC 2006": "With constraints",
 }
 OUR_FIT = "nlqn_fit"
-PARTITIONS = ("set", "kind", "experiment")
 RULE = (
     "A ratio is our evaluations to a solution over the peer's, so below 1 is better. It is a "
     "geometric mean over paired runs with a 95% interval, and an unsolved run costs "
@@ -82,7 +89,7 @@ def _against_peers(section: Section, every: pd.DataFrame) -> None:
     section.left_out += versus.unpaired("compare", runs, pairs)
     if pairs.empty:
         return
-    pairs = pairs.assign(**{k: runs[k].to_numpy()[pairs["row"]] for k in PARTITIONS})
+    pairs = pairs.join(runs[["set", "kind", "experiment"]].reset_index(drop=True), on="row")
     _standings(section, runs, pairs.sort_values("row"), ours)
     section.tables.append(summary_table("compare_all", "Every solver on every problem.", entered))
     if len(hard := pairs[pairs["experiment"].map(SETS) == "Hard"]):
@@ -170,7 +177,7 @@ def _further_tables(section: Section, experiments: dict[str, pd.DataFrame]) -> N
             section.tables.append(summary_table(f"compare_{name}", caption, runs))
     if "parts" in experiments:
         runs = labelled(experiments["parts"])
-        # Pairs keep to their group, so a problem counts once for each budget that it has.
+        # Runs pair only within a group. With the budget as group, each budget has its own pairs.
         variants = ordered(across_problems(runs), "curve").assign(group=lambda r: r["budget"])
         pairs = versus.paired_runs(variants, variants["curve"].iloc[0])
         section.left_out += versus.unpaired("compare_parts", variants, pairs)

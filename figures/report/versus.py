@@ -12,8 +12,8 @@ from figures.statistics.versus import PAIRING
 RULE = (
     "The ratio is the solver's evaluations over the baseline's, so below 1 is better. It is a "
     "geometric mean over runs paired by problem and seed, with a 95% interval from resampling "
-    f"both. An unsolved run costs {UNSOLVED_COST} budgets. Where "
-    "few runs solve, the values at fixed budgets say more."
+    f"both. An unsolved run costs {UNSOLVED_COST} budgets. Where few runs solve, the "
+    "values at fixed budgets say more."
 )
 BUDGET_RULE = (
     "The share of pairs in which the solver is lower at each budget, ties counting half, with a "

@@ -13,7 +13,7 @@ from typing import Any
 from figures.statistics.settings import Config, Number, as_text
 
 LONGEST_VALUE = 40
-PRECEDENCE = {"name": -3, "number": -2, "which": -2, "rotate": -1, "shift": -1, "budget": 1}
+SORT_ORDER = {"name": -3, "number": -2, "which": -2, "rotate": -1, "shift": -1, "budget": 1}
 
 
 @dataclass(frozen=True, order=True)
@@ -21,7 +21,7 @@ class Key:
     value: tuple[Any, ...]
     settings: Config = field(compare=False)
     shown: Config = field(compare=False)  # The settings that the label names.
-    title: str = field(compare=False)  # With the next, the label.
+    title: str = field(compare=False)  # The label is the title and then the details.
     details: str = field(compare=False)
 
     def __str__(self) -> str:
@@ -31,7 +31,7 @@ class Key:
 def keys(
     configs: Sequence[Config], always: Collection[str] = (), titles: Sequence[str] = ()
 ) -> list[Key]:
-    """A label is the title, or else the name, and what differs under it or is `always` shown."""
+    """Each label has the title or the name, the settings that differ under it, and `always`."""
     titles = titles or [config["name"] for config in configs]
     seen: dict[tuple[str, str], set[Any]] = defaultdict(set)
     names = set().union(*configs)
@@ -53,7 +53,7 @@ def keys(
 
 def sortable(settings: Config) -> tuple[Any, ...]:
     """Return a frozen value that can be compared with that of any other settings."""
-    return tuple(sorted((PRECEDENCE.get(k, 0), k, _sortable(v)) for k, v in settings.items()))
+    return tuple(sorted((SORT_ORDER.get(k, 0), k, _sortable(v)) for k, v in settings.items()))
 
 
 def ranks(found: Iterable[Key]) -> dict[Key, int]:

@@ -61,7 +61,7 @@ def warn_of_unused(plan: Plan, overrides: list[str], taken: Collection[str] = ()
 
 
 def record(jobs: list[Job]) -> None:
-    """An experiment's own `hydra.sweeper.params` may have made several jobs of it."""
+    """Store each experiment's runs or study. Its `hydra.sweeper.params` may give it many jobs."""
     seeds: dict[tuple[str, Path], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for job in (job for job in jobs if job.name is not None):
         if job.study is not None:

@@ -82,11 +82,8 @@ def apply(node: DictConfig, files: dict[Path, str]) -> None:
 
 def results_folders(config: DictConfig, overrides: list[str]) -> list[Path]:
     """`hydra.run.dir` stands in for `results`, unless that is given as firmly."""
-    keys, run_dir = set(map(key_of, overrides)), str(values.raw(config.hydra.run)["dir"])
-    is_firmer = (
-        "hydra.run.dir" in keys
-        or values.raw(OmegaConf.masked_copy(config, "results"))["results"] == DEFAULT_RESULTS
-    )
+    keys, run_dir = set(map(key_of, overrides)), _raw(config.hydra.run, "dir")
+    is_firmer = "hydra.run.dir" in keys or _raw(config, "results") == DEFAULT_RESULTS
     follows = is_firmer and "results" not in keys and DEFAULT_RUN_DIR not in run_dir
     names = values.listed(config.hydra.run.dir if follows else config.results)
     if not names:
@@ -97,9 +94,9 @@ def results_folders(config: DictConfig, overrides: list[str]) -> list[Path]:
 def own_files(config: DictConfig, is_multirun: bool) -> dict[Path, str]:
     """Return Hydra's record of a job, which is kept if the user has said where it goes."""
     node = config.hydra
-    has_moved = values.raw(node.run)["dir"] != DEFAULT_RUN_DIR
+    has_moved = _raw(node.run, "dir") != DEFAULT_RUN_DIR
     if is_multirun:
-        has_moved = not str(values.raw(node.sweep)["dir"]).startswith(DEFAULT_SWEEP_DIR)
+        has_moved = not _raw(node.sweep, "dir").startswith(DEFAULT_SWEEP_DIR)
     if not (has_moved or node.output_subdir):
         return {}
     folder = Path(node.runtime.output_dir, node.output_subdir or ".hydra")
@@ -109,3 +106,7 @@ def own_files(config: DictConfig, is_multirun: bool) -> dict[Path, str]:
         "overrides": node.overrides.task,
     }
     return {folder / f"{name}.yaml": OmegaConf.to_yaml(part) for name, part in parts.items()}
+
+
+def _raw(node: DictConfig, key: str) -> str:
+    return str(values.raw(OmegaConf.masked_copy(node, key))[key])

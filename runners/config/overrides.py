@@ -47,7 +47,7 @@ def parse(texts: Iterable[str]) -> list[Override]:
 
 
 def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
-    """List the values. Hydra's own range can reach its end by rounding, and sorts to others."""
+    """List the values. Hydra's range may include its end, and `sort` changes its values."""
     given = (0, start, step) if stop is None else (start, stop, step)
     first, end, stride = (Fraction(str(number)) for number in given)
     kind = int if all(isinstance(number, int) for number in given) else float

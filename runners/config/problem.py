@@ -23,7 +23,7 @@ OPTIONAL_KEYS = (
     *("number", "which", "x0", "data", "constraints", "units", "group", "residuals"),
     "options",
 )
-USED_UP = ["advice", "budget", "default_box", "check_gradient"]  # They would split equal runs.
+USED_UP = ["advice", "budget", "default_box", "check_gradient"]  # Not stored with a run.
 MOST_DECADES = 30
 
 

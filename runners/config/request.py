@@ -15,12 +15,13 @@ from runners.config.messages import explained
 from runners.config.overrides import group_of, key_of
 from runners.errors import UserError
 from runners.store import published
+from runners.store.written import FORMATS
 
 FOLDER_KEYS = ("results", "out", "profile", "hydra.run.dir")
 DRAWING_KEYS = ("style", "format", "published")
 REPORT_KEYS = (*DRAWING_KEYS, "baseline", "gap")
 SELECTING = ("problem", "solver", "experiment", "seeds", "budget", "cost")
-FORMATS, DEFAULT_FORMATS = ("png", "pdf", "svg"), ["png", "pdf"]
+DEFAULT_FORMATS = ["png", "pdf"]
 
 
 @dataclass

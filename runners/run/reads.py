@@ -15,12 +15,12 @@ from runners.store import fingerprint
 INSTALLED = (
     sysconfig.get_path("stdlib"),
     *site.getsitepackages(),
-    *(folder for folder in sys.path if any(Path(folder).glob("*.dist-info"))),  # As on clusters
+    *(folder for folder in sys.path if any(Path(folder).glob("*.dist-info"))),
     *(fingerprint.ROOT / name for name in fingerprint.OWN_PACKAGES),
     *("/proc", "/sys", "/dev"),
 )
 EVENTS = {"open", "exec", "import", "os.listdir", "os.scandir", "ctypes.dlopen", "sqlite3.connect"}
-# What these open is Python's own business, or that of a package which is being imported.
+# A file that these modules open is opened for an import, a traceback or a hash, and is no input.
 MACHINERY = ("importlib._bootstrap", "importlib.metadata", "linecache", fingerprint.__name__)
 CLOCK_TICK = 0.02  # Seconds by which a file's time may lag behind the clock.
 

@@ -70,7 +70,7 @@ def loaded(path: str) -> UserFile:
     except (Exception, SystemExit) as error:
         raise UserError(f"{path} cannot be loaded: {one_line(error)}") from error
     file.modules |= helpers
-    _state(file)  # The first pickling leaves notes on classes.
+    _state(file)  # Pickling adds attributes to classes, so only the second hash is stable.
     file.state, _loaded[path] = _state(file), file
     return file
 

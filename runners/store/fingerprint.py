@@ -118,7 +118,7 @@ def imported_by(file: Path) -> dict[str, Any]:
 
 
 def content(path: Path) -> str | None:
-    """Hash a file's bytes, or the names in a folder. Our output may lie in the working one."""
+    """Hash a file's bytes or a folder's names. In the working folder, `results/` must not count."""
     try:
         if path.is_dir():
             entries = (p for p in path.glob("[!._]*") if p.is_file() or not path.samefile("."))
@@ -155,7 +155,7 @@ def own_code(*modules: str, skipping: tuple[str, ...] = OPTIONAL) -> str:
 
 @cache
 def _hash(path: Path, changed: int) -> str:
-    """The time of the last change renews the cache."""
+    """`changed`, the time of the file's last change, only serves as a key of the cache."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:20]
 

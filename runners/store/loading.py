@@ -19,7 +19,7 @@ from runners.store.states import current_runs
 from runners.store.traces import INTERRUPTED, PACKAGES, RAISED, Store
 
 RUN_ID = re.compile("[0-9a-f]{20}(-[0-9a-f]{10})?")
-NOT_READ = {"python", *PACKAGES} - {"cma"}  # Every run records them.
+NOT_READ = {"python", *PACKAGES} - {"cma"}  # Always recorded. A user's solver may well call cma.
 
 
 def load_all(stores: Sequence[Store], notes: list[str]) -> pd.DataFrame:
@@ -53,7 +53,7 @@ def missing_runs(runs: Iterable[Run]) -> list[Run]:
 
 
 def _finished(runs: Iterable[Run]) -> Iterator[tuple[Run, Record | None]]:
-    """Look for each run in the files with its name, and then in those that are named after none."""
+    """Look for each run in the files named after its id, and then in files that pack many runs."""
 
     @cache
     def listing(folder: Path) -> tuple[dict[str, list[Path]], dict[str, list[Record]]]:
@@ -72,11 +72,10 @@ def _finished(runs: Iterable[Run]) -> Iterator[tuple[Run, Record | None]]:
 
 def _is_current(record: Record, run: Run) -> bool:
     """Say whether it is this run, and all that a user's code has read in it is still the same."""
+    if not record["run_id"].startswith(f"{run.run_id}-"):  # It ran none of the user's code.
+        return record["run_id"] == run.run_id
     reads = {k: v for k, v in json.loads(record["versions"]).items() if k not in NOT_READ}
-    return record["run_id"] == run.run_id or (
-        record["run_id"].startswith(run.run_id)
-        and all(version == version_of(name, run.setting.config) for name, version in reads.items())
-    )
+    return all(version == version_of(name, run.setting.config) for name, version in reads.items())
 
 
 def _files(folder: Path) -> list[Path]:

@@ -63,7 +63,7 @@ def _in_one_state(batches: list[Batch], part: str) -> tuple[list[Batch], dict[st
 
 
 def _state(run: Record, part: str) -> dict[str, str]:
-    """Return the versions of the part's source and inputs. Runs with one hash for all have none."""
+    """Return the versions of the part's source and inputs. An old `code` of one hash has none."""
     hashes = run["code"].split("-")
     reads = {k: v for k, v in json.loads(run["versions"]).items() if k.startswith(f"{part}.")}
     return {part: hashes[PARTS.index(part)]} | reads if len(hashes) == 3 else {}
@@ -80,7 +80,7 @@ def _staleness(run: Record, part: str) -> tuple[bool, bool]:
 
 
 def _is_continued(runs: Batch, others: Batch) -> bool:
-    """One hash for all mixes source and packages. Other seeds on other packages then decide."""
+    """An old `code` of one hash hides the source. Other seeds on other packages then count too."""
     is_redone = {run["seed"] for run in runs} & {run["seed"] for run in others}
     ours, theirs = (json.loads(batch[0]["versions"]) for batch in (runs, others))
     is_elsewhere = any(ours.get(name) != theirs.get(name) for name in HASHED_PACKAGES)

@@ -44,7 +44,7 @@ SCHEMA = pa.schema(
 )
 SINCE_FORMAT_2 = ("constr_nfev", "constr_njev")
 INTERRUPTED, RAISED = "interrupted", "error: "  # How the `stop` of an unfinished run begins.
-Reads = dict[str, str]  # The version of each file and package that a user's code has read.
+Inputs = dict[str, str]  # The version of each file and package that a user's code has read.
 
 
 class Progress(Protocol):
@@ -69,12 +69,12 @@ class Store:
     def unfinished_path(self, run: Run) -> Path:
         return self.folder / "unfinished" / f"{run.unfinished_id}.parquet"
 
-    def save(self, run: Run, counter: Progress, stop: str, reads: Reads, seconds: float) -> None:
+    def save(self, run: Run, counter: Progress, stop: str, reads: Inputs, seconds: float) -> None:
         table = _table(run, run_id := run.whole_id(reads), counter, stop, reads, seconds=seconds)
         write_atomically(self.folder / "traces" / f"{run_id}.parquet", parquet_bytes(table))
         self.unfinished_path(run).unlink(missing_ok=True)
 
-    def save_unfinished(self, run: Run, counter: Progress | None, stop: str, reads: Reads) -> None:
+    def save_unfinished(self, run: Run, counter: Progress | None, stop: str, reads: Inputs) -> None:
         """Note a run that has begun or failed. It counts as unsolved, and it will be retried."""
         table = _table(run, run.unfinished_id, counter, stop, reads)
         write_atomically(self.unfinished_path(run), parquet_bytes(table))
@@ -127,7 +127,7 @@ def packed(tables: Iterable[pa.Table], times: dict[str, dict[str, float]]) -> by
 
 
 def _table(
-    run: Run, run_id: str, counter: Progress | None, stop: str, reads: Reads, **times: float
+    run: Run, run_id: str, counter: Progress | None, stop: str, reads: Inputs, **times: float
 ) -> pa.Table:
     rows, best_x = [(0, 0, np.inf)], None
     if counter is not None:

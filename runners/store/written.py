@@ -1,4 +1,4 @@
-"""Output files, with a record of them, so that no command removes or replaces a user's own."""
+"""Output files, with a record of them, so that no command destroys a file of the user's."""
 
 import contextlib
 import fnmatch
@@ -12,14 +12,14 @@ from pathlib import Path
 from runners.store.files import write_atomically
 
 RECORD, REPLACED = ".nlqn-written.json", "replaced"
-IMAGES = (".png", ".pdf", ".svg")
+FORMATS = ("png", "pdf", "svg")
 
 
 def write(folder: Path, files: Iterable[tuple[str, bytes]], *stale: str) -> None:
     """Write the files, and remove what an earlier call has made of other numbers.
 
     That is whatever else matches a pattern of `stale`, and a changed picture's other formats, as
-    far as it is in the record and unchanged. Any other file that is in the way is moved aside.
+    far as it is in the record and unchanged. Any other file that is in the way is first copied.
     """
     record: dict[str, str] = {}
     with contextlib.suppress(OSError, ValueError, TypeError):  # Then no file counts as ours.
@@ -36,7 +36,7 @@ def write(folder: Path, files: Iterable[tuple[str, bytes]], *stale: str) -> None
             record[name] = new
             written.add(name)
         matched = {name for pattern in stale for name in fnmatch.filter(record, pattern)}
-        matched.update(*(_formats(name) for name in written if name.endswith(IMAGES)))
+        matched.update(*(_formats(name) for name in written if name in _formats(name)))
         for name in (matched - written - unchanged) & record.keys():
             is_inside = not (Path(name).is_absolute() or ".." in Path(name).parts)
             if _hash_of(folder / name) == record.pop(name) and is_inside:
@@ -54,4 +54,4 @@ def _hash_of(path: Path) -> str | None:
 
 
 def _formats(name: str) -> set[str]:
-    return {name.rpartition(".")[0] + suffix for suffix in IMAGES}
+    return {f"{name.rpartition('.')[0]}.{format}" for format in FORMATS}
