@@ -22,7 +22,7 @@ from runners.store.written import write
 
 Experiments = dict[str, pd.DataFrame]
 # A report removes these, unless it draws them again. The paper's and the comparison's stay.
-STALE = ("*/problem-*", "*/sweep*", "*/versus*", "*/[pg]*_ecdf.*", "*_profile.*", "*/left_out.*")
+STALE = ("problem-*", "sweep*", "versus*", "pooled_*", "group_*", "*_profile.*", "left_out.*")
 
 
 def report(composer: Composer) -> list[str]:
@@ -39,7 +39,7 @@ def report(composer: Composer) -> list[str]:
         finally:
             warn(notes)
         files = report_files(sections, runs, experiments, notes, request.formats)
-        write(request.out, files, *STALE)
+        write(request.out, files, *(f"{d}/{name}" for d in ("figures", "tables") for name in STALE))
     _print_answers(answers)
     print(f"Wrote {request.out / 'report.html'}, with figures/ and tables/ beside it.")
     return []

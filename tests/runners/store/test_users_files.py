@@ -48,3 +48,14 @@ def test_a_file_in_the_way_is_kept_and_named(main, tmp_path, was_ours):
     (kept,) = (path for path in tmp_path.glob("paper/replaced/**/*") if path.is_file())
     assert (kept.name, kept.read_text()) == ("summary.tex", "mine")
     assert "replaced" not in main("report", "out=paper", "solver=rbfgs")
+
+
+def test_a_report_keeps_experiments_and_exports_that_are_named_like_its_tables(main, tmp_path):
+    (tmp_path / "study/experiment").mkdir(parents=True)
+    grid = "{problems: [{use: levy, dim: 2}], solvers: [{use: rbfgs, name: versus}]}"
+    (tmp_path / "study/experiment/sweep.yaml").write_text(f"seeds: 1\nbudget: 50\ngrids: [{grid}]")
+    main("run", "--config-dir", "study", "experiment=sweep", "jobs=1")
+    main("export")
+    stored = [*tmp_path.glob("results/experiments/*"), *tmp_path.glob("results/ioh/*/*.json")]
+    main("report")
+    assert [path.exists() for path in stored] == [True, True]
