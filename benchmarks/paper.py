@@ -7,11 +7,10 @@ from scipy.linalg import solve_continuous_lyapunov
 
 import nlqn
 from benchmarks.measure import Rows, fastest
-from nlqn.paper.parts import STEP_LENGTHS, next_sigma
 from problems.base import Array, Function
 from problems.synthetic.paper import rcigar
 
-SIGMA0 = 10.0
+SIGMA0, STEP_LENGTHS = 10.0, (6 / 5) ** np.arange(-10.0, 11.0)
 SIZES = ((2, 1000, 7), (50, 200, 7), (1000, 2, 2))  # n, iterations, repeats
 
 
@@ -55,11 +54,11 @@ def baseline(function: Function, x: Array, iterations: int) -> None:
         slope = mean_gradient - hessian @ mean_offset
         best = x
         for direction in (-np.linalg.solve(hessian, slope), -slope):
-            for length in STEP_LENGTHS.ravel().tolist():
+            for length in STEP_LENGTHS.tolist():
                 candidate = x + length * direction
                 if (trial := function.value(candidate)) < value:
                     best, value = candidate, trial
-        x, sigma = best, next_sigma(SIGMA0, sigma, best - x, shrink=0.5, tol=1e-4)
+        x, sigma = best, nlqn.paper.scaling(SIGMA0, sigma, best - x)
 
 
 def floor(function: Function, x: Array, iterations: int) -> None:

@@ -7,9 +7,8 @@ from scipy.optimize import OptimizeResult, minimize
 
 import nlqn
 from benchmarks.measure import Rows
-from nlqn.paper.parts import STEP_LENGTHS, next_sigma
 from problems.base import Array, Function
-from problems.synthetic.paper import levy, rcigar, rippled_quadratic, salomon
+from problems.synthetic.paper import levy, rcigar, salomon
 
 N, SIGMA0, BUDGET, SEEDS = 50, 10.0, 30_000, range(15)
 
@@ -18,7 +17,7 @@ class Reading:
     """The paper's line search and scaling, with the choices that its text leaves open."""
 
     def __init__(self, points: int = 42, unscaled: bool = False, bare_reset: bool = False) -> None:
-        self._lengths = STEP_LENGTHS[: points // 2]
+        self._lengths = (6 / 5) ** np.arange(-10.0, points // 2 - 10)[:, None]
         self._unscaled, self._bare_reset, self._sigma = unscaled, bare_reset, SIGMA0
 
     def linesearch(self, f: Any, newton: Array, descent: Array, x: Array) -> Array:
@@ -29,13 +28,13 @@ class Reading:
 
     def scaling(self, sigma0: float, sigma: float, step: Array) -> float:
         resets = self._bare_reset and sigma < 1e-4
-        self._sigma = sigma0 if resets else next_sigma(sigma0, sigma, step, 0.5, 1e-4)
+        self._sigma = sigma0 if resets else nlqn.paper.scaling(sigma0, sigma, step)
         return self._sigma
 
 
 def small_readings() -> Rows:
-    to_101 = rippled_quadratic(np.linspace(1, 101, N), 10, 20 * np.pi)
-    usual = Function(lambda x: salomon(N).value(x / 6), lambda x: salomon(N).gradient(x / 6) / 6)
+    to_101 = rcigar(N, condition=101)
+    usual = salomon(N, frequency=2 * np.pi, slope=0.1)
     cases: list[tuple[str, str, Function, dict[str, Any]]] = [
         ("Levy", "as implemented", levy(N), {}),
         ("Levy", "row 3: offsets z", levy(N), {"unscaled": True}),

@@ -1,12 +1,14 @@
-"""The built-in objectives by name. Each entry takes the dimension."""
+"""The built-in objectives by name. Each entry takes the dimension, and any constants."""
 
+import inspect
 from collections.abc import Callable
 
 from problems.applications import algebra, circuits, clusters, coating, geometry, protein
 from problems.base import Function
 from problems.synthetic import classic, paper, rugged, trends
 
-FUNCTIONS: dict[str, Callable[[int], Function]] = {
+CONSTANTS = ("amplitude", "frequency", "condition", "slope")
+FUNCTIONS: dict[str, Callable[..., Function]] = {
     "levy": paper.levy,
     "salomon": paper.salomon,
     "rcigar": paper.rcigar,
@@ -34,6 +36,12 @@ FUNCTIONS: dict[str, Callable[[int], Function]] = {
     "strassen": algebra.strassen,
     "phase_retrieval": algebra.phase_retrieval,
 }
+
+
+def constants(name: str) -> dict[str, float]:
+    """Return the numbers in an objective that a config can set, with their usual values."""
+    parameters = inspect.signature(FUNCTIONS[name]).parameters if name in FUNCTIONS else {}
+    return {key: float(p.default) for key, p in parameters.items() if key in CONSTANTS}
 
 
 def module_of(name: str) -> str:

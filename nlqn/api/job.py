@@ -16,6 +16,7 @@ from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
 from nlqn.core.checkpoint import identity
 from nlqn.core.driver import Driver
+from nlqn.core.observer import take_observer
 from nlqn.core.oracle import FUNCTION, JOINT, PAIRED
 from nlqn.paper.algorithm import Paper
 from nlqn.paper.objective import paper_space
@@ -112,6 +113,7 @@ class Job:
         self.rng = arguments.generator(rng)
         self._seed = int(rng) if isinstance(rng, numbers.Integral) else None
 
+        self._observer = take_observer()
         # The user's code runs under the user's NumPy error settings, not under ours.
         self.as_caller = contextvars.copy_context().run
         callback = arguments.result_callback(callback)
@@ -137,7 +139,9 @@ class Job:
         budget = Budget(self._budget, self._may_end_early, is_joint=self.source == JOINT)
         best = BestPoint(self.space, self.constraints, self.kind.first_error)
         target = -math.inf if self.target is None else self.target
-        return Driver(budget, best, target, self._time_limit, self._callback, self._disp)
+        return Driver(
+            budget, best, target, self._time_limit, self._callback, self._disp, self._observer
+        )
 
     def _choose_kind(self, noisy: bool) -> Kind:
         if noisy:

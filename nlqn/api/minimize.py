@@ -121,7 +121,8 @@ def minimize(
     hess, hessp
         SciPy passes these. They are refused unless None.
     **options
-        For "paper": `shrink`, `keep_current`, `trust_region`, `sampler`, `linesearch`, `scaling`.
+        For "paper": `step_factor`, `steps`, `keep_current`, `shrink`, `trust_region`, and its
+        parts `sampler`, `model`, `linesearch` and `scaling`, whose defaults are in `nlqn.paper`.
         For "adaptive": `without`. SciPy's `maxiter`, `maxfev` and `maxfun` cap the budget.
 
     Returns

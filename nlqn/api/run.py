@@ -138,7 +138,7 @@ class Run:
                     parts.finish.resume(driver.checkpoint)
 
     def _start(self) -> None:
-        """Algorithm 1 runs here to its end. It cannot yield, as a user's line search calls f."""
+        """Algorithm 1 runs here to its end. It cannot yield, as a user's parts call f."""
         job = self._job
         self._driver.check()  # A checkpoint's past may have met the target.
         if isinstance(job.algorithm, Paper) and job.space.n:

@@ -44,12 +44,16 @@ class AdaptiveOptions(TypedDict, total=False):
 class VariantOptions(AdaptiveOptions, total=False):
     """The further options of either variant. docs/api.md explains them."""
 
+    step_factor: float
+    steps: int
     shrink: float
     keep_current: bool
     trust_region: bool
-    sampler: Callable[[np.random.Generator, int, int], ArrayLike] | None
-    linesearch: Callable[[Function, Vector, Vector, Vector], ArrayLike] | None
-    scaling: Callable[[float, float, Vector], float] | None
+    # A part may also be a class, of which the run makes one instance.
+    sampler: Callable[[np.random.Generator, int, int], ArrayLike] | type | None
+    model: Callable[[Function, Vector, Vector, Vector], tuple[ArrayLike, ArrayLike]] | type | None
+    linesearch: Callable[[Function, Vector, Vector, Vector], ArrayLike] | type | None
+    scaling: Callable[[float, float, Vector], float] | type | None
 
 
 class FitOptions(TypedDict, total=False):

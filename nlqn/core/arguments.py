@@ -31,11 +31,11 @@ def passed_on(call: dict[str, Any], but: Collection[str]) -> dict[str, Any]:
     return named | call.get("options", {})
 
 
-def whole_number(name: str, value: Any) -> int:
-    """Return a count of at least 1, which may be written as a float such as 1e4."""
+def whole_number(name: str, value: Any, least: int = 1) -> int:
+    """Return a count, which may be written as a float such as 1e4."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and math.isfinite(value) and value >= 1 and value == int(value)):
-        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+    if not (is_number and math.isfinite(value) and value >= least and value == int(value)):
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
 
 

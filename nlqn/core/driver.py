@@ -12,6 +12,7 @@ from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.failures import Failures
+from nlqn.core.observer import Observer
 from nlqn.core.progress import ProgressLine
 from nlqn.core.requests import GRADIENT, IMAGINARY, Answer, joined, part_of
 from nlqn.core.space import Array
@@ -29,6 +30,7 @@ class Driver:
         time_limit: float,
         callback: Callable[[OptimizeResult], Any] | None,
         disp: bool,
+        observer: Observer,
     ) -> None:
         self.budget, self.best, self.space, self.target = budget, best, best.space, target
         self.failures, self.first_value, self.nit = Failures(self.space), math.nan, 0
@@ -36,7 +38,7 @@ class Driver:
         # It takes the calls that are still under way, and is told whether it may wait for them.
         self.settle: Callable[[bool], None] = lambda may_wait: None
         self.line = ProgressLine(budget, best) if disp else None
-        self._time_limit, self._callback = time_limit, callback
+        self._time_limit, self._callback, self.observer = time_limit, callback, observer
         self._parts: list[Answer] = []
         self.restart_clock()
 

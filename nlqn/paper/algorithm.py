@@ -1,22 +1,26 @@
 """The loop of Algorithm 1."""
 
+import inspect
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
-from nlqn.core.arguments import number_between, real_array
+from nlqn.core.arguments import number_between, whole_number
+from nlqn.core.observer import Sample
 from nlqn.core.space import Array, Space
+from nlqn.paper import checked, parts
+from nlqn.paper.checked import Part
 from nlqn.paper.direction import newton_direction
-from nlqn.paper.objective import Objective
-from nlqn.paper.parts import gaussian_sampler, line_search, next_sigma
-from nlqn.paper.quadratic_model import fit_in_basis
+from nlqn.paper.objective import CountedFunction, Objective
 
+PARTS = ("sampler", "model", "linesearch", "scaling")
 # Limits of size.
 MAX_DIMENSION = 5000
 MAX_SAMPLE_NUMBERS = 3 * MAX_DIMENSION**2  # The limit of k·n; one such array takes 0.6 GB.
+MAX_STEPS = 1000
 
 
 @dataclass
@@ -24,20 +28,27 @@ class Paper:
     """Algorithm 1. The fields are the options of `variant="paper"`."""
 
     k: int | None = None
-    tol: float = 1e-4
-    shrink: float = 0.5
+    step_factor: float = parts.STEP_FACTOR
+    steps: int = parts.STEPS
     keep_current: bool = True
+    shrink: float = parts.SHRINK
+    tol: float = parts.TOL
     trust_region: bool = True
-    sampler: Callable[[np.random.Generator, int, int], Any] | None = None
-    linesearch: Callable[[Callable[[Any], Any], Array, Array, Array], Any] | None = None
-    scaling: Callable[[float, float, Array], float] | None = None
+    sampler: Part | None = None
+    model: Part | None = None
+    linesearch: Part | None = None
+    scaling: Part | None = None
 
     def check(self, n: int) -> None:
         """Refuse bad options before the first evaluation."""
         number_between("shrink", self.shrink, 0, 1)
-        for name in ("sampler", "linesearch", "scaling"):
-            if not (getattr(self, name) is None or callable(getattr(self, name))):
-                raise ValueError(f"{name} must be a function, not {getattr(self, name)!r}")
+        number_between("step_factor", self.step_factor, 1, math.inf)
+        self.steps = whole_number("steps", self.steps, least=0)
+        if self.steps > MAX_STEPS:
+            raise ValueError(f"steps is limited to {MAX_STEPS:,}, not {self.steps:,}")
+        for name in PARTS:
+            if not ((part := getattr(self, name)) is None or callable(part)):
+                raise ValueError(f"{name} must be a function or a class, not {part!r}")
         if n > MAX_DIMENSION or n * (self.k or 0) > MAX_SAMPLE_NUMBERS:
             raise ValueError(
                 f"variant='paper' holds dense matrices and is limited to {MAX_DIMENSION:,} "
@@ -46,76 +57,61 @@ class Paper:
             )
 
     def run(self, objective: Objective, sigma0: float, rng: np.random.Generator) -> NoReturn:
-        space = objective.space
+        sampler, model, linesearch, scaling = self._parts()
+        space, observer, k = objective.space, objective.observer, self.k or 3 * objective.space.n
         x, value, sigma = space.start, objective.value(space.start), sigma0
         while True:
-            points = self._sample(space, x, sigma, rng)  # Line 1
+            f = CountedFunction(objective, x, value)
+            points = x + sigma * checked.sample(sampler, rng, space.n, k).T  # Line 1
+            if space.bounded or sigma >= space.horizon:
+                points = space.clip(points)
             gradients = objective.gradients(points)  # Line 2
-            directions = self._directions(space, x, points - x, gradients)  # Line 3
+            fit = checked.fit(model, f, x, points - x, gradients)  # Line 3
+            newton = None if fit is None else self._newton(space, x, *fit)
+            observer.sampled(Sample(space, x, value, sigma, points, gradients, fit, newton))
+
             following = x
-            if directions is not None:
-                following, value = self._search(objective, *directions, x, value)  # Line 4
+            if fit is not None and newton is not None:
+                following = space.clip(checked.search(linesearch, f, newton, -fit[1], x))  # Line 4
+                value = f.recall(following)
             if value == math.inf:
                 # No finite value yet: any sample that has one is a better place.
                 values = objective.values(points)
                 if values.min() < value:
                     following, value = points[values.argmin()], float(values.min())
+            observer.stepped(following, value)
+
             if value < math.inf:
-                sigma = self._scale(sigma0, sigma, following - x)  # Line 5
+                sigma = scaling(sigma0, sigma, following - x)  # Line 5
+                sigma = number_between("scaling's result", sigma, 0, math.inf)
             x = following
             objective.end_iteration()
 
-    def _sample(self, space: Space, x: Array, sigma: float, rng: np.random.Generator) -> Array:
-        k = self.k or 3 * space.n
-        normals: Array = np.asarray((self.sampler or gaussian_sampler)(rng, space.n, k))
-        if normals.shape != (space.n, k):
-            raise ValueError(f"sampler must return shape {(space.n, k)}, not {normals.shape}")
-        points = sigma * normals.T
-        points += x
-        return space.clip(points) if space.bounded or not sigma < space.horizon else points
+    def _parts(self) -> list[Part]:
+        """Return the parts of one run: the user's, with an instance of a class, or the paper's."""
+        papers: list[Part] = [
+            parts.sampler,
+            parts.model,
+            partial(
+                parts.linesearch,
+                step_factor=self.step_factor,
+                steps=self.steps,
+                keep_current=self.keep_current,
+            ),
+            partial(parts.scaling, shrink=self.shrink, tol=self.tol),
+        ]
+        given = (getattr(self, name) for name in PARTS)
+        return [
+            default if part is None else part() if inspect.isclass(part) else part
+            for part, default in zip(given, papers, strict=True)
+        ]
 
-    def _directions(
-        self, space: Space, x: Array, offsets: Array, gradients: Array
-    ) -> tuple[Array, Array] | None:
-        """Return Δx and −b, or None if the samples give no finite model."""
-        if not math.isfinite(gradients.sum()):
-            usable = np.isfinite(gradients).all(axis=1)
-            if not usable.any():
-                return None
-            offsets, gradients = offsets[usable], gradients[usable]
-        basis, hessian, slope = fit_in_basis(offsets, gradients)
-        if not math.isfinite(slope.sum()):  # As it is whenever H has overflowed.
-            return None
+    def _newton(self, space: Space, x: Array, hessian: Array, slope: Array) -> Array:
+        """Return Δx, which leaves alone the variables that a bound holds."""
         if not (space.bounded and (blocked := space.blocked(x, slope)).any()):
-            return basis @ newton_direction(hessian, slope @ basis, self.trust_region), -slope
-
+            return newton_direction(hessian, slope, self.trust_region)
         newton, free = np.zeros(space.n), ~blocked
         if free.any():
-            hessian = basis[free] @ hessian @ basis[free].T
+            hessian = hessian[np.ix_(free, free)]
             newton[free] = newton_direction(hessian, slope[free], self.trust_region)
-        return newton, -slope
-
-    def _search(
-        self, objective: Objective, newton: Array, descent: Array, x: Array, value: float
-    ) -> tuple[Array, float]:
-        if self.linesearch is None:
-            best, best_value = line_search(objective, newton, descent, x)
-            moves = best_value < (value if self.keep_current else math.inf)
-            return (best, best_value) if moves else (x, value)
-
-        def counted(points: Any) -> Any:
-            rows = objective.space.clip(np.asarray(points, dtype=float).T)
-            return objective.values(rows) if rows.ndim == 2 else objective.value(rows)
-
-        chosen = real_array(
-            "linesearch's point", self.linesearch(counted, newton, descent, x.copy())
-        )
-        if chosen.shape != x.shape:
-            raise ValueError(f"linesearch must return shape {x.shape}, not {chosen.shape}")
-        chosen = objective.space.clip(chosen)
-        return chosen, objective.value(chosen)
-
-    def _scale(self, sigma0: float, sigma: float, step: Array) -> float:
-        if self.scaling is None:
-            return next_sigma(sigma0, sigma, step, self.shrink, self.tol)
-        return number_between("scaling's result", self.scaling(sigma0, sigma, step), 0, math.inf)
+        return newton

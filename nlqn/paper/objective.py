@@ -1,9 +1,11 @@
-"""The objective as Algorithm 1 sees it. Its calls block, since a user's line search makes them."""
+"""The objective as Algorithm 1 sees it. Its calls block, since a user's parts make them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from nlqn.core.arguments import real_array
 from nlqn.core.driver import Driver
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Evaluate, answer_all
@@ -34,7 +36,7 @@ class Objective:
 
     def __init__(self, evaluate: Evaluate, driver: Driver, source: str, sigma0: float) -> None:
         self.space, self.end_iteration, n = driver.space, driver.end_iteration, driver.space.n
-        self._evaluate = evaluate
+        self._evaluate, self.observer = evaluate, driver.observer
         self._oracle = oracle = Oracle(driver.best, source, np.full(n, min(sigma0, 1.0)))
         oracle.step_rule = replace(oracle.step_rule, anchor=np.zeros(n))
 
@@ -46,3 +48,29 @@ class Objective:
 
     def gradients(self, points: Array) -> Array:
         return answer_all(self._oracle.gradients(points), self._evaluate)
+
+
+class CountedFunction:
+    """The `f` that a model or a line search gets. It takes one point, or points as columns."""
+
+    def __init__(self, objective: Objective, x: Array, value: float) -> None:
+        """It serves one iteration, which begins at `x` with this value."""
+        self._objective, self._points, self._values = objective, [x[None]], [np.array([value])]
+
+    def __call__(self, points: Any) -> Any:
+        space = self._objective.space
+        rows = np.atleast_1d(real_array("the points given to f", points)).T
+        if rows.ndim > 2 or rows.shape[-1] != space.n:
+            raise ValueError(f"f takes shape ({space.n},) or ({space.n}, m), not {rows.T.shape}")
+        rows = space.clip(rows)
+        values = self._objective.values(rows) if rows.ndim == 2 else self._objective.value(rows)
+        self._points.append(np.atleast_2d(rows))
+        self._values.append(np.array(values, ndmin=1))
+        return values
+
+    def recall(self, point: Array) -> float:
+        """Return a point's value, which costs an evaluation only if this iteration lacks it."""
+        for rows, values in zip(self._points, self._values, strict=True):
+            if (is_it := (rows == point).all(axis=1)).any():
+                return float(values[is_it].min())
+        return self(point)

@@ -19,7 +19,7 @@ class Search:
     def __init__(self, kind: Parts) -> None:
         self.kind, self._state, self._archive = kind, kind.state, kind.state.archive
         self._restarts = Restarts(kind.state, kind.stop.patience, kind.finish)
-        self._is_refining = False
+        self._is_refining, self._observer = False, kind.state.driver.observer
         self._first: Start | None = None  # Of a search whose first descent has not begun.
         self._schedule: Schedule | None = None  # None until that has ended.
 
@@ -42,11 +42,12 @@ class Search:
     def _move(self, schedule: Schedule, move: Move, meter: Meter) -> Steps[None]:
         kind, has_improved = self.kind, False
         view = self._state.view(kind.moves.samples)
+        self._observer.turn_begins(type(move).__name__)
         if start := (yield from move.propose(view)):
             is_confirming = move.is_independent and kind.stop.wants_confirmation()
             start.is_thorough |= is_confirming
             start.is_independent = move.is_independent
-            end = yield from kind.descend(start)
+            end = yield from self._descend(start)
             move.learn(view, start, end)
             if move.is_independent:
                 kind.stop.note(end, is_confirming)
@@ -54,6 +55,12 @@ class Search:
         schedule.reward(move, self._state.effort.add(meter.spent, has_improved), has_improved)
         yield from kind.checks.after_move()
         self._end_iteration()
+
+    def _descend(self, start: Start) -> Steps[Descent]:
+        self._observer.descent_begins(start.value)
+        end = yield from self.kind.descend(start)
+        self._observer.descent_ends(end.feasible_value)
+        return end
 
     def _next_turn(self) -> Steps[None] | None:
         """Return None if the turns under way must end first."""
@@ -72,7 +79,8 @@ class Search:
 
     def _begin(self, start: Start) -> Steps[None]:
         self._first = self._schedule = None
-        first = yield from self.kind.descend(start)
+        self._observer.turn_begins("FirstDescent")
+        first = yield from self._descend(start)
         self._archive.add(first)
         yield from self.kind.checks.after_first_descent(start, first)
         self._schedule = Schedule(self.kind.moves.allocations(start, first))
@@ -91,7 +99,10 @@ class Search:
 
     def _refine(self, incumbent: Descent, meter: Meter) -> Steps[None]:
         self._is_refining, origin, effort = True, incumbent.x, self._state.effort
+        self._observer.turn_begins("Refinement")
+        self._observer.descent_begins(incumbent.value)
         yield from self.kind.refinement.refine(incumbent)
+        self._observer.descent_ends(incumbent.feasible_value)
         effort.refining += effort.add(meter.spent, self._archive.add(incumbent, came_from=origin))
         self._is_refining = False
         self._end_iteration()

@@ -32,16 +32,16 @@ def levy(n: int) -> Function:
     return Function(value, gradient, 0.0, np.ones(n))
 
 
-def salomon(n: int) -> Function:
-    """With the paper's constants, 12π and 3/5, and with gradient 0 at the origin."""
+def salomon(n: int, frequency: float = 12 * np.pi, slope: float = 3 / 5) -> Function:
+    """1 − cos(frequency ‖x‖) + slope ‖x‖, with gradient 0 at the origin."""
 
     def value(x: Array) -> Array:
         radius = np.sqrt((x * x).sum(axis=-1))
-        return 2 * np.sin(6 * np.pi * radius) ** 2 + 0.6 * radius
+        return 2 * np.sin(frequency / 2 * radius) ** 2 + slope * radius
 
     def gradient(x: Array) -> Array:
         radius = np.sqrt((x * x).sum(axis=-1, keepdims=True))
-        return (12 * np.pi * np.sin(12 * np.pi * radius) + 0.6) / (radius + (radius == 0)) * x
+        return (frequency * np.sin(frequency * radius) + slope) / (radius + (radius == 0)) * x
 
     return Function(value, gradient, 0.0, np.zeros(n))
 
@@ -58,8 +58,10 @@ def rippled_quadratic(weights: Array, amplitude: float, frequency: float) -> Fun
     return Function(value, gradient, 0.0, np.zeros(len(weights)))
 
 
-def rcigar(n: int) -> Function:
-    return rippled_quadratic(np.linspace(1, 100, n), 10, 20 * np.pi)
+def rcigar(
+    n: int, amplitude: float = 10, frequency: float = 20 * np.pi, condition: float = 100
+) -> Function:
+    return rippled_quadratic(np.linspace(1, condition, n), amplitude, frequency)
 
 
 def siam(n: int) -> Function:

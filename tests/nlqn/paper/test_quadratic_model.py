@@ -3,13 +3,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from nlqn import paper
 from nlqn.paper.direction import newton_direction, trust_region_step
-from nlqn.paper.quadratic_model import fit_in_basis
 
 
 def fit_quadratic(offsets, gradients):
-    basis, hessian, slope = fit_in_basis(offsets, gradients)
-    return basis @ hessian @ basis.T, slope
+    return paper.model(None, None, offsets.T, gradients.T)
 
 
 seeds = st.integers(0, 2**32 - 1)
