@@ -18,9 +18,12 @@ evals_per_job: 1e7  # With a cluster launcher, runs are grouped up to this sum o
 
 # For `nlqn report`, which also takes the keys of runs, to select them
 baseline: null  # The label of the solver that the others are set against
+compare: null  # A key. Runs that differ in it alone are paired, against its default or lowest value.
 gap: null  # A run counts as solved this close to the minimum. null: its problem.gap.
 style: null  # A Matplotlib style or a style file, or a list of them
 format: null  # png, pdf, svg or a list. null: [png, pdf].
+labels: null  # Other names to show for solvers and problems, as in {halton: "Halton points"}
+notes: true  # false: no explanation under a figure, since your caption will give it
 out: null  # Where figures and tables go. null: results.
 published: null  # A folder that stands in for the paper's experiments where results has none
 

@@ -11,8 +11,9 @@ usage: nlqn COMMAND [KEY=VALUE ...]
 
   reproduce   run the paper's experiments, draw its figures and judge its claims
   run         run solvers on problems; `nlqn run --help` lists the choices and keys
+  inspect     replay runs, with the keys of `run`, and draw what happens inside them
   report      write figures, tables and report.html from stored traces;
-              the keys of `run` select runs, and baseline=LABEL compares with one
+              the keys of `run` select runs; baseline=LABEL or compare=KEY pairs them
   export      write stored traces in IOHprofiler's format
   publish     pack the paper's stored runs and the tables into results/published
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from figures.output import tables
+from figures.output.tables import Best, Place
 
 if TYPE_CHECKING:  # Matplotlib is slow to load, and `nlqn run` does without it.
     from matplotlib.figure import Figure
@@ -54,6 +55,12 @@ class Table:
     caption: str
     data: pd.DataFrame
     text: pd.DataFrame | None = None  # For readers, where it differs from the CSV's numbers.
+    best: Best | None = None
+    marks: Sequence[str] = ()  # For report.html: a class of its style sheet for each row.
+
+    @cached_property
+    def best_cells(self) -> set[Place]:
+        return self.best.places(self.shown) if self.best else set()
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -77,7 +84,7 @@ class Section:
         for table in [self.verdicts, *self.tables] if self.verdicts else self.tables:
             yield f"tables/{table.name}.csv", tables.csv(table.data).encode()
             yield f"tables/{table.name}.md", tables.markdown(table.shown).encode()
-            yield f"tables/{table.name}.tex", tables.latex(table.shown).encode()
+            yield f"tables/{table.name}.tex", tables.latex(table.shown, table.best_cells).encode()
         for name, text in self.pages.items():
             yield name, text.encode()
 

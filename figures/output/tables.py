@@ -3,17 +3,19 @@
 import html
 import math
 import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
-    **{"[": "{[}", "*": "{*}"},  # After a row's \\, these would be read as its options.
-    **{"σ": r"$\sigma$", "Δ": r"$\Delta$", "₀": "$_0$", "ḡ": r"$\bar g$", "°": r"$^\circ$"},
-    **{"−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "×": r"$\times$"},
+from figures.output.latex import Place, typeset
+
+# These columns hold users' names, which stay text even where they look like numbers.
+NAMES = {
+    *("problem", "solver", "group", "setting", "key", "first", "second", "better", "left out of"),
+    *("best solver", "peer", "best peer", "best single peer", "highest on", "source"),
 }
 WRAP_AT = 45  # Characters. A column with longer text wraps.
 
@@ -53,26 +55,44 @@ def markdown(table: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
 
 
-def latex(table: pd.DataFrame) -> str:
-    cells = _cells(table)
-    columns = "".join(r"p{0.28\linewidth}" if wraps else "l" for wraps in _long_columns(cells))
-    escapes = str.maketrans(LATEX)
-    header, *rows = [" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells]
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
+def latex(table: pd.DataFrame, best: Collection[Place] = ()) -> str:
+    return typeset(_cells(table), [name in NAMES for name in table.columns], set(best))
 
 
-def html_table(table: pd.DataFrame) -> str:
+def html_table(table: pd.DataFrame, best: Collection[Place] = (), marks: Sequence[str] = ()) -> str:
+    """`marks` has a class of the style sheet for each row."""
     cells = _cells(table)
     openings = ['<td class="long">' if wraps else "<td>" for wraps in _long_columns(cells)]
 
-    def line(row: list[str]) -> str:
-        pairs = zip(openings, row, strict=True)
-        return "".join(f"{opening}{html.escape(text)}</td>" for opening, text in pairs)
+    def line(row: int) -> str:
+        texts = [html.escape(text) for text in cells[row]]
+        texts = [f"<b>{text}</b>" if (row, i) in best else text for i, text in enumerate(texts)]
+        opening = f'<tr class="{marks[row - 1]}">' if marks and marks[row - 1] else "<tr>"
+        return opening + "".join(map("{}{}</td>".format, openings, texts)) + "</tr>"
 
     head = "".join(f"<th>{html.escape(text)}</th>" for text in cells[0])
-    body = "\n".join(f"<tr>{line(row)}</tr>" for row in cells[1:])
+    body = "\n".join(map(line, range(1, len(cells))))
     return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
+
+
+@dataclass(frozen=True)
+class Best:
+    """Which cells to mark: the best estimates among the rows that agree in the columns `within`."""
+
+    within: Sequence[str]
+    lowest: Sequence[str] = ()
+    highest: Sequence[str] = ()
+
+    def places(self, table: pd.DataFrame) -> set[Place]:
+        """Cells that are shown alike tie. Where all tie, none is marked."""
+        shown, found = pd.DataFrame(_cells(table)[1:], columns=table.columns), set()
+        for name in (*self.lowest, *self.highest):
+            estimates = shown[name].astype(str).str.replace(r",|[ /].*", "", regex=True)
+            costs = pd.to_numeric(estimates, errors="coerce") * (1 if name in self.lowest else -1)
+            rivals = costs.groupby([shown[column] for column in self.within])
+            is_best = (costs == rivals.transform("min")) & (costs < rivals.transform("max"))
+            found |= {(row + 1, table.columns.get_loc(name)) for row in shown.index[is_best]}
+        return found
 
 
 def _long_columns(cells: list[list[str]]) -> list[bool]:

@@ -1,1 +1,1 @@
-"""The paper's claims and its three figures."""
+"""The paper's claims and its figures."""

@@ -1,69 +1,44 @@
-"""The paper's three figures."""
-
-from collections.abc import Sequence
+"""The paper's three figures, and the map that tests its account of Rastrigin-cigar."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import MaxNLocator
 
 from figures.output.section import Picture
+from figures.output.tables import number
 from figures.plots import style
-from figures.plots.colours import colour_map, curve_styles, ink, recoloured
-from figures.plots.problem import bands_note, draw_convergence, evaluations_axis
+from figures.plots.angles import DIRECTIONS, ecdf_figure
+from figures.plots.colours import SOLVERS, brightness, colour_map, curve_styles, ink, recoloured
+from figures.plots.problem import bands_note, draw_convergence, evaluations_axis, gap_title
 from figures.statistics import measures as stats
+from figures.statistics.angles import main_scales
 from figures.statistics.labels import across_problems
 from problems.catalog import FUNCTIONS
 
-DIRECTIONS = {
-    "newton": {"label": r"$\Delta x_0$, trust region", "color": "#332288", "linestyle": "-"},
-    "newton_plain": {"label": r"$\Delta x_0$, plain solve", "color": "#44AA99", "linestyle": "--"},
-    "slope": {"label": "$-b_0$", "color": "#CC6677", "linestyle": "-"},
-    "mean_gradient": {"label": r"$-\bar{g}$", "color": "#997700", "linestyle": "-."},
-    "random": {"label": "random", "color": "#888888", "linestyle": ":"},
+TITLES = {
+    "levy": r"Levy, $f_\mathrm{levy}$",
+    "salomon": r"Salomon, $f_\mathrm{salomon}$",
+    "rcigar": r"Rastrigin-cigar, $f_\mathrm{rcigar}$",
 }
-TITLES = {"levy": "Levy", "salomon": "Salomon", "rcigar": "Rastrigin-cigar", "siam": "SIAM"}
 LANDSCAPE_REACH = {"levy": 10, "salomon": 0.75, "rcigar": 0.5, "siam": 1}
-MAIN_SCALES = 3  # The paper's caption lists the smaller scales as "not shown".
 
 
 def angle_pictures(angles: pd.DataFrame) -> list[Picture]:
-    scales, config = sorted(angles["U"].unique()), angles.attrs["config"]
+    config, pictures = angles.attrs["config"], []
     caption = (
         "ECDFs of the angle between a direction and the way to the minimum; further left is "
         f"better. n = {config['dim']}, k = {config['k']}, {config['draws']} draws."
     )
-    return [
-        _angle_grid(angles, scales[-MAIN_SCALES:], 5.0, "figure1_angles", f"Figure 1. {caption}"),
-        _angle_grid(angles, scales, 7.2, "figure1_grid", f"Figure 1 at all scales. {caption}"),
-    ]
-
-
-def _angle_grid(
-    angles: pd.DataFrame, scales: Sequence[float], height: float, name: str, caption: str
-) -> Picture:
-    looks = recoloured(DIRECTIONS)
-    note = f"Each curve: {angles['draw'].nunique()} draws. Further left is better."
-    figure = style.new_figure(height, list(looks.values()), note)
-    grid = figure.subplots(len(scales), len(scales), squeeze=False)
-    ticks = [0, 45, 90, 135, 180] if len(scales) <= MAIN_SCALES else [0, 90, 180]
-    for (row, column), axes in np.ndenumerate(grid):
-        cell = angles[(angles["U"] == scales[row]) & (angles["sigma0"] == scales[column])]
-        shares = np.append(np.arange(len(cell) + 1) / len(cell), 1)
-        for direction, look in looks.items():
-            axes.step([0, *np.sort(cell[direction]), 180], shares, where="post", lw=1.2, **look)
-        axes.set(xlim=(-4, 180), ylim=(-0.03, 1.03), xticks=ticks, yticks=[0, 0.5, 1])
-        axes.tick_params(labelleft=column == 0, labelbottom=row == len(scales) - 1)
-        if row == 0:
-            axes.set_title(rf"$\sigma_0$ = {scales[column]:g}")
-        if column == 0:
-            axes.set_ylabel(f"U = {scales[row]:g}")
-        if row == len(scales) - 1:
-            axes.set_xlabel("Angle (°)")
-    figure.supylabel("Share of draws with at most this angle to $-x_0$", size="medium")
-    data = angles[angles["U"].isin(scales) & angles["sigma0"].isin(scales)]
-    return Picture(figure, name, caption, data[["U", "sigma0", "draw", *looks]].round(3))
+    for name, title, scales in (
+        ("figure1_angles", "Figure 1", main_scales(angles)),
+        ("figure1_grid", "Figure 1 at all scales", sorted(angles["U"].unique())),
+    ):
+        drawn = angles[angles["U"].isin(scales) & angles["sigma0"].isin(scales)]
+        data = drawn[["U", "sigma0", "draw", *DIRECTIONS]].round(3)
+        pictures.append(Picture(ecdf_figure(drawn, scales), name, f"{title}. {caption}", data))
+    return pictures
 
 
 def benchmark_picture(runs: pd.DataFrame) -> Picture:
@@ -75,11 +50,12 @@ def benchmark_picture(runs: pd.DataFrame) -> Picture:
         function = group["config"].iloc[0]["problem"]["function"]
         frames.append(draw_convergence(top, group, styles))
         evaluations_axis(top, group["budget"].max(), first=10)
-        top.set(title=f"{TITLES.get(function, function)}, n = {group['dim'].iloc[0]}")
+        top.set(title=f"{TITLES.get(function, function)}, $n$ = {group['dim'].iloc[0]}")
         top.set(xlabel="Evaluations", ylabel=top.get_ylabel() if top is grid[0, 0] else "")
         _draw_landscape(bottom, function)
+    counts = style.span(runs.groupby(["task", "curve"]).size())
     caption = (
-        f"Figure 2. Top: the median gap and the quartiles of {runs['seed'].nunique()} runs, which "
+        f"Figure 2. Top: the median gap and the quartiles of {counts} runs, which "
         "stop once solved. Values and gradients count alike. Bottom: the functions in two "
         "dimensions, with the minimum marked."
     )
@@ -87,38 +63,80 @@ def benchmark_picture(runs: pd.DataFrame) -> Picture:
 
 
 def siam_picture(runs: pd.DataFrame) -> Picture:
-    look = style.line(next(iter(curve_styles(runs["curve"]).values())))
-    one_run = {"color": look["color"], "alpha": 0.25, "linewidth": 0.5, "label": "one run"}
+    """One solver is drawn with each of its runs, and several with their quartiles."""
+    styles = {curve: style.line(look) for curve, look in curve_styles(runs["curve"]).items()}
+    legend, budget = list(styles.values()), runs["budget"].max()
+    one_run = {"color": legend[0]["color"], "alpha": 0.25, "linewidth": 0.5, "label": "one run"}
     middle = {"color": ink(), "label": "median"}
-    figure = style.new_figure(2.6, [one_run, middle, look | {"label": "share solved"}])
-    left, centre, right = figure.subplots(1, 3)
-    budget = runs["budget"].max()
-    budgets = stats.budget_grid(budget, points=400)
-    gaps = stats.gaps_at(runs, budgets)
-    medians = stats.median(gaps.T)
-    left.plot(budgets, gaps.T, drawstyle="steps-post", **one_run)
-    left.plot(budgets, medians, drawstyle="steps-post", **middle)
-    left.set(yscale="log", ylabel="Gap to the minimum", title=f"{len(runs)} runs of NLQN (paper)")
+    if len(styles) == 1:
+        figure = style.new_figure(2.6, [one_run, middle, legend[0] | {"label": "share solved"}])
+    else:
+        figure = style.new_figure(2.6, legend, bands_note(runs))
+    (left, centre, right), frames = figure.subplots(1, 3), []
+    for curve, group in runs.groupby("curve", sort=False):
+        budgets = stats.budget_grid(group["budget"].max(), points=400)
+        gaps, times = stats.gaps_at(group, budgets), np.sort(group["solved_at"][group["solved"]])
+        shares = np.append(np.arange(len(times) + 1), len(times)) / len(group)
+        centre.step([0, *times, budgets[-1]], shares, where="post", **styles[curve])
+        solved = np.searchsorted(times, budgets, side="right") / len(group)
+        curves = {"median gap": stats.median(gaps.T), "share solved": solved}
+        if len(styles) == 1:
+            left.plot(budgets, gaps.T, drawstyle="steps-post", **one_run)
+            left.plot(budgets, curves["median gap"], drawstyle="steps-post", **middle)
+            left.set_title(f"{len(runs)} runs of {legend[0]['label']}")
+            centre.set_title(f"{len(times)} of {len(runs)} solved")
+            curves |= {f"seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
+        else:
+            draw_convergence(left, group, styles)
+        steps = pd.DataFrame(curves).assign(evals=budgets).melt("evals", var_name="curve")
+        steps = steps.drop_duplicates(["curve", "value"])
+        frames.append(steps.assign(solver=curve) if len(styles) > 1 else steps)
     evaluations_axis(left, budget, first=10)
-    left.set_xlabel("Evaluations")
-
-    times = np.sort(runs["solved_at"][runs["solved"]])
-    shares = np.append(np.arange(len(times) + 1), len(times)) / len(runs)
-    centre.step([0, *times, budget], shares, where="post", **look)
-    centre.set(xlim=(0, budget), ylim=(-0.02, 1), xlabel="Evaluations", ylabel="Share solved")
-    centre.set_title(f"{len(times)} of {len(runs)} solved")
+    left.set(yscale="log", xlabel="Evaluations", ylabel=gap_title(True))
+    centre.set(xlim=(0, budget), ylim=(-0.02, 1.02), xlabel="Evaluations", ylabel="Share solved")
     centre.xaxis.set_major_locator(MaxNLocator(3))
     _draw_landscape(right, "siam")
-    right.set_title("SIAM Problem 4")
+    right.set_title(r"SIAM Problem 4, $f_\mathrm{siam}$")
     caption = (
         f"Figure 3. SIAM Problem 4; a run is solved within {runs['tolerance'].iloc[0]:g} of the "
         "minimum, which the landscape marks."
     )
-    curves = {f"seed {seed}": own for seed, own in zip(runs["seed"], gaps, strict=True)}
-    solved = np.searchsorted(times, budgets, side="right") / len(runs)
-    curves = {"median gap": medians, "share solved": solved} | curves
-    steps = pd.DataFrame(curves).assign(evals=budgets).melt("evals", var_name="curve")
-    return Picture(figure, "figure3_siam", caption, steps.drop_duplicates(["curve", "value"]))
+    return Picture(figure, "figure3_siam", caption, pd.concat(frames))
+
+
+def race_picture(races: pd.DataFrame) -> Picture:
+    cells = races.groupby(["amplitude", "U"], as_index=False).agg(
+        signal_to_noise=("signal_to_noise", "first"), wins=("wins", "sum"), starts=("wins", "size")
+    )
+    looks: style.Styles = {
+        name: {"label": f"{SOLVERS[name][0]} wins"} for name in ("cma_es", "nlqn")
+    }
+    looks["cma_es"]["color"], looks["nlqn"]["color"] = ink(), SOLVERS["nlqn"][1]
+    theirs, ours = (
+        look | {"marker": "s", "ls": "", "ms": 8} for look in recoloured(looks).values()
+    )
+    note = (
+        "Each cell: the starts from which NLQN is the first to cut the gap tenfold or, if neither "
+        "does, ends lower. SNR: the trend's gradient over the ripple's."
+    )
+    figure = style.new_figure(3.2, [ours, theirs], note)
+    axes = figure.subplots()
+    scale = LinearSegmentedColormap.from_list("", [theirs["color"], "#DDDDDD", ours["color"]])
+    shares = cells.assign(share=cells["wins"] / cells["starts"])
+    shares = shares.pivot(index="amplitude", columns="U", values="share")
+    axes.imshow(shares, cmap=scale, vmin=0, vmax=1, origin="lower", aspect="auto")
+    for cell in cells.itertuples():
+        place = shares.columns.get_loc(cell.U), shares.index.get_loc(cell.amplitude)
+        text = f"{cell.wins:g} of {cell.starts}\nSNR {number(float(f'{cell.signal_to_noise:.2g}'))}"
+        colour = "white" if brightness(scale(cell.wins / cell.starts)) < 0.55 else "black"
+        axes.text(*place, text, ha="center", va="center", color=colour)
+    axes.set_xticks(range(len(shares.columns)), map(number, shares.columns))
+    axes.set_yticks(range(len(shares.index)), map(number, shares.index))
+    axes.set_xlabel(r"Distance $U$ of the start, with $x_0 \in [-U, U]^n$ and $\sigma_0 = U$")
+    axes.set(ylabel=style.axis_title("problem.amplitude"), title=TITLES["rcigar"])
+    axes.grid(False)
+    caption = f"Where NLQN and CMA-ES win on Rastrigin-cigar. {note}"
+    return Picture(figure, "paper_signal_to_noise", caption, cells)
 
 
 def _draw_landscape(axes: Axes, name: str) -> None:

@@ -8,6 +8,9 @@ from figures.paper import claims
 from figures.paper import pictures as paper_plots
 from figures.paper.claims_angles import angle_claims
 from figures.paper.claims_runs import benchmark_claims, siam_claims, theorem_claims
+from figures.paper.explanations import explanation_claims, race_claims, races
+from figures.paper.theorems import theorem_results
+from figures.statistics.angles import DIRECTIONS
 from figures.statistics.labels import labelled
 from figures.statistics.summary import summary_table
 
@@ -17,6 +20,7 @@ CLAIMS_METHOD = (
     "The paper gives no numbers, so the thresholds are this project's reading of its words. "
     "Angles are in degrees."
 )
+MARKS = {claims.FAILS: "fails", claims.UNCLEAR: "unclear"}
 
 
 def paper(experiments: dict[str, pd.DataFrame]) -> Section:
@@ -25,9 +29,10 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         angles = experiments["angles"]
         section.pictures += paper_plots.angle_pictures(angles)
         found += angle_claims(angles)
-        medians = angles.groupby(["U", "sigma0"])[list(paper_plots.DIRECTIONS)].median()
+        medians = angles.groupby(["U", "sigma0"])[list(DIRECTIONS)].median().reset_index()
+        text = medians.rename(columns=DIRECTIONS | {"sigma0": "σ₀"})
         caption = "Experiment 1: median angles in degrees."
-        section.tables.append(Table("paper_angles", caption, medians.reset_index()))
+        section.tables.append(Table("paper_angles", caption, medians, text))
     for name, draw, judge in (
         ("benchmark", paper_plots.benchmark_picture, benchmark_claims),
         ("siam", paper_plots.siam_picture, siam_claims),
@@ -43,13 +48,26 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         caption = "What two readings of the paper's text change."
         readings = labelled(experiments["readings"])
         section.tables.append(summary_table("paper_readings", caption, readings))
+    if "explanations" in experiments:
+        caption = "Levy and Salomon, without the causes that the paper names."
+        ablations = labelled(experiments["explanations"])
+        section.tables.append(summary_table("paper_explanations", caption, ablations))
+        found += explanation_claims(ablations)
+    if "signal_to_noise" in experiments:
+        winners = races(labelled(experiments["signal_to_noise"]))
+        section.pictures += [paper_plots.race_picture(winners)] if len(winners) else []
+        found += race_claims(winners)
     if "theorems" in experiments:
         found += theorem_claims(experiments["theorems"])
+        picture, medians = theorem_results([experiments["theorems"]], "paper_theorems")
+        section.pictures.append(picture)
+        section.tables.append(medians)
     if found:
         table = claims.claims_table(found)
         text = table.drop(columns=claims.NUMBERS)
+        marks = [MARKS.get(verdict, "") for verdict in table["verdict"]]
         section.headline = claims.headline(table)
-        section.verdicts = Table("paper_claims", CLAIMS_METHOD, table, text)
+        section.verdicts = Table("paper_claims", CLAIMS_METHOD, table, text, marks=marks)
         parts = ("# Does the paper hold?", section.headline, CLAIMS_METHOD, tables.markdown(text))
         section.pages["claims.md"] = "\n\n".join(parts)
     return section

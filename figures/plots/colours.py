@@ -7,9 +7,10 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import Colormap, to_rgb
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
 
-from figures.plots.style import Styles, plain
+from figures.output import presentation
+from figures.plots.style import Styles, label
 from figures.statistics.keys import Key, sortable
 from figures.statistics.settings import Number
 
@@ -39,7 +40,6 @@ SOLVERS = {
 SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866")
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "osD^vP"
-SCALES = ("viridis", "copper", "cool")  # One for each swept key.
 LEAST_CONTRAST = 0.3  # In brightness, between a swept curve and the background.
 
 
@@ -69,53 +69,77 @@ def recoloured(looks: Styles) -> Styles:
     }
 
 
-def curve_styles(curves: Iterable[Key]) -> Styles:
+def solver_label(curve: Key) -> str:
+    name = curve.settings["name"]
+    return label(curve, SOLVERS[name][0] if name in SOLVERS and curve.title == name else None)
+
+
+def curve_styles(curves: Iterable[Key], with_dashes: bool = True) -> Styles:
+    """Without dashes, each curve has a colour of its own, and the caller may give it any dash."""
     solver_of = {curve: curve.settings["name"] for curve in curves}
-    ordered = _ordered(solver_of)
-    spare = itertools.cycle(itertools.product(DASHES, SPARE_COLOURS))
-    seen: set[str] = set()
-    looks: Styles = {}
+    swept = _swept_levels(solver_of, with_dashes)
+    places = presentation.current().spare_colours
+    looks: Styles = {}  # For each solver that is swept, and for each other curve.
     for curve, solver in solver_of.items():
-        title, colour, marker = SOLVERS.get(solver, (solver, None, "o"))
-        dash: Any = "-"
+        if (owner := solver if curve in swept else curve) in looks:
+            continue
+        _, colour, marker = SOLVERS.get(solver, (solver, None, "o"))
         # A solver's further curves need other colours, or their bands could not be told apart.
-        if curve not in ordered and (colour is None or solver in seen):
-            dash, colour = next(spare)
-        seen |= set() if curve in ordered else {solver}
-        looks[curve] = {"color": colour or ink(), "linestyle": dash, "marker": marker}
-        looks[curve]["label"] = plain(title + curve.details)
+        is_first = not any(solver_of.get(other, other) == solver for other in looks)
+        looks[owner] = {"color": colour or ink(), "linestyle": "-", "marker": marker}
+        if colour is None or not is_first:
+            place = places.setdefault(solver if is_first else (solver, curve.details), len(places))
+            turn, index = divmod(place, len(SPARE_COLOURS))
+            looks[owner] |= {"color": SPARE_COLOURS[index], "linestyle": DASHES[turn % len(DASHES)]}
         if solver == OURS:
-            looks[curve]["zorder"] = 3
-    others = recoloured({curve: look for curve, look in looks.items() if curve not in ordered})
-    return {curve: others.get(curve) or look | ordered[curve] for curve, look in looks.items()}
+            looks[owner]["zorder"] = 3
+    looks, styles = recoloured(looks), {}
+    for curve, solver in solver_of.items():
+        look = looks[solver if curve in swept else curve] | {"label": solver_label(curve)}
+        if curve in swept:
+            level, levels, rest = swept[curve]
+            # Beside other solvers, it keeps its own colour, from dark to light.
+            shades = _tints(look["color"], levels) if len(looks) > 1 else _visible_shades(levels)
+            look |= {"color": shades[level], "linestyle": DASHES[rest], "marker": MARKERS[rest]}
+        styles[curve] = look | ({} if with_dashes else {"linestyle": "-"})
+    return styles
 
 
-def _ordered(solver_of: dict[Key, str]) -> Styles:
-    """Colour a solver's curves by the number with the most values, and dash them by the rest."""
+def _swept_levels(solver_of: dict[Key, str], with_dashes: bool) -> dict[Key, tuple[int, int, int]]:
+    """Order a solver's curves by the number with the most values.
+
+    Return each one's place among those values, their count, and a dash for its other settings.
+    """
     numbers: dict[str, dict[str, dict[Key, Number]]] = defaultdict(lambda: defaultdict(dict))
     for curve, solver in solver_of.items():
         for name, value in curve.shown.items():
             if number := Number.of(value):
                 numbers[solver][name][curve] = number
-    swept: dict[str, dict[Key, Number]] = defaultdict(dict)
+    swept: dict[Key, tuple[int, int, int]] = {}
     for own in numbers.values():
         name, curves = max(own.items(), key=lambda item: len(set(item[1].values())))
-        if len(set(curves.values())) > 1:
-            swept[name] |= curves
-    looks = {}
-    for scale, (name, curves) in zip(itertools.cycle(SCALES), swept.items()):
-        levels = sorted(set(curves.values()))
-        shades = dict(zip(levels, _visible_shades(scale, len(levels)), strict=True))
-        rests: dict[Any, int] = {}
+        levels, rests = sorted(set(curves.values())), dict[Any, int]()
+        found = {}
         for curve, level in curves.items():
-            others = solver_of[curve], sortable(curve.shown | {name: None})
-            i = rests.setdefault(others, len(rests)) % len(DASHES)
-            looks[curve] = {"color": shades[level], "linestyle": DASHES[i], "marker": MARKERS[i]}
-    return looks
+            rest = rests.setdefault(sortable(curve.shown | {name: None}), len(rests))
+            found[curve] = levels.index(level), len(levels), rest % len(DASHES)
+        if len(levels) > 1 and (with_dashes or len(rests) == 1):
+            swept |= found
+    return swept
 
 
-def _visible_shades(scale: str, count: int) -> list[tuple[float, ...]]:
-    shades = list(map(tuple, colour_map(scale)(np.linspace(0.05, 1, 200))))
+def _tints(colour: Any, count: int) -> list[tuple[float, ...]]:
+    """Return shades of one colour, from near the text's to near the background's."""
+    own, background = np.array(to_rgb(colour)), np.array(to_rgb(mpl.rcParams["axes.facecolor"]))
+    scale = LinearSegmentedColormap.from_list(
+        "",
+        [(own + to_rgb(ink())) / 2, *[own] * (tuple(own) != to_rgb(ink())), (own + background) / 2],
+    )
+    return list(map(tuple, scale(np.linspace(0, 1, count))))
+
+
+def _visible_shades(count: int) -> list[tuple[float, ...]]:
+    shades = list(map(tuple, colour_map("viridis")(np.linspace(0.05, 1, 200))))
     background = brightness(mpl.rcParams["axes.facecolor"])
     clear = [shade for shade in shades if abs(brightness(shade) - background) > LEAST_CONTRAST]
     return [(clear or shades)[int(i)] for i in np.linspace(0, len(clear or shades) - 1, count)]

@@ -49,7 +49,7 @@ def ecdf_picture(runs: pd.DataFrame, by: str) -> Picture:
     styles, parts, frames = curve_styles(runs["curve"]), runs.groupby(by), []
     figure, grid = panels(len(parts), styles, TARGETS_NOTE)
     for axes, (name, part) in zip(grid, parts, strict=True):
-        title = f"n = {name}" if by == "dim" else style.plain(name, 24)
+        title = f"$n$ = {name}" if by == "dim" else style.plain(name, 24)
         frames.append(draw_pooled_ecdf(axes, part, styles, title).assign(**{by: name}))
     name, panel = ("pooled_ecdf", "dimension") if by == "dim" else ("group_ecdf", "group")
     caption = f"Runtime ECDF over 51 targets, pooled over the problems of each {panel}."
@@ -85,8 +85,8 @@ def data_picture(runs: pd.DataFrame) -> Picture:
         for curve, rows in part.groupby("solver", sort=False):
             look = style.line(styles[curve])
             axes.plot(rows["simplex_gradients"], rows["share"], drawstyle="steps-post", **look)
-        axes.set(xscale="log", ylim=(-0.02, 1.02), title=f"τ = {number(tau)}")
-        axes.set_xlabel("Evaluations / (n + 1)")
+        axes.set(xscale="log", ylim=(-0.02, 1.02), title=rf"$\tau$ = {number(tau)}")
+        axes.set_xlabel("Evaluations / $(n + 1)$")
         axes.xaxis.set_major_locator(LogLocator(numticks=5))
         axes.xaxis.set_minor_locator(NullLocator())
     grid[0].set_ylabel("Share of starts")

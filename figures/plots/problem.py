@@ -26,10 +26,13 @@ def draw_convergence(axes: Axes, runs: pd.DataFrame, styles: style.Styles) -> pd
         frames.append(pd.DataFrame({"problem": group["task"].iloc[0], "solver": curve} | numbers))
     if not np.isfinite(stats.final_gaps(runs)).any():
         axes.set_ylim(1, 10)  # A log axis needs some range.
-    known = runs["minimum_known"].all()
-    axes.set(yscale="log", ylabel="Gap to the minimum" if known else "Gap to the best value found")
+    axes.set(yscale="log", ylabel=gap_title(runs["minimum_known"].all()))
     evaluations_axis(axes, runs["budget"].max())
     return pd.concat(frames, ignore_index=True)
+
+
+def gap_title(is_minimum_known: bool) -> str:
+    return "Gap $f(x) - f(x^*)$" if is_minimum_known else "Gap to the best value found"
 
 
 def bands_note(runs: pd.DataFrame) -> str:
@@ -59,7 +62,7 @@ def task_picture(runs: pd.DataFrame) -> Picture:
     figure = style.new_figure(2.9, [*map(style.line, styles.values())], bands_note(runs))
     left, right = figure.subplots(1, 2)
     data = draw_convergence(left, runs, styles).merge(draw_ecdf(right, runs, styles))
-    figure.suptitle(style.plain(task))
+    figure.suptitle(style.label(task))
     caption = f"{task}. Left: median gap and quartiles. Right: runtime ECDF over 51 targets."
     if not runs["minimum_known"].all():
         caption += " The minimum is unknown: gaps are to the best value found."

@@ -1,5 +1,6 @@
 """One look for all plots, which a user's Matplotlib style goes over."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -11,8 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
+from figures.output import presentation
+from figures.statistics.keys import Key
+
 WIDTH = 7.2  # Inches: the text width of a two-column paper.
 LARGEST_FONT = 9.5  # Points. Larger labels need a wider figure.
+LONGEST_LINE = 90  # Characters of a label.
 CHARACTER_WIDTH, ROW_HEIGHT = 0.58, 1.6  # In font sizes.
 SETTINGS: dict[Any, Any] = {
     "figure.figsize": [WIDTH, 4.01],  # With a height that no style would give.
@@ -34,6 +39,25 @@ OVER_ANY_STYLE: dict[Any, Any] = {
     "svg.hashsalt": "nlqn",  # Or else the ids in a file are random.
 }
 
+# The paper's symbol and word for each key. Matplotlib sets a formula in any font.
+SYMBOLS = {
+    "problem.dim": ("$n$", "Dimension"),
+    "problem.sigma0": (r"$\sigma_0$", "Initial scaling"),
+    "problem.amplitude": ("$a$", "Amplitude"),
+    "problem.frequency": ("$s$", "Frequency"),
+    "solver.k": ("$k$", "Sample size"),
+}
+AXIS_TITLES = {key: f"{word} {symbol}" for key, (symbol, word) in SYMBOLS.items()} | {
+    "problem.condition": "Condition number",
+    "problem.slope": "Slope",
+    "solver.step_factor": "Factor between step lengths",
+    "solver.steps": "Largest exponent $|i|$",
+    "solver.shrink": r"Factor that shrinks $\sigma$",
+    "solver.tol": "Threshold of the scaling",
+    "budget": "Budget",
+}
+IN_LABELS = {key.split(".")[1]: symbol for key, (symbol, _) in SYMBOLS.items()} | {"n": "$n$"}
+
 Styles = dict[Any, dict[str, Any]]
 
 
@@ -42,9 +66,22 @@ def styled(styles: Sequence[Any] = ()) -> Any:
     return matplotlib.style.context([SETTINGS, *styles, OVER_ANY_STYLE])
 
 
-def plain(label: object, width: int = 90) -> str:
+def plain(label: object, width: int = LONGEST_LINE) -> str:
     """Keep Matplotlib from reading a user's name as mathematics."""
     return textwrap.fill(str(label), width).replace("$", r"\$")
+
+
+def label(key: Key, title: str | None = None) -> str:
+    """Return a key's label with the paper's symbols, under another title if one is given."""
+    details = key.details.replace(" options.", " ").replace("$", r"\$")
+    details = textwrap.fill(details, LONGEST_LINE)
+    for name in IN_LABELS.keys() & {"n", *key.shown}:
+        details = details.replace(f" {name}=", f" {IN_LABELS[name]}=")
+    return plain(key.title if title is None else title) + details
+
+
+def axis_title(key: str) -> str:
+    return AXIS_TITLES.get(key) or plain(re.sub(r"^(problem|solver)\.(options\.)?", "", key))
 
 
 def span(counts: pd.Series) -> str:
@@ -67,8 +104,10 @@ def new_figure(height: float, styles: list[dict[str, Any]], note: str = "") -> F
         width *= max(1, _points("axes.labelsize") / LARGEST_FONT)
     characters = max(int(width / (CHARACTER_WIDTH * em)), 20)
     labels = [style["label"] for style in styles]
-    columns = max(1, min(len(labels), characters // (max(map(len, labels), default=0) + 8)))
-    note = textwrap.fill(note, characters)
+    # A formula is far shorter than its source.
+    longest = max((len(re.sub(r"\\[a-z]+|[$_{}^]", "", text)) for text in labels), default=0)
+    columns = max(1, min(len(labels), characters // (longest + 9)))
+    note = textwrap.fill(note, characters) if presentation.current().has_notes else ""
     rows = -(-sum(label.count("\n") + 1 for label in labels) // columns) + len(note.splitlines())
     height *= max(1, width / WIDTH)
     figure = Figure(figsize=(width, height + ROW_HEIGHT * em * rows), layout="constrained")

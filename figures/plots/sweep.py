@@ -12,6 +12,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator, NullLocator
 
+from figures.output.presentation import shown_name
 from figures.output.section import Picture, file_name
 from figures.output.tables import number
 from figures.plots import style
@@ -28,12 +29,12 @@ DODGE = 0.05  # Of the axis: the width over which the bars at one value are spre
 
 
 def line_picture(sweep: Sweep) -> Picture:
-    cells, title = sweep.cells, _title(sweep.key)
+    cells, title = sweep.cells, style.axis_title(sweep.key)
     looks = curve_styles(cells["line"])
     note = f"Bars: 95% intervals, from {style.span(cells['runs'])} runs for each point."
     figure = style.new_figure(2.6, list(looks.values()), note)
     for axes, (measure, label) in zip(figure.subplots(1, 3), MEASURES.items(), strict=True):
-        _value_axis(axes, np.unique(cells["value"]))
+        value_axis(axes, np.unique(cells["value"]))
         _measure_axis(axes, cells, measure)
         axes.set(xlabel=title, ylabel=_label(label, cells))
         offsets = np.linspace(-1, 1, len(looks) + 2)[1:-1] * DODGE / 2
@@ -47,7 +48,7 @@ def line_picture(sweep: Sweep) -> Picture:
     )
     data = cells.rename(columns={"line": "solver", "value": sweep.key})
     data = data[["solver", sweep.key, "runs", "solved", *COLUMNS]]
-    return Picture(figure, _name(sweep.problem, sweep.key), caption, data)
+    return Picture(figure, sweep_name(sweep.problem, sweep.key), caption, data)
 
 
 def _draw_line(
@@ -63,7 +64,7 @@ def _draw_line(
     axes.vlines(places[shown], *ends, color=look["color"], linewidth=0.8)
 
 
-def _value_axis(axes: Axes, values: Any) -> None:
+def value_axis(axes: Axes, values: Any) -> None:
     positive = values[values > 0]
     is_even = len(values) > 2 and np.allclose(np.diff(values), values[1] - values[0], atol=0)
     if not is_even and len(positive) > 1 and values[0] >= 0 and positive[-1] >= 4 * positive[0]:
@@ -113,14 +114,14 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[Key, pd.DataFrame]
         for axes, (measure, label) in zip(row, MEASURES.items(), strict=True):
             _draw_plane(axes, part, measure, cells[measure].to_numpy(), sweep.has_best)
             heading = f"{style.plain(title, 30)}\n" * (len(planes) > 1) + _label(label, cells)
-            axes.set(title=heading, xlabel=_title(sweep.key))
-        row[0].set_ylabel(_title(other))
+            axes.set(title=heading, xlabel=style.axis_title(sweep.key))
+        row[0].set_ylabel(style.axis_title(other))
     shown = sweep.runs[sweep.runs["task"].isin(cells["line"])]
     figure.suptitle(style.plain(_problem(sweep, shown) + f": {planes[0][0]}" * (len(planes) == 1)))
     caption = f"{sweep.problem}: ERT, share solved and final gap against {sweep.key} and {other}."
     data = cells.assign(**{sweep.key: cells["value"], other: cells["row"]})
     data = data[["solver", sweep.key, other, "runs", "solved", *COLUMNS]]
-    return Picture(figure, _name(sweep.problem, sweep.key, other), caption, data)
+    return Picture(figure, sweep_name(sweep.problem, sweep.key, other), caption, data)
 
 
 def _draw_plane(axes: Axes, cells: pd.DataFrame, measure: str, every: Any, mark: bool) -> None:
@@ -164,14 +165,10 @@ def _label(label: str, cells: pd.DataFrame) -> str:
 
 def _problem(sweep: Sweep, runs: pd.DataFrame) -> str:
     dims = runs["dim"].unique()
-    return sweep.problem + f", n={dims[0]}" * (len(dims) == 1)
+    return shown_name(sweep.problem) + f", n={dims[0]}" * (len(dims) == 1)
 
 
-def _title(key: str) -> str:
-    return "Dimension n" if key == DIM else style.plain(key)
-
-
-def _name(problem: str, *keys: str) -> str:
+def sweep_name(problem: str, *keys: str) -> str:
     """A plain name stays as it is, so that it can be typed."""
     parts = (key.replace(".", "_") if "." in short(key) else short(key) for key in keys)
     name = "_".join([problem, *parts])

@@ -16,6 +16,7 @@ from figures.output.tables import number, with_interval
 from figures.plots import style
 from figures.plots.colours import MARKERS, curve_styles, ink, recoloured
 from figures.plots.problem import EVALUATIONS
+from figures.statistics.keys import Key
 from figures.statistics.versus import OVERALL
 
 MOST_SOLVERS, MOST_GROUPS = 24, 30
@@ -31,7 +32,7 @@ LETTER["arrowprops"] = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0}
 GROUP_COLOURS = ("#332288", "#44AA99", "#DDAA33", "#CC6677", "#88CCEE", "#117733", "#AA4499")
 
 
-def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
+def forest_picture(table: pd.DataFrame, baseline: Key) -> Picture:
     drawn = table.groupby("solver").head(MOST_GROUPS + 1)
     solvers = list(drawn.groupby("solver", sort=False))[:MOST_SOLVERS]
     legend = [{"label": label, "color": c, "marker": "o"} for label, c in VERDICTS.items()]
@@ -44,7 +45,7 @@ def forest_picture(table: pd.DataFrame, baseline: str) -> Picture:
     limits = ends.min() / 1.05, ends.max() * 1.05
     for axes, (solver, rows) in zip(grid, solvers, strict=True):
         _draw_forest(axes, rows, limits)
-        axes.set_title(_short(str(solver)))
+        axes.set_title(_short(solver))
     for axes in grid[-2:]:
         axes.set_xlabel(f"Evaluations over those of\n{_short(baseline)}")
     caption = f"Evaluations over those of {baseline}, overall and by group, with 95% intervals."
@@ -60,7 +61,7 @@ def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) ->
     axes.hlines(places, lows.clip(*limits), highs.clip(*limits), colors=list(colours))
     axes.scatter(ratios, places, s=np.where(places, 12, 30), c=colours, zorder=3)
     axes.set(xscale="log", xlim=limits, ylim=(len(rows) - 0.5, -0.7))
-    axes.set_yticks(places, [_short(group, 22) for group in rows["group"]])
+    axes.set_yticks(places, [_short(group, 34) for group in rows["group"]])
     axes.get_yticklabels()[0].set_fontweight("bold")
     numbers = axes.secondary_yaxis("right")
     numbers.set_yticks(places, map(with_interval, ratios, lows, highs), fontsize="small")
@@ -76,11 +77,11 @@ def _draw_forest(axes: Axes, rows: pd.DataFrame, limits: tuple[float, float]) ->
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
+def scatter_picture(table: pd.DataFrame, baseline: Key) -> Picture:
     solvers, groups = list(table.groupby("solver", sort=False)), sorted(table["group"].unique())
     looks = zip(groups, itertools.cycle(GROUP_COLOURS), itertools.cycle(MARKERS))
     styles: style.Styles = {
-        group: {"label": _short(group, 22), "color": colour, "marker": marker}
+        group: {"label": _short(group, 34), "color": colour, "marker": marker}
         for group, colour, marker in looks
     }
     styles = {group: look | {"linestyle": ""} for group, look in recoloured(styles).items()}
@@ -97,7 +98,7 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
         axes.plot(sides, sides, color=ink(), linewidth=0.8)
         axes.set(xscale="log", yscale="log", xlim=sides)
         axes.set_ylim(sides[0] / margin, sides[1] * margin)
-        axes.set(xlabel=f"Evaluations of {_short(baseline, 30)}", ylabel=_short(str(solver)))
+        axes.set(xlabel=f"Evaluations of {_short(baseline, 30)}", ylabel=_short(solver))
         axes.minorticks_off()
         _name_outliers(axes, rows, 7.5 if len(drawn) == 1 else 6)
     caption = (
@@ -108,7 +109,7 @@ def scatter_picture(table: pd.DataFrame, baseline: str) -> Picture:
     return Picture(figure, "versus_scatter", caption + " The table has more." * is_cut, table)
 
 
-def budget_picture(table: pd.DataFrame, baseline: str) -> Picture:
+def budget_picture(table: pd.DataFrame, baseline: Key) -> Picture:
     overall = table[table["group"] == OVERALL]
     styles = curve_styles(overall["solver"])
     note = "Bands: 95% intervals. A tie counts half, and above ½ is better than the baseline."
@@ -157,7 +158,7 @@ def _panels(
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def _short(label: str, longest: int = LONGEST_NAME) -> str:
+def _short(name: object, longest: int = LONGEST_NAME) -> str:
     """Labels differ at their ends as often as at their starts."""
-    half = longest // 2
+    label, half = str(name), longest // 2
     return style.plain(label if len(label) <= longest else f"{label[:half]}…{label[1 - half :]}")

@@ -23,7 +23,7 @@ def standard_sections(runs: pd.DataFrame, experiments: dict[str, pd.DataFrame]) 
 def report_files(
     sections: list[Section],
     runs: pd.DataFrame,
-    experiments: dict[str, pd.DataFrame],
+    studies: list[pd.DataFrame],
     notes: list[str],
     formats: Sequence[str] = ("png", "pdf"),
 ) -> Files:
@@ -33,8 +33,7 @@ def report_files(
         sections = [*sections, Section(tables=[left_out.table(rows)])]
     for section in sections:
         yield from section.files(formats)
-    studies = {name: f.attrs["config"] for name, f in experiments.items() if "config" in f.attrs}
-    yield "report.html", page(sections, runs, studies, notes).encode()
+    yield "report.html", page(sections, runs, [s.attrs["config"] for s in studies], notes).encode()
 
 
 def _pictures(runs: pd.DataFrame) -> list[Picture]:
@@ -59,14 +58,18 @@ def _all_runs(runs: pd.DataFrame) -> Section:
         rule += " Where the minimum is unknown, gaps are to the best value found."
     if runs["task"].nunique() > MOST_DRAWN:
         rule += f" To draw problems one by one, select up to {MOST_DRAWN}, as with problem=NAME."
+    fastest = tables.Best(["problem", "target"], ["ert"])
+    lowest = tables.Best(["problem", "evals"], ["median_gap"])
     return Section(
         headline=f"The best solver on each problem, from {len(runs):,} runs.",
         verdicts=Table("verdicts", rule, ranking.verdicts(overall.data, tests)),
         pictures=_pictures(runs),
         tables=[
             overall,
-            Table("ert_targets", "ERT at several gaps.", summary.ert_by_target(runs)),
-            Table("fixed_budget", "Gaps at fixed budgets.", summary.fixed_budget(runs)),
+            Table("ert_targets", "ERT at several gaps.", summary.ert_by_target(runs), best=fastest),
+            Table(
+                "fixed_budget", "Gaps at fixed budgets.", summary.fixed_budget(runs), best=lowest
+            ),
             Table("rank_tests", "Mann-Whitney tests, Holm-adjusted within each problem.", tests),
             Table("ecdf", "Runtime ECDFs over 51 targets from 100 to 1e-8.", summary.ecdf(runs)),
         ],

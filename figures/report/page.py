@@ -13,15 +13,15 @@ from figures.output.section import Section, Table
 from figures.output.tables import html_table
 
 OPEN_ROWS, MOST_ROWS, MOST_NOTES = 30, 1000, 20
-PARTS = ("Verdicts", "Figures", "Tables", "Provenance")
+PARTS = ("Figures", "Verdicts", "Tables", "Provenance")
 
 
 def page(
-    sections: list[Section], runs: pd.DataFrame, studies: dict[str, Any], notes: list[str]
+    sections: list[Section], runs: pd.DataFrame, studies: list[dict[str, Any]], notes: list[str]
 ) -> str:
     bodies = (
-        _verdicts(sections, notes),
         _figures(sections),
+        _verdicts(sections),
         (_table(table) for section in sections for table in section.tables),
         _provenance(runs, studies),
     )
@@ -33,21 +33,25 @@ def page(
         "</head><body><h1>nlqn report</h1><nav>",
         *(f'<a href="#{part.lower()}">{part}</a>' for part in PARTS),
         "</nav>",
+        *_notes(notes),
     ]
     for part, body in zip(PARTS, bodies, strict=True):
         lines += [f'<h2 id="{part.lower()}">{part}</h2>', *body]
     return "\n".join([*lines, "</body></html>\n"])
 
 
-def _verdicts(sections: list[Section], notes: list[str]) -> Iterator[str]:
+def _notes(notes: list[str]) -> Iterator[str]:
     if notes:
         more = [f"... and {len(notes) - MOST_NOTES} more."] if len(notes) > MOST_NOTES else []
         items = "".join(f"<li>{escape(note)}</li>" for note in notes[:MOST_NOTES] + more)
         yield f'<ul class="notes">{items}</ul>'
+
+
+def _verdicts(sections: list[Section]) -> Iterator[str]:
     for section in sections:
-        if section.verdicts:
-            yield f"<h3>{escape(section.headline)}</h3><p>{escape(section.verdicts.caption)}</p>"
-            yield html_table(section.verdicts.shown)
+        if table := section.verdicts:
+            yield f"<h3>{escape(section.headline)}</h3><p>{escape(table.caption)}</p>"
+            yield html_table(table.shown, table.best_cells, table.marks)
 
 
 def _figures(sections: list[Section]) -> Iterator[str]:
@@ -65,12 +69,12 @@ def _table(table: Table) -> str:
     return (
         f"<details{' open' if 0 < rows <= OPEN_ROWS else ''}><summary>{escape(table.caption)} "
         f"<small>{count}; tables/{table.name}.csv</small></summary>"
-        f"{html_table(table.shown.head(MOST_ROWS))}</details>"
+        f"{html_table(table.shown.head(MOST_ROWS), table.best_cells)}</details>"
     )
 
 
-def _provenance(runs: pd.DataFrame, studies: dict[str, Any]) -> Iterator[str]:
-    entries = dict(studies)
+def _provenance(runs: pd.DataFrame, studies: list[dict[str, Any]]) -> Iterator[str]:
+    entries = {f"Study {i}: {study['kind']}": study for i, study in enumerate(studies, start=1)}
     if not runs.empty:
         versions = runs["versions"].value_counts()
         yield html_table(pd.DataFrame([{"runs": n, **json.loads(v)} for v, n in versions.items()]))

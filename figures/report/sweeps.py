@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import pandas as pd
 
+from figures.output.presentation import shown_name
 from figures.output.section import Picture, Section, Table
 from figures.output.tables import number
 from figures.plots import sweep as plots
@@ -37,11 +39,11 @@ def swept(runs: pd.DataFrame) -> Section:
     cells = pd.concat([_named(sweep, sweep.cells) for sweep in found], ignore_index=True)
     numbers = cells[["problem", "solver", "key", "value", "runs", "solved", *plots.COLUMNS]]
     text = _with_setting(summary.brief(cells, intervals=True), cells, "setting")
+    text.insert(2, "key", cells["key"].map(sweeps.short))
+    caption, within = "Each value of each swept number, with 95% intervals.", list(text)[:3]
     section = Section(
         pictures=list(islice(_pictures(drawn), MOST_PICTURES)),
-        tables=[
-            Table("sweep", "Each value of each swept number, with 95% intervals.", numbers, text)
-        ],
+        tables=[Table("sweep", caption, numbers, text, replace(summary.BEST, within=within))],
         left_out=dropped,
     )
     if best := [_named(sweep, sweeps.best_values(sweep)) for sweep in drawn if sweep.has_best]:
@@ -60,7 +62,7 @@ def _pictures(drawn: list[Sweep]) -> Iterator[Picture]:
 
 
 def _named(sweep: Sweep, cells: pd.DataFrame) -> pd.DataFrame:
-    return cells.assign(problem=sweep.problem, solver=cells["line"], key=sweep.key)
+    return cells.assign(problem=shown_name(sweep.problem), solver=cells["line"], key=sweep.key)
 
 
 def _with_setting(shown: pd.DataFrame, cells: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -3,9 +3,13 @@
 import pandas as pd
 
 from figures.output.section import Section, Table
+from figures.output.tables import Best
 from figures.plots import versus as plots
 from figures.statistics import versus
+from figures.statistics.keys import Key
 from figures.statistics.labels import across_problems
+from figures.statistics.left_out import left_out
+from figures.statistics.like_with_like import IsDefault, NoComparison, matched
 from figures.statistics.measures import UNSOLVED_COST
 from figures.statistics.versus import PAIRING
 
@@ -21,34 +25,54 @@ BUDGET_RULE = (
 )
 
 
-class NoComparison(ValueError):
-    """The runs do not allow it. The message names the cause."""
-
-
 def against_baseline(runs: pd.DataFrame, baseline: str, notes: list[str]) -> Section:
     """`runs` are labelled, and `baseline` is what the user has typed."""
     runs = across_problems(runs)
-    curves = {str(curve): curve for curve in runs["curve"].unique()}
-    if baseline not in curves:
+    found = runs["curve"].unique()
+    curves = {str(curve): curve for curve in found}
+    with_names = {curve.settings["name"] + curve.details: curve for curve in found} | curves
+    if (chosen := with_names.get(baseline)) is None:
         known = ", ".join(map(repr, curves))
         raise NoComparison(f"baseline={baseline} is none of the labels here: {known}")
-    if (pairs := versus.paired_runs(runs, curves[baseline])).empty:
+    if (pairs := versus.paired_runs(runs, chosen)).empty:
         raise NoComparison(f"no other solver shares a run with baseline={baseline}: {PAIRING}")
+    if chosen.shown and len({curve.settings["name"] for curve in found}) + len(chosen.shown) > 2:
+        notes.append("To pair only runs that differ in one key, use compare=KEY for baseline.")
+    section = _section(runs, pairs, chosen, notes)
+    section.left_out = versus.unpaired("versus", runs, pairs)
+    return section
+
+
+def compared(runs: pd.DataFrame, key: str, is_default: IsDefault, notes: list[str]) -> Section:
+    """Pair the labelled runs that differ in `key` alone. Each other setting is a group."""
+    configs = dict(zip(runs["setting_id"], runs["config"], strict=True))
+    keys, baseline = matched(configs, key, is_default)
+    own = runs.drop(columns=["task", "curve", "group"]).merge(keys.assign(group=keys["task"]))
+    if (pairs := versus.paired_runs(own, baseline)).empty:
+        raise NoComparison(f"no run differs from one with {baseline} in {key} alone")
+    section, reason = _section(own, pairs, baseline, notes), f"a pair differs in {key} alone"
+    section.left_out = left_out("versus", runs, pd.concat(versus.sides(own, pairs)), reason)
+    return section
+
+
+def _section(runs: pd.DataFrame, pairs: pd.DataFrame, baseline: Key, notes: list[str]) -> Section:
     if pairs["is_noisy"].any():
         notes.append("On noisy problems, the true final gaps stand in place of the evaluations.")
     groups, problems = versus.by_group(pairs), versus.by_problem(pairs)
     budgets = versus.by_budget(runs, pairs)
+    best_share = Best(["group", "evals"], highest=["wins"])
     return Section(
         f"Each solver against {baseline}.",
-        Table("versus", RULE, groups, versus.brief(groups)),
+        Table("versus", RULE, groups, versus.brief(groups), Best(["group"], lowest=["ratio"])),
         [
             plots.forest_picture(groups, baseline),
             plots.scatter_picture(problems, baseline),
             plots.budget_picture(budgets, baseline),
         ],
         [
-            Table("versus_budget", BUDGET_RULE, budgets, versus.brief_by_budget(budgets)),
+            Table(
+                "versus_budget", BUDGET_RULE, budgets, versus.brief_by_budget(budgets), best_share
+            ),
             Table("versus_problems", f"Each solver against {baseline}, by problem.", problems),
         ],
-        left_out=versus.unpaired("versus", runs, pairs),
     )

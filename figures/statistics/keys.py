@@ -10,7 +10,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from figures.statistics.settings import Config, Number, as_text
+from figures.output.presentation import shown_name
+from figures.statistics.settings import PARTS, Config, Number, as_text
 
 LONGEST_VALUE = 40
 SORT_ORDER = {"name": -3, "number": -2, "which": -2, "rotate": -1, "shift": -1, "budget": 1}
@@ -32,19 +33,19 @@ def keys(
     configs: Sequence[Config], always: Collection[str] = (), titles: Sequence[str] = ()
 ) -> list[Key]:
     """Each label has the title or the name, the settings that differ under it, and `always`."""
-    titles = titles or [config["name"] for config in configs]
+    titles = titles or [shown_name(config["name"]) for config in configs]
     seen: dict[tuple[str, str], set[Any]] = defaultdict(set)
     names = set().union(*configs)
     for title, config in zip(titles, configs, strict=True):
         for name in names:
-            seen[title, name].add(_sortable(config[name]) if name in config else None)
+            seen[title, name].add(sortable_value(config[name]) if name in config else None)
 
     folder, found = _shared_folder(configs), []
     alike: dict[str, dict[Any, int]] = defaultdict(dict)
     for title, config in zip(titles, configs, strict=True):
         value = sortable(config)
         shown = {k: v for k, v in config.items() if k in always or len(seen[title, k]) > 1}
-        details = "".join(f" {name}={_short(v, folder)}" for name, v in shown.items())
+        details = "".join(f" {name}={short_text(v, folder)}" for name, v in shown.items())
         # A shortened value, or a name that looks like a label, can still make two labels alike.
         count = alike[title + details].setdefault(value, len(alike[title + details]) + 1)
         found.append(Key(value, config, shown, title, details + f" #{count}" * (count > 1)))
@@ -53,7 +54,7 @@ def keys(
 
 def sortable(settings: Config) -> tuple[Any, ...]:
     """Return a frozen value that can be compared with that of any other settings."""
-    return tuple(sorted((SORT_ORDER.get(k, 0), k, _sortable(v)) for k, v in settings.items()))
+    return tuple(sorted((SORT_ORDER.get(k, 0), k, sortable_value(v)) for k, v in settings.items()))
 
 
 def ranks(found: Iterable[Key]) -> dict[Key, int]:
@@ -66,7 +67,7 @@ def ranks(found: Iterable[Key]) -> dict[Key, int]:
     return {key: rank for rank, key in enumerate(sorted(places, key=places.__getitem__))}
 
 
-def _sortable(value: Any) -> tuple[Any, ...]:
+def sortable_value(value: Any) -> tuple[Any, ...]:
     if number := Number.of(value):
         return 1, number, isinstance(value, float)  # A user's code may tell 1 from 1.0.
     return (0,) if value is None else (2, isinstance(value, str), as_text(value))
@@ -74,12 +75,12 @@ def _sortable(value: Any) -> tuple[Any, ...]:
 
 def _shared_folder(configs: Sequence[Config]) -> str:
     """Return the folder of all files of Algorithm 1's parts, which a label need not show."""
-    parts = (config.get(key) for config in configs for key in ("sampler", "linesearch", "scaling"))
+    parts = (config.get(key) for config in configs for key in PARTS)
     folders = [os.path.dirname(part) for part in parts if part and os.path.isabs(part)]
     return os.path.join(os.path.commonpath(folders), "") if folders else ""
 
 
-def _short(value: Any, folder: str) -> str:
+def short_text(value: Any, folder: str = "") -> str:
     text = f"{value:.6g}" if isinstance(value, float) else as_text(value)
     text = text.removeprefix(folder) if ":" in text else text
     return text if len(text) <= LONGEST_VALUE else "..." + text[-LONGEST_VALUE:]

@@ -6,35 +6,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from figures.output.presentation import shown_name
 from figures.statistics.keys import Key, keys, ranks, sortable
 from figures.statistics.measures import times_to
-from figures.statistics.settings import Config, flat, per_dimension
+from figures.statistics.settings import PARTS, Config, flat, per_dimension, with_own_name
 
 TRANSFORMS = {"rotate": "rotated", "shift": "shifted", "bounds": "bounded", "units": "odd units"}
 BOXES = ("box", "bounds")
 # They change where a run starts and ends, and not the function's minimum.
 BESIDE_THE_FUNCTION = ("sigma0", "box", "x0", "gap", "cost", "units", "noise", "gradient_noise")
 # They say which code runs. A number, in contrast, may be chosen to suit each problem.
-CODE = ("name", "method", "file", "fun", "sampler", "linesearch", "scaling", "without")
+CODE = ("name", "method", "file", "fun", "without", *PARTS)
 
 
 def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     """Add the columns, and sort by the keys among them.
 
-    The key `family` is the problem in any dimension, `task` the problem in one, and `curve` the
-    solver with its budget on that family. `minimum` is the known minimum or else the function's
-    best value. `tolerance` is `gap` or else the problem's, at which runs stop. `solved_at` is the
-    evaluations to that, or inf for a run that has not reached it or has not finished.
+    Beside those of `keyed`, `minimum` is the known minimum or else the function's best value.
+    `tolerance` is `gap` or else the problem's, at which runs stop. `solved_at` is the evaluations
+    to that, or inf for a run that has not reached it or has not finished.
     """
-    configs: dict[str, Config] = dict(zip(runs["setting_id"], runs["config"], strict=True))
-    table = pd.DataFrame({"setting_id": list(configs), "config": list(configs.values())})
-    problems = [config["problem"] for config in configs.values()]
-    families = [_family(problem) for problem in without_long_boxes(problems)]
-    table["family"] = keys(families, titles=[problem_name(p) + transforms(p) for p in problems])
-    table["task"] = [_task(*pair) for pair in zip(table["family"], problems, strict=True)]
+    table = keyed(dict(zip(runs["setting_id"], runs["config"], strict=True)))
+    problems = [config["problem"] for config in table["config"]]
     table["is_grouped"] = ["group" in problem for problem in problems]
-    table["group"] = [problem.get("group", problem["name"]) for problem in problems]
-    table["budget"] = [config["budget"] for config in configs.values()]
+    table["group"] = [shown_name(problem.get("group", problem["name"])) for problem in problems]
     table["stops_at"] = [problem["gap"] for problem in problems]
     table["tolerance"] = gap or table["stops_at"]
     table["function"] = [
@@ -46,9 +41,8 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     table["may_go_lower"] = [problem.get("function") == "fit" for problem in problems]
     table["is_noisy"] = ["noise" in problem for problem in problems]
     table["minimum_known"] = table["minimum"].notna()
-    table["curve"] = pd.concat(_curves(part) for _, part in table.groupby("family", sort=False))
 
-    runs = runs.merge(table.drop(columns="config"), on="setting_id")
+    runs = runs.drop(columns="config").merge(table, on="setting_id")
     # A solver may leave the last few evaluations unused, where a batch no longer fits.
     runs["spent"] = runs["evals"].where(runs["stop"] != "budget", runs["budget"])
     best = runs.groupby("function", sort=False)["best_f"].transform("min")
@@ -57,6 +51,22 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     runs["solved_at"] = np.where(runs["finished"], times, np.inf)
     runs["solved"] = np.isfinite(runs["solved_at"])
     return ordered(runs, "task", "curve")
+
+
+def keyed(configs: dict[str, Config]) -> pd.DataFrame:
+    """Return a row for each setting, with its keys.
+
+    `family` is the problem in any dimension, `task` the problem in one, and `curve` the solver
+    with its budget on that family.
+    """
+    table = pd.DataFrame({"setting_id": [*configs], "config": map(with_own_name, configs.values())})
+    problems = [config["problem"] for config in configs.values()]
+    families = [_family(problem) for problem in without_long_boxes(problems)]
+    table["family"] = keys(families, titles=list(map(problem_title, problems)))
+    table["task"] = [_task(*pair) for pair in zip(table["family"], problems, strict=True)]
+    table["budget"] = [config["budget"] for config in configs.values()]
+    table["curve"] = pd.concat(_curves(part) for _, part in table.groupby("family", sort=False))
+    return table
 
 
 def ordered(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -88,6 +98,10 @@ def problem_name(problem: Config) -> str:
     name = problem["name"] + (f" f{problem['number']:02}" if "number" in problem else "")
     is_named = problem.get("which", problem["name"]) == problem["name"]
     return name if is_named else f"{name} {problem['which']}"
+
+
+def problem_title(problem: Config) -> str:
+    return shown_name(problem_name(problem)) + transforms(problem)
 
 
 def transforms(problem: Config) -> str:

@@ -11,6 +11,7 @@ from typing import Any, TypeGuard
 Config = dict[str, Any]
 # What a stored config leaves out when it is not set.
 UNSET = {"problem.noise": 0.0, "problem.gradient_noise": 0.0, "problem.units": 0.0}
+PARTS = ("sampler", "model", "linesearch", "scaling")  # Of Algorithm 1, each as FILE:NAME.
 PAPER_SAMPLES = 3  # Algorithm 1's k over n, where solver.k is null.
 
 
@@ -50,6 +51,22 @@ def resolved(config: Config) -> Config:
     if found["solver.method"] == "paper" and found.get("solver.k") is None:
         found["solver.k"] = PAPER_SAMPLES * found["problem.dim"]
     return found
+
+
+def with_own_name(config: Config) -> Config:
+    """Call Algorithm 1 after the user's parts in it, unless the user has named it."""
+    solver = config["solver"]
+    parts = [part_name(solver[key]) for key in PARTS if solver.get(key)]
+    is_unnamed = parts and solver["name"] == "nlqn"
+    return config | {"solver": solver | {"name": "+".join(parts)}} if is_unnamed else config
+
+
+def part_name(place: str) -> str:
+    return place.rpartition(":")[2]
+
+
+def without(settings: Config, *names: str) -> Config:
+    return {name: value for name, value in settings.items() if name not in names}
 
 
 def is_number(value: Any) -> TypeGuard[float]:

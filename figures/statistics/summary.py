@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from figures.output.section import Table
-from figures.output.tables import number, with_interval
+from figures.output.tables import Best, number, with_interval
 from figures.statistics import measures as stats
 from figures.statistics.labels import across_problems, ordered
 from figures.statistics.settings import as_text, resolved
 
 ERT_TARGETS = (1e2, 1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
+BEST = Best(["problem"], lowest=["ERT", "median gap"], highest=["success rate"])
 
 
 def curves(runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -85,7 +86,7 @@ def by_group(runs: pd.DataFrame) -> pd.DataFrame:
 
 def summary_table(name: str, caption: str, runs: pd.DataFrame) -> Table:
     numbers = summary(runs)
-    return Table(name, caption, numbers, brief(numbers, intervals=True))
+    return Table(name, caption, numbers, brief(numbers, intervals=True), BEST)
 
 
 def fixed_budget(runs: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import pandas as pd
 from figures.statistics import labels, ranking, summary
 from figures.statistics.keys import Key, keys, sortable
 from figures.statistics.left_out import left_out
-from figures.statistics.settings import Config, Number, flat, is_number, per_dimension, resolved
+from figures.statistics.settings import Config, Number, flat, per_dimension, resolved, without
 
 DIM = "problem.dim"
 # They name the problem, or follow from other keys.
@@ -46,14 +46,42 @@ def find(runs: pd.DataFrame) -> list[Sweep]:
     """`runs` are labelled."""
     groups = runs.groupby(["task", "curve"], sort=False)
     settings = groups[["config", "family"]].first().assign(runs=groups.size()).reset_index()
-    settings["name"] = [labels.problem_name(config["problem"]) for config in settings["config"]]
     found = []
-    for name, own in settings.groupby("name", sort=False):
-        for key, cells in _cells_by_key(own):
-            sweep = _measured(str(name), key, cells.drop_duplicates(["line", "value"]), runs)
-            every, reason = cells[["task", "curve"]].merge(runs), "another setting has that value"
-            found.append(replace(sweep, left_out=left_out("sweep", every, sweep.runs, reason)))
+    for problem, key, cells in swept_keys(settings):
+        sweep = _measured(problem, key, cells.drop_duplicates(["line", "value"]), runs)
+        every, reason = cells[["task", "curve"]].merge(runs), "another setting has that value"
+        found.append(replace(sweep, left_out=left_out("sweep", every, sweep.runs, reason)))
     return found
+
+
+def swept_keys(settings: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Yield each problem's name with each key that was swept on it, and the cells of that sweep."""
+    names = [labels.problem_name(config["problem"]) for config in settings["config"]]
+    for name, own in settings.assign(name=names).groupby("name", sort=False):
+        for key, cells in _cells_by_key(own):
+            yield str(name), key, cells
+
+
+def contexts_of(configs: list[Config]) -> tuple[list[Config], list[Config]]:
+    """Return each config's settings twice, with counts such as 2n where they follow the dimension.
+
+    In the first, a default stands as its number. In the second, it stands as it was given.
+    """
+    problems = labels.without_long_boxes([config["problem"] for config in configs])
+    numbers = [resolved(c | {"problem": p}) for c, p in zip(configs, problems, strict=True)]
+    named = [{"name": each["solver.name"]} | without(each, *NO_SETTINGS) for each in numbers]
+    dims = [each[DIM] for each in numbers]
+    spelled = [s | {DIM: dim} for s, dim in zip(per_dimension(named, dims), dims, strict=True)]
+    return spelled, list(map(_context, spelled, configs))
+
+
+def short_names(contexts: list[Config]) -> dict[str, str]:
+    """Return the keys as labels show them. A solver and a problem may both have a `file`."""
+    names = {key: short(key) for context in contexts for key in context}
+    return {
+        key: key if f"solver.{name}" in names.keys() - {key} else name
+        for key, name in names.items()
+    }
 
 
 def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
@@ -64,7 +92,7 @@ def pooled(sweeps: list[Sweep], runs: pd.DataFrame) -> Sweep:
     commonest = statistics.mode(tuple(part["level"]) for part in lines)
     cells = pd.concat(part for part in lines if tuple(part["level"]) == commonest)
     solvers = labels.across_problems(runs)["curve"].groupby([runs["task"], runs["curve"]]).first()
-    others = [_without(solvers[c.task, c.curve].settings, short(key)) for c in cells.itertuples()]
+    others = [without(solvers[c.task, c.curve].settings, short(key)) for c in cells.itertuples()]
     title = f"{cells['name'].nunique()} problems"
     cells = cells[["task", "curve", "level"]].assign(line=keys(others), context=[{}] * len(cells))
     cells["value"] = [level.value for level in cells["level"]]
@@ -88,7 +116,7 @@ def planes(sweep: Sweep, other: str) -> Iterator[tuple[Key, pd.DataFrame]]:
     cells = sweep.cells.assign(row=rows).dropna(subset="row")
     budgets = pd.Series([context.get("budget") for context in cells["context"]], cells.index)
     goes_along = other == DIM and (budgets.groupby(cells["row"]).nunique() == 1).all()
-    rests = [_without(each, other, *["budget"] * bool(goes_along)) for each in cells["context"]]
+    rests = [without(each, other, *["budget"] * bool(goes_along)) for each in cells["context"]]
     kinds = [level.is_per_dimension for level in cells["level"]]
     cells = cells.assign(rest=rests, plane=[*map(sortable, rests)], kind=kinds)
     groups = cells.groupby(["plane", "kind"], sort=False)
@@ -107,21 +135,16 @@ def best_values(sweep: Sweep) -> pd.DataFrame:
 
 def _cells_by_key(settings: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield each swept key of one problem, with the dimension last."""
-    configs = list(settings["config"])
-    problems = labels.without_long_boxes([config["problem"] for config in configs])
-    numbers = [resolved(c | {"problem": p}) for c, p in zip(configs, problems, strict=True)]
-    named = [{"name": each["solver.name"]} | _without(each, *NO_SETTINGS) for each in numbers]
-    dims = [each[DIM] for each in numbers]
-    spelled = [s | {DIM: dim} for s, dim in zip(per_dimension(named, dims), dims, strict=True)]
-    contexts = list(map(_context, spelled, configs))
-    names = dict.fromkeys(key for each in named for key in each if is_number(each[key]))
+    spelled, contexts = contexts_of(list(settings["config"]))
+    numbers = list(map(resolved, settings["config"]))
+    names = dict.fromkeys(key for each in spelled for key in each if Number.of(each[key]))
     for key in sorted(names, key=lambda key: (key == DIM, not key.startswith("solver."))):
         if len({str(each.get(key)) for each in numbers}) < 2:
             continue
         cells = settings.assign(
             value=[each.get(key) for each in numbers],
             level=[Number.of(each.get(key)) for each in spelled],
-            context=[_without(each, key) for each in contexts],
+            context=[without(each, key) for each in contexts],
         ).dropna(subset="level")
         # A curve already looks past what follows the dimension.
         cells["line"] = cells["curve"] if key == DIM else cells["context"].map(sortable)
@@ -150,7 +173,7 @@ def _context(spelled: Config, config: Config) -> Config:
     context = spelled | {key: None for key, value in flat(config).items() if value is None}
     if context["problem.gradient_noise"] == context["problem.noise"]:
         context["problem.gradient_noise"] = None
-    return _without(context, *NO_SETTINGS)
+    return without(context, *NO_SETTINGS)
 
 
 def _measured(problem: str, key: str, cells: pd.DataFrame, runs: pd.DataFrame) -> Sweep:
@@ -169,12 +192,6 @@ def _line_keys(contexts: list[Config]) -> list[Key]:
     for context in contexts:
         for key in shared - {"name"}:
             spellings[key].add(str(context.get(key)))
-    # A solver and a problem may have a key of one name, such as `file`.
-    names = {key: short(key) for context in contexts for key in context}
-    names |= {key: key for key in shared if f"solver.{names[key]}" in names}
+    names = short_names(contexts)
     always = [names[key] for key, seen in spellings.items() if len(seen) > 1]
     return keys([{names[k]: v for k, v in context.items()} for context in contexts], always)
-
-
-def _without(settings: Config, *names: str) -> Config:
-    return {name: value for name, value in settings.items() if name not in names}

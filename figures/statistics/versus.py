@@ -109,7 +109,9 @@ def wins(gaps: Array, others: Array, minimum: Array, tolerance: Array) -> Array:
 
 def _groups(pairs: pd.DataFrame) -> Iterator[tuple[Key, str, pd.DataFrame]]:
     for solver, own in pairs.groupby("solver", sort=False):
-        groups = list(own.groupby("group")) if pairs["group"].nunique() > 1 else []
+        # A setting, unlike a problem's group, is a key. It is named even if it is the only one.
+        is_named = pairs["group"].nunique() > 1 or isinstance(own["group"].iloc[0], Key)
+        groups = list(own.groupby("group")) if is_named else []
         for group, part in [(OVERALL, own), *groups]:
             yield solver, str(group), part
 

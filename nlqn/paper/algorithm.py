@@ -100,11 +100,9 @@ class Paper:
             ),
             partial(parts.scaling, shrink=self.shrink, tol=self.tol),
         ]
-        given = (getattr(self, name) for name in PARTS)
-        return [
-            default if part is None else part() if inspect.isclass(part) else part
-            for part, default in zip(given, papers, strict=True)
-        ]
+        given = [getattr(self, name) for name in PARTS]
+        own: list[Any] = [part() if inspect.isclass(part) else part for part in given]
+        return [paper if part is None else part for part, paper in zip(own, papers, strict=True)]
 
     def _newton(self, space: Space, x: Array, hessian: Array, slope: Array) -> Array:
         """Return Δx, which leaves alone the variables that a bound holds."""

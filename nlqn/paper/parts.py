@@ -19,7 +19,7 @@ def sampler(rng: np.random.Generator, n: int, k: int) -> Array:
     return rng.standard_normal((k, n)).T
 
 
-def model(f: Function, x: Array, offsets: Array, gradients: Array) -> tuple[Array, Array]:
+def model(f: Function | None, x: Array, offsets: Array, gradients: Array) -> tuple[Array, Array]:
     """Line 3: return the symmetric H and the b that minimize Σ ‖H dⱼ + b − gⱼ‖² (Theorem 1).
 
     The offsets dⱼ = σzⱼ and the gradients gⱼ are columns. H is the paper's 2(A + Aᵀ). Where the

@@ -1,5 +1,6 @@
 """What each subcommand does. This is the one package that sees both runners and figures."""
 
+from runners.commands.inspecting import inspect
 from runners.commands.paper import publish, reproduce
 from runners.commands.reading import export, report
 from runners.commands.running import run
@@ -7,7 +8,7 @@ from runners.config.compose import Composer
 from runners.config.flags import complete
 from runners.errors import UserError
 
-COMMANDS = {each.__name__: each for each in (reproduce, run, report, export, publish)}
+COMMANDS = {each.__name__: each for each in (reproduce, run, inspect, report, export, publish)}
 
 
 def perform(command: str, argv: list[str]) -> list[str]:

@@ -10,15 +10,17 @@ from typing import Any
 
 import pandas as pd
 
+from figures.output.presentation import Presentation, presented
 from runners.config import values
+from runners.config.request import Request
 from runners.errors import UserError
 
-LONGEST_TABLE = 40
+LONGEST_TABLE, MOST_NAMES = 40, 20
 
 
 @contextmanager
-def drawing(styles: list[str]) -> Iterator[None]:
-    """Make and save pictures in these styles."""
+def drawing(request: Request) -> Iterator[None]:
+    """Make and save pictures and tables with the request's styles, labels and notes."""
     import matplotlib  # It is slow to load, and `nlqn run` does without it.
 
     from figures.plots.style import styled
@@ -26,11 +28,15 @@ def drawing(styles: list[str]) -> Iterator[None]:
     fonts, said = logging.getLogger("matplotlib.font_manager"), dict[str, logging.LogRecord]()
     # Matplotlib would name a missing font again for each label.
     fonts.filters = [lambda record: said.setdefault(record.getMessage(), record) is record]
-    with styled([_style(name) for name in styles]):
+    shown = Presentation(request.labels, request.has_notes)
+    with styled([_style(name) for name in request.styles]), presented(shown):
         if matplotlib.rcParams["text.usetex"]:
             warn(["The labels are not LaTeX, so text.usetex gives only its font for formulas."])
             matplotlib.rcParams.update({"text.usetex": False, "mathtext.fontset": "cm"})
         yield
+    if unused := shown.labels.keys() - shown.names_seen:
+        names = ", ".join(sorted(shown.names_seen)[:MOST_NAMES])
+        warn([f"labels: nothing here is called {min(unused)}; there are {names}."])
 
 
 def _style(name: str) -> Any:

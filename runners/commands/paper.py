@@ -12,7 +12,8 @@ from runners.commands.running import execute, print_summary, record, warn_of_unu
 from runners.config.compose import Composer
 from runners.config.overrides import group_of, key_of
 from runners.config.plan import Plan
-from runners.config.request import DRAWING_KEYS, request_of
+from runners.config.plugins import PAPER_EXPERIMENTS
+from runners.config.request import DRAWING_KEYS, request_beside, request_of
 from runners.errors import UserError
 from runners.store import published
 from runners.store.experiments import load_experiments
@@ -20,7 +21,7 @@ from runners.store.loading import load_all, load_some, missing_runs
 from runners.store.traces import Store
 from runners.store.written import write
 
-EXPERIMENTS = ("angles", "theorems", "benchmark", "siam", "readings")
+SIZES = ("seeds", "seed", "budget", "draws", "models", "samples")
 LONGEST_CLAIM = 72
 
 
@@ -28,14 +29,17 @@ def reproduce(composer: Composer) -> list[str]:
     overrides, *more = composer.combinations()
     if more or any(key_of(text) in ("experiment", "problem", "solver") for text in overrides):
         raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
+    if changes := [text for text in overrides if _changes_the_paper(text)]:
+        raise UserError(
+            f"reproduce keeps the paper's settings, and {changes[0]} is none: vary an experiment "
+            "with `nlqn run experiment=NAME`, and draw it with `nlqn report`"
+        )
     plan = _plan(composer, overrides)
-    warn_of_unused(plan, overrides, (*DRAWING_KEYS, "out"))
-    store = Store(plan.jobs[0].results)
-    own = [text for text in overrides if group_of(text) not in ("problem", "solver", "experiment")]
-    request = request_of(composer, [*own, f"experiment={EXPERIMENTS[0]}"])
-    out = store.folder if request.out == request.folders[0] else request.out
+    warn_of_unused(plan, overrides, (*DRAWING_KEYS, "published", "out"))
+    store, request = Store(plan.jobs[0].results), request_beside(composer, plan.jobs[0])
+    out = request.out
     published.refuse_writing(out)
-    with drawing(request.styles):  # Here, so that a bad style stops no long run at its end.
+    with drawing(request):  # Here, so that a bad style stops no long run at its end.
         from figures.paper.section import paper
 
         theirs = _published_claims(request.published or published.nearest(store.folder))
@@ -62,12 +66,12 @@ def publish(composer: Composer) -> list[str]:
         raise UserError(f"{store.folder} lacks {len(missing)} of the paper's runs: reproduce first")
     execute(plan, composer)  # The studies.
     record(plan.jobs)
-    with drawing([]):
+    with drawing(request):
         from figures.paper.section import paper
         from figures.report import comparison
 
         frames = load_experiments(store, load_all([store], notes), notes)
-        ours = {name: frames[name] for name in EXPERIMENTS}
+        ours = {name: frames[name] for name in PAPER_EXPERIMENTS}
         compared = comparison.complete(frames)
         files = dict(published.stored_files(store, ours))
         for section in (paper(ours), comparison.comparison(compared)):
@@ -84,8 +88,14 @@ def publish(composer: Composer) -> list[str]:
     return []
 
 
+def _changes_the_paper(override: str) -> bool:
+    """Fewer seeds, draws or evaluations only make the same experiments smaller."""
+    is_size = key_of(override) in ("problem.budget", *(f"experiment.{key}" for key in SIZES))
+    return group_of(override) in ("problem", "solver", "experiment", "cost") and not is_size
+
+
 def _plan(composer: Composer, overrides: list[str]) -> Plan:
-    plan = Plan(composer, [[f"experiment={name}", *overrides] for name in EXPERIMENTS])
+    plan = Plan(composer, [[f"experiment={name}", *overrides] for name in PAPER_EXPERIMENTS])
     if len({job.results for job in plan.jobs} | {run.results for run in plan.runs()}) > 1:
         raise UserError("reproduce needs one folder for all its runs: results must not vary")
     return plan

@@ -1,6 +1,6 @@
 """`nlqn report` and `nlqn export`, which read stored runs and run nothing."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,37 +8,40 @@ from figures.output.section import Section
 from figures.report import ioh
 from figures.statistics import left_out, versus
 from figures.statistics.labels import labelled
-from runners.commands import cautions
+from figures.statistics.like_with_like import NoComparison
+from runners.commands import cautions, gathering
+from runners.commands.defaults import default_test
+from runners.commands.gathering import Stored
 from runners.commands.output import drawing, print_rows, warn
-from runners.commands.selection import selected
 from runners.config.compose import Composer
 from runners.config.request import REPORT_KEYS, Request, read_request
 from runners.errors import UserError
-from runners.store import published
-from runners.store.experiments import load_experiments
-from runners.store.loading import load_all
-from runners.store.traces import Store
 from runners.store.written import write
 
-Experiments = dict[str, pd.DataFrame]
 # A report removes these, unless it draws them again. The paper's and the comparison's stay.
-STALE = ("problem-*", "sweep*", "versus*", "pooled_*", "group_*", "*_profile.*", "left_out.*")
+STALE = (
+    *("problem-*", "sweep*", "versus*", "pooled_*", "group_*", "*_profile.*", "left_out.*"),
+    *("angles*", "theorems.*", "*_with_yours.*"),
+)
 
 
 def report(composer: Composer) -> list[str]:
     request = read_request(composer, "report", REPORT_KEYS)
     notes = request.warnings
-    with drawing(request.styles):
+    with drawing(request):
         from figures.report.files import report_files, standard_sections
 
         try:
-            runs, experiments = _gather(request, notes)
-            answers = [] if runs.empty else _questions(runs, request.baseline, notes)
-            sections = answers + standard_sections(runs, experiments)
+            own = gathering.load(request.folders, notes)
+            whole = gathering.with_published(own, request, notes)
+            chosen = _labelled(_selected(whole, request, notes), own, request, notes)
+            answers = _questions(chosen, request, composer, notes)
+            answers.append(_beside_the_paper(own, whole, request))
+            sections = answers + standard_sections(chosen.runs, chosen.experiments)
             notes += left_out.notes([row for section in sections for row in section.left_out])
         finally:
             warn(notes)
-        files = report_files(sections, runs, experiments, notes, request.formats)
+        files = report_files(sections, chosen.runs, _studies(chosen), notes, request.formats)
         write(request.out, files, *(f"{d}/{name}" for d in ("figures", "tables") for name in STALE))
     _print_answers(answers)
     print(f"Wrote {request.out / 'report.html'}, with figures/ and tables/ beside it.")
@@ -48,7 +51,8 @@ def report(composer: Composer) -> list[str]:
 def export(composer: Composer) -> list[str]:
     request = read_request(composer, "export", ())
     try:
-        runs, _ = _selected(*_load(request.folders, request.warnings), request, request.warnings)
+        stored = replace(gathering.load(request.folders, request.warnings), studies=[])
+        runs = _selected(stored, request, request.warnings).runs
     finally:
         warn(request.warnings)
     if runs.empty:
@@ -59,76 +63,84 @@ def export(composer: Composer) -> list[str]:
     return []
 
 
-def _gather(request: Request, notes: list[str]) -> tuple[pd.DataFrame, Experiments]:
-    """Return the labelled runs and the experiments, of which some may be the published ones."""
-    runs, experiments = _load(request.folders, notes)
-    has_own = not runs.empty
-    stand_in = request.published
-    if not (stand_in or has_own or experiments):
-        stand_in = published.within(request.folders[0])
-    if stand_in:
-        stored, theirs = _load([stand_in], notes)
-        if not theirs:
-            raise UserError(f"published={stand_in} holds no experiments")
-        borrowed = theirs.keys() - experiments.keys()
-        runs, experiments = runs if has_own else stored, theirs | experiments
-    runs, experiments = _selected(runs, experiments, request, notes)
-    if runs.empty and (request.baseline is not None or not experiments):
+def _selected(stored: Stored, request: Request, notes: list[str]) -> Stored:
+    names = [str(name) for name in request.selection.get("experiment", ())]
+    return gathering.by_keys(gathering.of_experiments(stored, names), request, notes)
+
+
+def _labelled(chosen: Stored, own: Stored, request: Request, notes: list[str]) -> Stored:
+    if chosen.runs.empty:
+        if request.baseline is None and (chosen.experiments or chosen.studies):
+            return chosen
         raise UserError(
             f"{request.folders[0]} holds no runs: use `nlqn reproduce` or `nlqn run` first, "
             "or published=CLONE/results/published for the paper's"
         )
-    if stand_in and not has_own:
-        notes.append(f"With no runs of your own, this redraws the published traces in {stand_in}.")
-    elif stand_in and (used := ", ".join(sorted(borrowed & experiments.keys()))):
-        notes.append(f"The paper's {used} are redrawn from the published traces in {stand_in}.")
-    if not runs.empty:
-        runs = labelled(runs, request.gap)
-        notes[:0] = cautions.of_runs(runs) if has_own else cautions.unreachable_gap(runs)
-    return runs, experiments
+    runs = labelled(chosen.runs, request.gap)
+    notes[:0] = cautions.unreachable_gap(runs) if own.runs.empty else cautions.of_runs(runs)
+    return replace(chosen, runs=runs)
 
 
-def _load(folders: list[Path], notes: list[str]) -> tuple[pd.DataFrame, Experiments]:
-    stores, experiments = [Store(folder) for folder in folders], Experiments()
-    for folder in folders if len(folders) > 1 else ():
-        if not any((folder / name).is_dir() for name in ("traces", "unfinished", "studies")):
-            raise UserError(f"{folder} holds no runs")
-    runs = load_all(stores, notes)
-    for store in stores:
-        experiments = load_experiments(store, runs, notes) | experiments
-    return runs, experiments
+def _studies(stored: Stored) -> list[pd.DataFrame]:
+    """Return the paper's and the user's, each once."""
+    studies = [*stored.paper_studies(), *stored.studies]
+    return list({str(study.attrs["config"]): study for study in studies}.values())
 
 
-def _selected(
-    runs: pd.DataFrame, experiments: Experiments, request: Request, notes: list[str]
-) -> tuple[pd.DataFrame, Experiments]:
-    """An experiment's own figures need all of its runs, so other keys leave them out."""
-    selection = dict(request.selection)
-    if names := [str(name) for name in selection.pop("experiment", ())]:
-        if unknown := [name for name in names if name not in experiments]:
-            recorded = ", ".join(experiments) or "there are none"
-            raise UserError(
-                f"experiment={unknown[0]} is none of those recorded here ({recorded})"
-                ". One that was run with further keys is selected by its problems and solvers"
-            )
-        experiments = {name: experiments[name] for name in names}
-        own = [frame for frame in experiments.values() if "run_id" in frame]
-        runs = pd.concat(own).drop_duplicates("run_id") if own else runs[:0]
-    if not selection or runs.empty:
-        return runs, experiments
-    return selected(runs, selection, notes), {}
-
-
-def _questions(runs: pd.DataFrame, baseline: str | None, notes: list[str]) -> list[Section]:
-    """Return the sections that answer what the user has asked: by a baseline, or by a sweep."""
+def _questions(
+    chosen: Stored, request: Request, composer: Composer, notes: list[str]
+) -> list[Section]:
+    """Return the sections that answer what the user has asked, or has varied."""
+    from figures.report.studies import own_studies
     from figures.report.sweeps import swept
-    from figures.report.versus import NoComparison, against_baseline
+    from figures.report.versus import against_baseline
 
+    runs, asked = chosen.runs, []
     try:
-        asked = [] if baseline is None else [against_baseline(runs, baseline, notes)]
+        if request.baseline is not None:
+            asked = [against_baseline(runs, request.baseline, notes)]
+        if request.compare is not None:
+            asked = _compared(chosen, request.compare, composer, notes)
     except NoComparison as error:
         raise UserError(str(error)) from None
-    return [*asked, swept(runs)]
+    asked.append(own_studies(chosen.studies, chosen.paper_studies()))
+    return asked if runs.empty else [*asked, swept(runs)]
+
+
+def _compared(chosen: Stored, key: str, composer: Composer, notes: list[str]) -> list[Section]:
+    """Compare the runs and the angles. One of the two is enough."""
+    from figures.report.studies import compared_angles
+    from figures.report.versus import compared
+
+    is_default, sections, faults = default_test(composer, key), [], []
+    angles = [study for study in _studies(chosen) if "problem" in study.attrs["config"]]
+    try:
+        sections += [compared(chosen.runs, key, is_default, notes)] if len(chosen.runs) else []
+    except NoComparison as error:
+        faults.append(error)
+    try:
+        sections += [compared_angles(angles, key, is_default)] if angles else []
+    except NoComparison as error:
+        faults.append(error)
+    if not sections:
+        raise next(iter(faults), NoComparison(f"compare={key} needs runs, and there are none"))
+    return sections
+
+
+def _beside_the_paper(own: Stored, whole: Stored, request: Request) -> Section:
+    """Keys select among the user's solvers here, and leave the paper's whole."""
+    from figures.paper.with_yours import with_yours
+
+    names = request.selection.get("experiment", whole.experiments)
+    papers = {name: runs for name, runs in whole.experiments.items() if name in names}
+    try:
+        runs = gathering.by_keys(own, request, []).runs
+    except UserError:  # The keys select only among the published runs.
+        return Section()
+    # The paper's other experiments have variants of their own on the same problems.
+    for name in {"readings", "explanations"} & own.experiments.keys() if len(runs) else ():
+        runs = runs[~runs["run_id"].isin(own.experiments[name]["run_id"])]
+    return with_yours(runs, papers)
 
 
 def _print_answers(sections: list[Section]) -> None:

@@ -23,15 +23,15 @@ from runners.config.plan import Job, Plan
 from runners.config.request import REPORT_KEYS
 from runners.errors import UserError
 from runners.launch import cluster
-from runners.launch.cores import run_all
-from runners.run import studies
-from runners.store import experiments, published
+from runners.launch.cores import run_all, run_study
+from runners.store import experiments, published, studies
 from runners.store.files import check_writable, remove_abandoned
+from runners.store.ids import Run
 from runners.store.loading import load_some, missing_runs
 from runners.store.traces import Store
 
 # They change no run's result.
-NEUTRAL_KEYS = ("experiment", "results", "jobs", "evals_per_job", "baseline")
+NEUTRAL_KEYS = ("experiment", "results", "jobs", "evals_per_job", "baseline", "compare")
 
 
 def run(composer: Composer) -> list[str]:
@@ -46,12 +46,14 @@ def run(composer: Composer) -> list[str]:
         record(plan.jobs)
     if len(runs := load_some(plan.runs())):
         print_summary(runs)
+    if any(job.study for job in plan.jobs):
+        print("`nlqn report` draws and tabulates the samples.")
     return failures
 
 
 def warn_of_unused(plan: Plan, overrides: list[str], taken: Collection[str] = ()) -> None:
     """A report's keys do nothing to a run. `taken` are those that this command has a use for."""
-    ignored = {"out", *REPORT_KEYS} - {"baseline", *taken, *plan.references}
+    ignored = {"out", *REPORT_KEYS} - {"baseline", "compare", *taken, *plan.references}
     for text in overrides:
         if text[0] != "+" and key_of(text) in ignored:
             advice = ": a run stops at problem.gap" * (key_of(text) == "gap")
@@ -65,7 +67,7 @@ def record(jobs: list[Job]) -> None:
     seeds: dict[tuple[str, Path], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for job in (job for job in jobs if job.name is not None):
         if job.study is not None:
-            file = experiments.study_path(job.study, store := Store(job.results)).name
+            file = studies.path_of(job.study, store := Store(job.results)).name
             experiments.record(str(job.name), {"study": job.study, "file": file}, store)
         for setting, own, folder in job.cells:
             seeds[str(job.name), folder][setting.setting_id] += own
@@ -83,12 +85,22 @@ def execute(plan: Plan, composer: Composer) -> list[str]:
         stored = len(runs) - len(missing)
         print(f"{len(runs)} runs: {stored} stored, {len(missing)} to run", flush=True)
     hydra_settings.apply(plan.launcher.hydra, plan.hydra_files)
-    for job in plan.jobs:
-        if job.study is not None:
-            path = experiments.stored_study(job.study, Store(job.results), studies.compute)
-            print(f"{job.name}: {path}", flush=True)
-    if not missing:
-        return []
+    failures = [failure for job in plan.jobs if (failure := _compute_study(job))]
+    return failures + (_launch(missing, plan, composer) if missing else [])
+
+
+def _compute_study(job: Job) -> str | None:
+    """Return a line if it has failed."""
+    if job.study is None:
+        return None
+    store = Store(job.results)
+    if not studies.is_stored(job.study, store) and (failure := run_study(job.study, store)):
+        return f"{failure} ({' '.join(job.overrides)})"
+    print(f"{job.name}: {studies.path_of(job.study, store)}", flush=True)
+    return None
+
+
+def _launch(missing: list[Run], plan: Plan, composer: Composer) -> list[str]:
     for folder in dict.fromkeys(run.results for run in missing):
         check_writable(folder / "traces")
         remove_abandoned(folder)

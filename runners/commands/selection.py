@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 from hydra.core.override_parser.types import Glob
 
-from figures.statistics.settings import Config, as_text, flat, is_number, resolved
+from figures.statistics.angles import as_setting
+from figures.statistics.settings import Config, as_text, flat, is_number, resolved, with_own_name
 from runners.config import values
 from runners.config.messages import explained
 from runners.errors import UserError
@@ -32,6 +33,25 @@ def selected(runs: pd.DataFrame, selection: dict[str, list[Any]], notes: list[st
     return runs
 
 
+def selected_studies(
+    studies: list[pd.DataFrame], selection: dict[str, list[Any]]
+) -> list[pd.DataFrame]:
+    """Keep the studies that have each key, with one of its values."""
+
+    def has(study: Config, key: str, wanted: list[Any]) -> bool:
+        if key.startswith("experiment."):
+            name = key.removeprefix("experiment.")
+            return name in study and any(study[name] == values.number(each) for each in wanted)
+        try:
+            return "problem" in study and bool(
+                _matching({"": as_setting(study)}, key, wanted, False, [])
+            )
+        except UserError:
+            return False
+
+    return [s for s in studies if all(has(s.attrs["config"], *pair) for pair in selection.items())]
+
+
 def _matching(
     configs: dict[str, Config], key: str, wanted: list[Any], are_named: bool, notes: list[str]
 ) -> dict[str, Config]:
@@ -51,6 +71,8 @@ def _matching(
         found = {n for n, each in settings.items() if _equals(key, each, column, value)}
         if value is None:  # A default, which `settings` may hold as its number.
             found |= {n for n, config in configs.items() if flat(config).get(column) is None}
+        if key == "solver":  # A variant is shown under the names of its parts.
+            found |= {n for n, c in configs.items() if with_own_name(c)["solver"]["name"] == value}
         if key in KINDS and not found:  # Its runs may have been given another name.
             kind = "paper" if (key, value) == ("solver", "nlqn") else value
             found = {n for n, each in settings.items() if each[KINDS[key]] == kind}

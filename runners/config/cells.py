@@ -7,6 +7,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from problems.catalog import CONSTANTS, constants
 from runners.config import schema
 from runners.config.compose import CELL_GROUPS, Composer
 from runners.config.overrides import group_of, key_of
@@ -72,6 +73,13 @@ class Cells:
         others = [text for text in overrides if text not in keyed]
         node = self._composer.compose(others)[group]
         listed = set(node.keys()) if node is not None else set()
+        if group == "problem":
+            # Every problem's config has the keys of all constants, but only its function's count.
+            chosen = [text for text in keyed if key_of(text) == "problem.function"]
+            function = self._composer.compose(others + chosen).problem.function
+            listed -= set(CONSTANTS) - constants(function).keys()
+            if function != node.function:
+                others += [f"problem.{key}=null" for key in constants(node.function)]
         # A solver's file need not mention each key that its method takes.
         more = schema.solver_keys(schema.method_of(node)) if group == "solver" else ()
         fitting = [text for text in keyed if key_of(text).split(".")[1] in {*listed, *more}]

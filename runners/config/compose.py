@@ -75,6 +75,10 @@ class Composer:
             self._composed[key] = config
         return self._composed[key]
 
+    def options(self, group: str) -> list[str]:
+        """Return the names of a group's configs, ours and the user's."""
+        return GlobalHydra.instance().config_loader().get_group_options(group)
+
     def activated(self, config: DictConfig, overrides: list[str], number: int) -> DictConfig:
         """Return a copy with all that Hydra fills in for a running job."""
         config = copy.deepcopy(config)

@@ -13,12 +13,13 @@ from hydra.core.override_parser.types import ChoiceSweep, Override, Quote, Quote
 from hydra.errors import HydraException
 
 from runners.errors import UserError
+from runners.store.fingerprint import REPLACEABLE
 
 MAX_COMBINATIONS = 2000  # Each takes Hydra a few tenths of a second.
 TEXT_KEYS = (
     *("results", "problem.file", "solver.file", "problem.name", "solver.name"),
     *("baseline", "problem.group", "hydra.run.dir", "hydra.sweep.dir"),
-    *("out", "published", "style", "solver.sampler", "solver.linesearch", "solver.scaling"),
+    *("out", "published", "style", *(f"solver.{part}" for part in REPLACEABLE)),
 )
 LIST_KEYS = {"results", "style"}
 # An item that Hydra would read as a number or a truth value, and so spell in its own way.

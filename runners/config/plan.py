@@ -7,12 +7,13 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf, read_write
 
-from runners.config import hydra_settings, limits, schema, values
+from runners.config import hydra_settings, limits, schema, studies, values
 from runners.config.added_keys import references
 from runners.config.cells import Cells, Choice
 from runners.config.compose import Composer
 from runners.config.gradient_check import check_gradient
 from runners.config.messages import explained
+from runners.config.options import PartOptions
 from runners.config.problem import complete_problem
 from runners.config.settings import build_setting, refuse_idle_keys
 from runners.errors import UserError
@@ -40,12 +41,14 @@ class Plan:
     def __init__(self, composer: Composer, combinations: list[list[str]]) -> None:
         limits.refuse_large_sweep(composer, combinations)
         self._composer, self._cells, self._run_count = composer, Cells(composer), 0
+        self._options = PartOptions()
         self.hydra_files: dict[Path, str] = {}
         self.warnings: list[str] = []
         self.references: set[str] = set()  # The keys that interpolations name.
         self.checked: dict[str, dict[str, Any]] = {}  # Users' problems that may be called.
         self.jobs = [self._job(each, number) for number, each in enumerate(combinations)]
         self._cells.refuse_unused()
+        self._options.refuse_unused()
         for problem in self.checked.values():
             check_gradient(problem)
 
@@ -63,10 +66,7 @@ class Plan:
         grids: list[dict[str, Any]] = [{"problems": [None], "solvers": [None]}]
         if config.experiment is not None:
             if config.experiment.get("kind", "grids") != "grids":
-                job = Job(name, overrides, self._enter(config, overrides))
-                job.study = values.typed(config.experiment, schema.EXPERIMENTS, "kind")
-                values.check_positive("experiment", job.study)
-                return job
+                return Job(name, overrides, *self._study(config, overrides))
             grids = self._grids(config)
 
         cells = [
@@ -77,6 +77,17 @@ class Plan:
         if not cells:
             raise UserError(f"experiment {name} has no runs")
         return Job(name, overrides, cells[0][2], cells=cells)
+
+    def _study(self, config: DictConfig, overrides: list[str]) -> tuple[Path, dict[str, Any]]:
+        self._composer.set_running(config)
+        study = studies.checked(config.experiment)
+        if study["kind"] == "angles":
+            problem = {"use": config.hydra.runtime.choices["problem"], "dim": study["dim"]}
+            grid = {"problems": [problem], "solvers": [None]}
+            next(self._in_turn(config, grid, list(filter(studies.bears_on_angles, overrides))))
+            study = studies.of_angles(study, self._setting(config, [config]).config)
+            self._options.note(config.solver, study["solver"])
+        return self._enter(config, overrides), study
 
     def _grids(self, config: DictConfig) -> list[dict[str, Any]]:
         """Return the grids' lists. Interpolations in an entry's keys are left for its cells."""
@@ -102,23 +113,28 @@ class Plan:
     def _cell(
         self, config: DictConfig, grid: int, overrides: list[str]
     ) -> tuple[Setting, Sequence[int], Path]:
+        levels = [config]
+        if config.experiment is not None:
+            levels += [config.experiment.grids[grid], config.experiment]
+        setting = self._setting(config, levels)
+        self._options.note(config.solver, setting.config["solver"])
+        seeds = values.seed_list(_first("seeds", [*levels, {"seeds": config.default_seeds}]))
+        self._run_count += len(seeds)
+        values.refuse_too_many(self._run_count)
+        return setting, seeds, self._enter(config, overrides)
+
+    def _setting(self, config: DictConfig, levels: list[Any]) -> Setting:
+        """The first of `levels` that has a budget, or a cost, decides it."""
         self._composer.set_running(config)
         self.references |= references(config.problem) | references(config.solver)
         problem = complete_problem(config.problem, self._composer.user_folders, self.warnings)
-        folder = self._enter(config, overrides)
-        levels = [config, {"seeds": config.default_seeds, "budget": config.problem.budget}]
-        if config.experiment is not None:
-            levels[1:1] = [config.experiment.grids[grid], config.experiment]
-        seeds = values.seed_list(_first("seeds", levels))
-        self._run_count += len(seeds)
-        values.refuse_too_many(self._run_count)
-        budget = _first("budget", levels)
         problem |= _cost(_first("cost", levels))
+        budget = _first("budget", [*levels, config.problem])
         setting = build_setting(problem, config.solver, budget, self._composer.user_folders)
         refuse_idle_keys(setting.config["solver"], config.problem.advice.shrink)
         if problem["function"] == "custom" and config.problem.check_gradient:
             self.checked[str(problem)] = problem
-        return setting, seeds, folder
+        return setting
 
     def _enter(self, config: DictConfig, overrides: list[str]) -> Path:
         """Note what holds for the whole command, and return the results folder."""

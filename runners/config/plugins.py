@@ -15,10 +15,14 @@ from runners.config import yaml_files
 from runners.config.schema import Root
 from runners.errors import UserError
 
+PAPER_EXPERIMENTS = (
+    *("angles", "theorems", "benchmark", "siam"),
+    *("readings", "explanations", "signal_to_noise"),
+)
 RESERVED = (
     *(f"problem/{name}" for name in ("levy", "salomon", "rcigar", "siam")),
     *(f"solver/{name}" for name in ("nlqn", "cma_es", "rbfgs")),
-    *(f"experiment/{name}" for name in ("angles", "theorems", "benchmark", "siam", "readings")),
+    *(f"experiment/{name}" for name in PAPER_EXPERIMENTS),
 )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from omegaconf import DictConfig
 
 from nlqn.core import arguments
-from problems.catalog import FUNCTIONS
+from problems.catalog import CONSTANTS, FUNCTIONS, constants
 from runners.config import values
 from runners.errors import UserError
 from runners.run import sets
@@ -21,7 +21,7 @@ CUSTOM_KEYS = ("file", "fun", "jac")
 # A key that is unset is not stored, so that adding a key changes no run's id.
 OPTIONAL_KEYS = (
     *("number", "which", "x0", "data", "constraints", "units", "group", "residuals"),
-    "options",
+    *("options", "minimizer", *CONSTANTS),
 )
 USED_UP = ["advice", "budget", "default_box", "check_gradient"]  # Not stored with a run.
 MOST_DECADES = 30
@@ -50,6 +50,8 @@ def complete_problem(node: DictConfig, folders: list[Path], warnings: list[str])
     if problem["units"] is not None:
         arguments.number_between("problem.units", problem["units"], 0, MOST_DECADES)
     _fill_noise(problem)
+    _fill_constants(problem)
+    _check_minimizer(problem)
     for key in OPTIONAL_KEYS:
         if problem[key] in (None, [], {}):
             del problem[key]
@@ -95,6 +97,30 @@ def _fill_noise(problem: dict[str, Any]) -> None:
     if any(sizes.values()):
         noise = sizes["noise"] or 0.0
         problem |= {key: noise if size is None else size for key, size in sizes.items()}
+
+
+def _fill_constants(problem: dict[str, Any]) -> None:
+    usual = constants(problem["function"])
+    for key in CONSTANTS:
+        if problem[key] is None:
+            problem[key] = usual.get(key)
+        elif key not in usual:
+            raise UserError(f"problem.{key} has no meaning for the function {problem['function']}")
+        elif not 0 <= problem[key] < math.inf:  # A negative one would move the minimum.
+            raise UserError(f"problem.{key} must be finite and at least 0, not {problem[key]}")
+
+
+def _check_minimizer(problem: dict[str, Any]) -> None:
+    if problem["minimizer"] is None:
+        return
+    if problem["function"] != "custom":
+        raise UserError("problem.minimizer needs problem=custom")
+    point = arguments.real_array("problem.minimizer", values.number(problem["minimizer"]))
+    if point.shape not in ((), (problem["dim"],)) or not np.isfinite(point).all():
+        raise UserError(
+            f"problem.minimizer must be {problem['dim']} finite numbers, or one for all"
+        )
+    problem["minimizer"] = point.tolist()
 
 
 def _find_files(problem: dict[str, Any], folders: list[Path]) -> None:

@@ -1,6 +1,6 @@
 """From the command line to what a command should read, and where and how it should write."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,14 @@ from runners.config import overrides as override_texts
 from runners.config.compose import Composer
 from runners.config.messages import explained
 from runners.config.overrides import group_of, key_of
+from runners.config.plan import Job
 from runners.errors import UserError
 from runners.store import published
 from runners.store.written import FORMATS
 
 FOLDER_KEYS = ("results", "out", "profile", "hydra.run.dir")
-DRAWING_KEYS = ("style", "format", "published")
-REPORT_KEYS = (*DRAWING_KEYS, "baseline", "gap")
+DRAWING_KEYS = ("style", "format", "labels", "notes")
+REPORT_KEYS = (*DRAWING_KEYS, "published", "baseline", "compare", "gap")
 SELECTING = ("problem", "solver", "experiment", "seeds", "budget", "cost")
 DEFAULT_FORMATS = ["png", "pdf"]
 
@@ -30,9 +31,12 @@ class Request:
     out: Path
     published: Path | None
     baseline: str | None
+    compare: str | None
     gap: float | None
     styles: list[str]
     formats: list[str]
+    labels: dict[str, str]
+    has_notes: bool
     references: set[str]  # The keys that interpolations name.
     selection: dict[str, list[Any]] = field(default_factory=dict)  # Each key's allowed values.
     warnings: list[str] = field(default_factory=list)
@@ -75,16 +79,39 @@ def request_of(composer: Composer, overrides: list[str]) -> Request:
     formats = [str(name).lower() for name in values.listed(given["format"])] or DEFAULT_FORMATS
     if unknown := [name for name in formats if name not in FORMATS]:
         raise UserError(f"format takes {', '.join(FORMATS)} or a list of them, not {unknown[0]}")
+    if given["baseline"] is not None and given["compare"] is not None:
+        raise UserError("baseline and compare both make the tables versus: give one of them")
     return Request(
         folders,
         folders[0] if given["out"] is None else values.path(given["out"]),
         None if given["published"] is None else values.path(given["published"]),
         given["baseline"],
+        given["compare"],
         gap,
         [str(name) for name in values.listed(given["style"])],
         formats,
+        _labels({} if given["labels"] is None else given["labels"]),
+        given["notes"],
         added_keys.references(config),
     )
+
+
+def request_beside(composer: Composer, job: Job) -> Request:
+    """The request of a command that runs `job`. By default, it writes into that job's folder."""
+    own = [text for text in job.overrides if group_of(text) not in ("problem", "solver")]
+    request = request_of(composer, own)
+    return replace(request, out=job.results) if request.out == request.folders[0] else request
+
+
+def _labels(given: Any) -> dict[str, str]:
+    is_mapping = isinstance(given, dict)
+    if not (is_mapping and all(isinstance(text, str) and text.strip() for text in given.values())):
+        raise UserError(
+            f'labels must be {{NAME:"text", ...}} with each text in quotes, not {given}'
+        )
+    if len(set(given.values())) < len(given):
+        raise UserError("labels gives two names the same text")
+    return {str(name): text for name, text in given.items()}
 
 
 def _as_list(override: Override) -> str:

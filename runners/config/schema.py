@@ -42,6 +42,7 @@ class Problem:
     residuals: str | None = None
     jac: str | bool | None = None
     minimum: float | None = None
+    minimizer: Any = None
     check_gradient: bool = True
     data: Any = None
     constraints: str | None = None
@@ -49,15 +50,21 @@ class Problem:
     x0: Any = None
     number: int | None = None
     which: str | None = None
+    amplitude: float | None = None
+    frequency: float | None = None
+    condition: float | None = None
+    slope: float | None = None
     options: dict[str, Any] = field(default_factory=dict)
 
 
 LBFGSB = {"ftol": float, "gtol": float, "maxcor": int}
 LOCAL_FIT = {"local": str, "scale": str, "ftol": float, "max_nfev": int}
-PARTS = dict.fromkeys(REPLACEABLE, str | None)
+PARTS = dict.fromkeys(REPLACEABLE, str | None) | {"options": dict[str, Any]}
+LINE_SEARCH = {"step_factor": float, "steps": int, "keep_current": bool}
+SCALING = {"shrink": float, "tol": float}
 # The keys of each method, with their types.
 METHODS: dict[str, dict[str, Any]] = {
-    "paper": {"k": int | None, "shrink": float, "keep_current": bool, "trust_region": bool} | PARTS,
+    "paper": {"k": int | None, "trust_region": bool} | LINE_SEARCH | SCALING | PARTS,
     "adaptive": {"k": int | None, "without": list[str]},
     "fit": {},
     "least_squares": LOCAL_FIT,
@@ -122,7 +129,7 @@ class Grids:
     grids: list[Grid] = MISSING
 
 
-ANGLES = {"dim": int, "k": int, "draws": int, "seed": int, "scales": list[float]}
+ANGLES = {"dim": int, "k": Count, "draws": int, "seed": int, "scales": list[float]}
 THEOREMS = {"dim": int, "waves": int, "models": int, "samples": int, "seed": int}
 EXPERIMENTS = {
     "angles": _schema({"kind": str} | ANGLES),
@@ -141,6 +148,9 @@ class Root:
     budget: Count = None
     cost: str | None = None
     baseline: str | None = None
+    compare: str | None = None
+    labels: Any = None
+    notes: bool = True
     results: Any = MISSING  # A folder or, to read, a list of them.
     out: Any = None
     published: Any = None

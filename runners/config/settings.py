@@ -1,28 +1,24 @@
 """From a composed config to a checked setting: all that decides a run, apart from the seed."""
 
 import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig
 
 from nlqn.api.job import VARIANTS, configure
+from nlqn.paper.algorithm import Paper
 from problems.public.packages import require
 from runners.config import schema, values
 from runners.errors import UserError
-from runners.run.user_code import check_call, load_callable, load_named
+from runners.run import parts
+from runners.run.user_code import load_callable
 from runners.store.fingerprint import REPLACEABLE, run_code
 from runners.store.ids import Setting
 
 PACKAGES = {"mlsl": "nlopt", "scatter": "pyscat"}
 TAKE_CONSTRAINTS = ("adaptive", "multistart", "slsqp")
 NEED_RESIDUALS = ("fit", "least_squares", "differential_evolution")
-SIGNATURES = {
-    "sampler": ("rng", "n", "k"),
-    "linesearch": ("f", "dx", "minus_b", "x"),
-    "scaling": ("sigma0", "sigma", "step"),
-}
 CHOICES = {"local": ("trf", "dogbox"), "scale": ("box", "jac")}
 
 
@@ -35,8 +31,9 @@ def build_setting(
     if method in NEED_RESIDUALS:
         _check_fit(problem, solver)
     elif method in VARIANTS:
-        options = {key: v for key, v in solver.items() if key not in ("name", "method")}
-        configure(method, problem["dim"], **options | _load_parts(solver, folders))
+        _find_parts(solver, folders)
+        apart = ("name", "method", *schema.PARTS)
+        configure(method, problem["dim"], **{k: v for k, v in solver.items() if k not in apart})
     elif solver.get("tail", 1) > 1 or solver.get("second_momentum", 0) >= 1:
         raise UserError("solver.tail must be at most 1, and Adam's second_momentum below 1")
     elif method in PACKAGES:
@@ -63,6 +60,8 @@ def _typed_solver(node: DictConfig, dim: int) -> dict[str, Any]:
         raise UserError(
             f"solver={given['name']} needs the keys file and fun, or `defaults: [SOLVER, _self_]`"
         )
+    if given["method"] == "paper":  # A file need not start from ours.
+        given |= {key: v for key, v in vars(Paper()).items() if key not in given}
     for key, kind in schema.solver_keys(given["method"]).items():
         if key in given and kind in (int, int | None):
             given[key] = values.for_dimension(given[key], dim)
@@ -73,23 +72,31 @@ def _typed_solver(node: DictConfig, dim: int) -> dict[str, Any]:
 
 def refuse_idle_keys(solver: dict[str, Any], default_shrink: float) -> None:
     """A key of one of the paper's parts would label runs without changing them."""
-    owned = {"scaling": ("shrink", default_shrink), "linesearch": ("keep_current", True)}
-    for part, (key, default) in owned.items():
-        if part in solver and solver[key] != default:
-            raise UserError(f"solver.{key} belongs to the paper's {part}, not to yours")
+    papers = vars(Paper(shrink=default_shrink))
+    for part, keys in (("scaling", schema.SCALING), ("linesearch", schema.LINE_SEARCH)):
+        for key in keys if part in solver else ():
+            if solver[key] != papers[key]:
+                raise UserError(
+                    f"solver.{key} belongs to the paper's {part}, not to yours, which gets "
+                    "+solver.options.NAME"
+                )
 
 
-def _load_parts(solver: dict[str, Any], folders: list[Path]) -> dict[str, Callable[..., Any]]:
-    """Return the user's parts of Algorithm 1, and give `solver` their whole paths."""
-    parts = {}
-    for key in solver.keys() & REPLACEABLE:
+def _find_parts(solver: dict[str, Any], folders: list[Path]) -> None:
+    """Give the user's parts of Algorithm 1 their whole paths, and keep the options they name."""
+    for key in filter(solver.__contains__, REPLACEABLE):
         file, _, name = solver[key].rpartition(":")
         if not (file and name):
             raise UserError(f"solver.{key} must be FILE.py:NAME, not {solver[key]!r}")
         solver[key] = f"{values.existing_file(file, folders)}:{name}"
-        parts[key] = load_named(solver[key])
-        check_call(parts[key], f"solver.{key}: {name}", SIGNATURES[key], {})
-    return parts
+    parts.check(solver)
+    keep_named_options(solver)
+
+
+def keep_named_options(solver: dict[str, Any]) -> None:
+    names = parts.option_names(solver)
+    if named := {name: v for name, v in solver.pop("options", {}).items() if name in names}:
+        solver["options"] = named
 
 
 def _check_fit(problem: dict[str, Any], solver: dict[str, Any]) -> None:

@@ -16,7 +16,7 @@ from runners.errors import UserError
 MAX_RUNS = 1_000_000
 MAX_BUDGET = 10**12  # Over ten days, even at a microsecond for each evaluation.
 PER_DIMENSION = re.compile(r"(\d*\.?\d+(?:e-?\d\d?)?)?\s*\*?\s*n\s*([-+]\s*\d+)?")
-MAY_BE_ZERO = ("restarts", "temperature", "rho", "ftol", "gtol", "stall", "seed")
+MAY_BE_ZERO = ("restarts", "temperature", "rho", "ftol", "gtol", "stall", "seed", "steps")
 
 
 def typed(node: Any, types: dict[str, Any], key: str, default: str | None = None) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
+from typing import Any
 
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from threadpoolctl import threadpool_limits
@@ -18,7 +19,9 @@ from tqdm import tqdm
 from runners import interrupts
 from runners.errors import UserError, one_line
 from runners.run import execute
+from runners.run.studies import compute
 from runners.run.user_files import isolated
+from runners.store import studies
 from runners.store.ids import Run
 from runners.store.traces import INTERRUPTED, RAISED, Store
 
@@ -43,6 +46,19 @@ def run_all(runs: Sequence[Run], jobs: int, progress: bool = True) -> list[str]:
             "a worker process died, from a crash or from lack of memory. Finished runs are kept; "
             f"{runs[0].results / 'unfinished'} holds those that were under way"
         ) from error
+
+
+def run_study(study: dict[str, Any], store: Store) -> str | None:
+    """Compute and save a study, here and now. Return a line if a user's code raised in it."""
+    reads: dict[str, str] = {}
+    try:
+        with threadpool_limits(1), isolated(config := copy.deepcopy(study), reads):
+            rows = compute(config)
+    except (Exception, SystemExit) as error:
+        return f"experiment {study['kind']}: {one_line(error)}"
+    interrupts.check()
+    studies.save(study, store, rows, reads)
+    return None
 
 
 def _with_progress(outcomes: Iterable[str | None], total: int) -> Iterator[str | None]:

@@ -48,7 +48,7 @@ class Counter:
         ctol: float = 0.0,
         cost: str = DEFAULT_COST,
     ) -> None:
-        self._function, self._budget, self._target, self._bounds = function, budget, target, bounds
+        self.function, self._budget, self._target, self._bounds = function, budget, target, bounds
         self._cost, self.ctol = COSTS[cost](), ctol
         self.nfev = self.njev = 0
         self.constraint_calls = {"constr_nfev": 0, "constr_njev": 0}
@@ -61,29 +61,29 @@ class Counter:
 
     def value(self, x: Array) -> float:
         self._pay(self._cost.of_value(x), 0)
-        return self._noted(x, float(self._function.value(x)))
+        return self._noted(x, float(self.function.value(x)))
 
     def gradient(self, x: Array) -> Array:
         self._pay(self._cost.with_gradient(x), 1)
-        return self._function.gradient(x)
+        return self.function.gradient(x)
 
     def residuals(self, x: Array) -> Array:
         """They count as a value, and their Jacobian as a gradient."""
-        assert self._function.residuals is not None
+        assert self.function.residuals is not None
         self._pay(self._cost.of_value(x), 0)
-        residuals = self._function.residuals(x)
+        residuals = self.function.residuals(x)
         self._noted(x, float(residuals @ residuals))
         return residuals
 
     def jacobian(self, x: Array) -> Array:
-        assert self._function.jacobian is not None
+        assert self.function.jacobian is not None
         self._pay(self._cost.with_gradient(x), 1)
-        return self._function.jacobian(x)
+        return self.function.jacobian(x)
 
     def values(self, points: Array) -> Array:
         counts = self.nfev + self._affordable(self._cost.of_values(points), 0)
         self.nfev = int(counts.max(initial=self.nfev))
-        values = self._function.value(points[: len(counts)])
+        values = self.function.value(points[: len(counts)])
         for i in np.flatnonzero(values < self.best_f).tolist():
             if values[i] < self.best_f:
                 self._record(points[i], float(values[i]), counts.item(i))
@@ -94,7 +94,7 @@ class Counter:
     def gradients(self, points: Array) -> Array:
         counts = self._affordable(self._cost.with_gradients(points), 1)
         self._pay(int(counts.max(initial=0)), len(counts))
-        gradients = self._function.gradient(points[: len(counts)])
+        gradients = self.function.gradient(points[: len(counts)])
         self._end_if(len(counts) < len(points), "budget")
         return gradients
 
@@ -143,7 +143,7 @@ class Counter:
             self.improvements.append((nfev, self.njev, value))
 
     def _is_feasible(self, x: Array) -> bool:
-        bounds, constraints = self._bounds, self._function.constraints
+        bounds, constraints = self._bounds, self.function.constraints
         if bounds is not None and not ((bounds[0] <= x) & (x <= bounds[1])).all():
             return False
         return not constraints or violation(constraints, x) <= self.ctol

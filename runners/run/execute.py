@@ -18,12 +18,15 @@ from runners.run.units import in_awkward_units
 SEE_AWKWARD_UNITS = ("adaptive", "fit", "custom")
 
 
-def prepare(config: dict[str, Any], seed: int) -> Counter:
-    # Users' code may draw from the global generators, and must be repeatable all the same.
+def seed_global_generators(seed: int) -> None:
+    """Users' code may draw from them, and must be repeatable all the same."""
     global_seed = int(stream(seed, Stream.GLOBAL_STATE).integers(2**32))
     np.random.seed(global_seed)  # noqa: NPY002
     random.seed(global_seed)
 
+
+def prepare(config: dict[str, Any], seed: int) -> Counter:
+    seed_global_generators(seed)
     problem = config["problem"]
     target = -math.inf if problem["minimum"] is None else problem["minimum"] + problem["gap"]
     bounds = build_start(problem, config["budget"], seed).bounds

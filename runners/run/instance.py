@@ -1,13 +1,13 @@
 """From a problem's config and a seed to the function and the start that every solver gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
 from problems.base import Array, Function, random_rotation
-from problems.catalog import FUNCTIONS
+from problems.catalog import FUNCTIONS, constants
 from problems.transforms import moved
 from runners.run import sets
 from runners.run.user_code import load_function
@@ -66,11 +66,12 @@ def limits(pairs: Any, dim: int) -> Array:
 def plain_function(problem: dict[str, Any], seed: int = 0) -> Function:
     name = problem["function"]
     if name == "custom":
-        return load_function(problem)
+        known = np.full(problem["dim"], problem["minimizer"]) if "minimizer" in problem else None
+        return replace(load_function(problem), minimizer=known)
     if name in sets.SELECTORS:
         choice = problem[sets.SELECTORS[name]]
         return sets.adapter(name).build(choice, problem["dim"], seed)
-    return FUNCTIONS[name](problem["dim"])
+    return FUNCTIONS[name](problem["dim"], **{key: problem[key] for key in constants(name)})
 
 
 def build_function(problem: dict[str, Any], seed: int) -> Function:

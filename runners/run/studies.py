@@ -1,39 +1,76 @@
 """The experiments that sample the model's fit and run no solver."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from nlqn import paper
+from nlqn.paper import checked
 from nlqn.paper.direction import newton_direction
-from nlqn.paper.quadratic_model import fit_in_basis
-from problems.base import Array
-from problems.synthetic.paper import rcigar
+from problems.base import Array, Function
+from problems.transforms import noisy
+from runners.run import parts
+from runners.run.execute import seed_global_generators
+from runners.run.instance import Stream, build_function, limits, stream
 
+Config = dict[str, Any]
 Rows = Iterator[dict[str, Any]]
 
 
-def angles(dim: int, k: int, draws: int, seed: int, scales: list[float]) -> Rows:
-    """Section 3.1: the angle in degrees between each direction and −x₀, a row for each draw."""
-    gradient = rcigar(dim).gradient
+def compute(study: dict[str, Any]) -> list[dict[str, Any]]:
+    if study["kind"] == "theorems":
+        return list(theorems(**{key: v for key, v in study.items() if key != "kind"}))
+    seed_global_generators(study["seed"])
+    with np.errstate(all="ignore"):  # A direction that overflows has no angle.
+        keys = ("problem", "solver", "draws", "seed", "scales")
+        return list(angles(**{key: study[key] for key in keys}))
+
+
+def angles(problem: Config, solver: Config, draws: int, seed: int, scales: list[float]) -> Rows:
+    """Section 3.1: each direction's angle in degrees to x* − x₀, with a row for each draw.
+
+    x₀ is uniform within U of the minimizer x*, and the same for every sampler, model and k.
+    """
+    function, n = build_function(problem, seed), problem["dim"]
+    minimizer, bounds = function.minimizer, limits(problem["bounds"] or [None, None], n)
+    assert minimizer is not None
+    if "noise" in problem:
+        sizes = problem["noise"], problem["gradient_noise"]
+        function = noisy(function, *sizes, stream(seed, Stream.NOISE))
     for cell, (width, sigma) in enumerate(itertools.product(scales, repeat=2)):
-        rng = np.random.default_rng([seed, cell])
+        start_rng, sample_rng = np.random.default_rng([seed, cell]).spawn(2)
         for draw in range(draws):
-            x0 = rng.uniform(-width, width, dim)
-            offsets = sigma * rng.standard_normal((k, dim))
-            gradients = gradient(x0 + offsets)
-            hessian, slope = fit_quadratic(offsets, gradients)
-            directions = {
-                "newton": newton_direction(hessian, slope),
-                "newton_plain": newton_direction(hessian, slope, trust_region=False),
-                "slope": -slope,
-                "mean_gradient": -gradients.mean(axis=0),
-                "random": rng.standard_normal(dim),
-            }
-            measured = {name: _angle(direction, -x0) for name, direction in directions.items()}
+            x0 = np.clip(minimizer + start_rng.uniform(-width, width, n), *bounds)
+            directions = _directions(function, bounds, solver, x0, sigma, sample_rng)
+            directions["random"] = start_rng.standard_normal(x0.shape)
+            measured = {name: angle(way, minimizer - x0) for name, way in directions.items()}
             yield {"U": width, "sigma0": sigma, "draw": draw, **measured}
+
+
+def _directions(
+    function: Function,
+    bounds: Array,
+    solver: Config,
+    x: Array,
+    sigma: float,
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    """Lines 1 to 3 of a run's first iteration. Without a finite model, its directions are NaN."""
+
+    def f(columns: Any) -> Any:
+        return function.value(np.clip(np.transpose(columns), *bounds))
+
+    own = parts.for_one_run(solver)
+    normals = checked.sample(own.get("sampler", paper.sampler), rng, len(x), solver["k"])
+    points = np.clip(x + sigma * normals.T, *bounds)
+    gradients = function.gradient(points)
+    newton = plain = slope = np.full(len(x), np.nan)
+    if fit := checked.fit(own.get("model", paper.model), f, x, points - x, gradients):
+        newton, plain, slope = newton_direction(*fit), newton_direction(*fit, False), fit[1]
+    mean = gradients[np.isfinite(gradients).all(axis=1)].sum(axis=0)  # Its length does not matter.
+    return {"newton": newton, "newton_plain": plain, "slope": -slope, "mean_gradient": -mean}
 
 
 def theorems(
@@ -62,7 +99,7 @@ def theorems(
             residuals = (ripple**2).sum(axis=1)
             rival_excess = ((hessian_error * trend - ripple) ** 2).sum(axis=1) - residuals
             overlap = 1 + (waves - 1) * np.exp(-((sigma * separation) ** 2) / 2)
-            fitted, _ = fit_quadratic(points, trend + ripple)
+            fitted, _ = paper.model(None, np.zeros(dim), points.T, (trend + ripple).T)
             yield {
                 "model": model,
                 "sigma": sigma,
@@ -75,20 +112,7 @@ def theorems(
             }
 
 
-def _angle(u: Array, v: Array) -> float:
+def angle(u: Array, v: Array) -> float:
+    """Return it in degrees, or NaN if one of the two has no direction."""
     cosine = u @ v / (np.linalg.norm(u) * np.linalg.norm(v))
     return float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
-
-
-STUDIES: dict[str, Callable[..., Rows]] = {"angles": angles, "theorems": theorems}
-
-
-def compute(study: dict[str, Any]) -> list[dict[str, Any]]:
-    with threadpool_limits(1):
-        return list(STUDIES[study["kind"]](**{k: v for k, v in study.items() if k != "kind"}))
-
-
-def fit_quadratic(offsets: Array, gradients: Array) -> tuple[Array, Array]:
-    """Return Theorem 1's H and b. A step needs only H in the samples' basis."""
-    basis, hessian, slope = fit_in_basis(offsets, gradients)
-    return basis @ hessian @ basis.T, slope

@@ -1,39 +1,13 @@
 """Which runs or which study make up an experiment, so that its figures use nothing else."""
 
-import contextlib
 import json
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
-import pyarrow as pa
 
-from runners.store.files import write_atomically
-from runners.store.fingerprint import digest, own_code, releases
-from runners.store.traces import (
-    FORMAT_VERSION,
-    Damaged,
-    Store,
-    parquet_bytes,
-    read_table,
-    refuse_newer,
-)
+from runners.store.traces import FORMAT_VERSION, Damaged, Store, read_table, refuse_newer
 from runners.store.written import write
-
-
-def stored_study(
-    study: dict[str, Any], store: Store, compute: Callable[[dict[str, Any]], list[dict[str, Any]]]
-) -> Path:
-    """Compute the study's table unless it is stored, and return its file."""
-    path = study_path(study, store)
-    with contextlib.suppress(FileNotFoundError, Damaged):
-        read_table(path)
-        return path
-    rows = [row | {"format_version": FORMAT_VERSION} for row in compute(study)]
-    write_atomically(path, parquet_bytes(pa.Table.from_pylist(rows)))
-    return path
 
 
 def record(name: str, content: dict[str, Any], store: Store) -> None:
@@ -74,9 +48,3 @@ def _select(manifest: dict[str, Any], runs: pd.DataFrame, notes: list[str]) -> p
         )
     found.attrs["is_whole"] = len(found) == len(keys) and bool(found["finished"].all())
     return found
-
-
-def study_path(study: dict[str, Any], store: Store) -> Path:
-    code = own_code("runners.run.studies", "nlqn.paper.direction")
-    name = f"{study['kind']}-{digest(study, code, releases())}"
-    return store.folder / "studies" / f"{name}.parquet"

@@ -33,7 +33,7 @@ VARIANTS = {
 }
 OPTIONAL = ("problems.catalog", "runners.run.user_code", *chain(*VARIANTS.values()))
 OF_EVERY_VARIANT = "nlqn.search.kind"  # Its defaults serve Algorithm 1 too.
-REPLACEABLE = ("sampler", "linesearch", "scaling")  # In Algorithm 1, each by FILE:NAME.
+REPLACEABLE = ("sampler", "model", "linesearch", "scaling")  # In Algorithm 1, each by FILE:NAME.
 # The packages behind a method or a public test set.
 PACKAGES = {
     "cma": ("cma",),
@@ -95,7 +95,7 @@ def code_files(config: dict[str, Any]) -> dict[str, str]:
 
 
 def version_of(name: str, config: dict[str, Any]) -> str | None:
-    """Return today's version of something that a run has read. docs/traces.md has the names."""
+    """Return today's version of something that a run has read. docs/results.md has the names."""
     key, is_source, place = name.partition(":")
     if not is_source:
         return _version(name)

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from runners.store import former_keys
 from runners.store.fingerprint import code_files, digest, with_files
 
 
@@ -18,7 +19,7 @@ class Setting:
     @cached_property
     def setting_id(self) -> str:
         """The same for every seed and every state of the code."""
-        return digest(self.config)
+        return former_keys.setting_id(self.config)
 
     @cached_property
     def content_id(self) -> str:

@@ -12,7 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from runners.store.fingerprint import digest, version_of
+from runners.store import former_keys
+from runners.store.fingerprint import version_of
 from runners.store.ids import Run
 from runners.store.parsing import Record, read_runs
 from runners.store.states import current_runs
@@ -93,9 +94,9 @@ def _unique(found: Iterable[Record]) -> list[Record]:
     runs: dict[str, Record] = {}
     configs: dict[str, dict[str, Any]] = {}
     for run in found:
-        run["setting_id"] = digest(run["config"])
+        run["setting_id"] = former_keys.setting_id(run["config"])
         # Runs share these, which keeps a large folder small in memory.
-        run["config"] = configs.setdefault(run["setting_id"], run["config"])
+        run["config"] = configs.setdefault(run["setting_id"], former_keys.completed(run["config"]))
         run["versions"] = sys.intern(run["versions"])
         if run["finished"] > runs.setdefault(run["run_id"], run)["finished"]:
             runs[run["run_id"]] = run

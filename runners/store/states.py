@@ -22,7 +22,10 @@ def current_runs(found: list[Record], notes: list[str]) -> list[Record]:
     batches = _grouped(found, lambda run: (run["setting_id"], run["code"], run["versions"]))
     batches.sort(key=lambda batch: -max(run["written"] for run in batch))
     states: dict[tuple[str, str], dict[str, str]] = {}
-    for part, key in zip(PARTS, (_problem_id, lambda b: b[0]["setting_id"]), strict=True):
+    for part, key in (
+        ("problem", lambda batch: problem_id(batch[0]["config"]["problem"])),
+        ("solver", lambda batch: batch[0]["setting_id"]),
+    ):
         kept = []
         for group in _grouped(batches, key):
             chosen, state = _in_one_state(group, part)
@@ -40,8 +43,7 @@ def current_runs(found: list[Record], notes: list[str]) -> list[Record]:
     return runs
 
 
-def _problem_id(batch: Batch) -> str:
-    problem = batch[0]["config"]["problem"]
+def problem_id(problem: dict[str, Any]) -> str:
     return digest([problem.get(key) for key in OWN_PROBLEM] if "file" in problem else problem)
 
 

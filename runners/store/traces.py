@@ -1,4 +1,4 @@
-"""The files of a results folder. docs/traces.md describes the format."""
+"""The files of a results folder. docs/results.md describes the format."""
 
 import json
 import platform

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from runners.run import parts
 from runners.run.counter import Counted
 from runners.run.instance import Start
 from runners.run.solvers.library import minimize
-from runners.run.user_code import load_named
 
 
-def solve(counter: Counted, start: Start, rng: np.random.Generator, **options: Any) -> str:
-    # Only a part is text: FILE:NAME.
-    parts = {key: load_named(value) for key, value in options.items() if isinstance(value, str)}
-    return minimize(counter, start, rng, variant="paper", **options | parts)
+def solve(counter: Counted, start: Start, rng: np.random.Generator, **solver: Any) -> str:
+    keywords = solver | parts.for_one_run(solver)
+    keywords.pop("options", None)  # The parts have taken them.
+    return minimize(counter, start, rng, variant="paper", **keywords)

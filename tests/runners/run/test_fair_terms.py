@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 import conf
 from problems.base import Function
 from problems.constraints import violation
+from runners.config.plugins import PAPER_EXPERIMENTS
 from runners.run.counter import Counter, RunOver
 from runners.run.instance import Start
 from runners.run.units import in_awkward_units, in_box_units
@@ -67,8 +68,7 @@ def test_the_cost_comes_from_the_command_or_else_the_experiment(main, traces):
 
 def test_peers_meet_us_at_an_adjoints_cost_and_the_paper_keeps_its_count():
     for path in Path(conf.__file__).parent.glob("experiment/*.yaml"):
-        is_papers = path.stem in ("angles", "theorems", "benchmark", "siam", "readings")
-        wanted = None if is_papers or path.stem == "reliability" else "adjoint"
+        wanted = None if path.stem in (*PAPER_EXPERIMENTS, "reliability") else "adjoint"
         assert yaml.safe_load(path.read_text()).get("cost") == wanted, path.name
 
 

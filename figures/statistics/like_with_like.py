@@ -1,0 +1,129 @@
+"""Settings that differ in one key alone, each with its counterpart at the baseline's value."""
+
+import difflib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from figures.output.presentation import shown_name
+from figures.statistics.keys import Key, keys, short_text, sortable, sortable_value
+from figures.statistics.labels import problem_name, problem_title
+from figures.statistics.settings import PARTS, Config, Number, part_name, resolved, without
+from figures.statistics.sweeps import contexts_of, short, short_names
+
+IsDefault = Callable[[Config], bool]
+
+
+class NoComparison(ValueError):
+    """The runs do not allow it. The message names the cause."""
+
+
+def matched(
+    configs: dict[str, Config], key: str, is_default: IsDefault
+) -> tuple[pd.DataFrame, Key]:
+    """Return a row for each setting that has `key`, and the baseline among their `curve`s.
+
+    A row's `curve` is its value of the key, and its `task` is all its other settings.
+    """
+    spelled, contexts = contexts_of(list(configs.values()))
+    # The default k and its number are one setting.
+    contexts = [
+        c | {k: s[k] for k in s.keys() & {"solver.k"}}
+        for c, s in zip(contexts, spelled, strict=True)
+    ]
+    names = [config["solver"]["name"] for config in configs.values()]
+    values = names if key == "solver.name" else [each.get(key) for each in spelled]
+    table = pd.DataFrame({"setting_id": [*configs], "config": [*configs.values()]})
+    table["value"] = pd.Series(values, dtype=object)
+    table["context"] = list(map(_beside_the_key, contexts, configs.values(), [key] * len(table)))
+    table = table[_have(key, list(configs.values()))].reset_index(drop=True)
+
+    is_baseline = table["config"].map(is_default)
+    if is_baseline.all() or not is_baseline.any():
+        order = [_size(*pair, key) for pair in zip(table["value"], table["config"], strict=True)]
+        lowest = table["value"][order.index(min(order))]
+        is_baseline = pd.Series([value == lowest for value in table["value"]])
+    if is_baseline.all():
+        raise NoComparison(f"compare={key} needs two values of it, and the runs here have one")
+
+    own = _own_options(table, is_baseline, key)
+    contexts = [without(context, *own) for context in table["context"]]
+    levels = [_level(key, row, own) for row in table.itertuples()]
+    baseline = _baseline(key, [levels[i] for i in np.flatnonzero(is_baseline)])
+    levels = [baseline if flag else level for flag, level in zip(is_baseline, levels, strict=True)]
+    table["curve"] = keys(levels)
+    table["task"] = _tasks(table, contexts, is_baseline)
+    return table[["setting_id", "curve", "task"]], table["curve"][is_baseline].iloc[0]
+
+
+def _have(key: str, configs: list[Config]) -> list[bool]:
+    """A key that is not set is not stored, so a setting has it if any other of its kind does."""
+    kind = "solver.method" if key.startswith("solver.") else "problem.function"
+    settings = list(map(resolved, configs))
+    if not (kinds := {each[kind] for each in settings if key in each}):
+        close = difflib.get_close_matches(key, {name for each in settings for name in each}, 1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        raise NoComparison(f"compare={key}: no run here has set this key{hint}")
+    return [each[kind] in kinds for each in settings]
+
+
+def _beside_the_key(context: Config, config: Config, key: str) -> Config:
+    """The solver's name is no setting, and the default σ₀ only follows from the box."""
+    context = without(context, key)
+    if has_default_sigma0(config["problem"]):
+        context.pop("problem.sigma0", None)
+    return context | {"name": problem_name(config["problem"])}
+
+
+def has_default_sigma0(problem: Config) -> bool:
+    sigma0, box = problem.get("sigma0"), problem.get("box")
+    return sigma0 is None or (box is not None and sigma0 == np.ptp(box, axis=-1).max() / 2)
+
+
+def _size(value: Any, config: Config, key: str) -> tuple[Any, ...]:
+    """A count such as 2n sorts among plain counts by what it comes to."""
+    return sortable_value(resolved(config)[key] if isinstance(value, Number) else value)
+
+
+def _own_options(table: pd.DataFrame, is_baseline: pd.Series, key: str) -> set[str]:
+    """Return the options that come with another part, and that the baseline therefore lacks."""
+    if short(key) not in (*PARTS, "fun", "file"):
+        return set()
+    every, baselines = (set().union(*rows["context"]) for rows in (table, table[is_baseline]))
+    return {name for name in every - baselines if name.startswith("solver.options.")}
+
+
+def _level(key: str, row: Any, own: set[str]) -> Config:
+    options = {short(name): row.context[name] for name in sorted(own & row.context.keys())}
+    if key == "solver.name":
+        return {"name": row.value}
+    if short(key) in PARTS:
+        name = f"the paper's {short(key)}" if row.value is None else part_name(row.value)
+        return {"name": name, short(key): row.value} | options
+    return {"name": f"{short(key)}={short_text(row.value)}", short(key): row.value} | options
+
+
+def _baseline(key: str, levels: list[Config]) -> Config:
+    """A default may differ from problem to problem."""
+    is_one = len({sortable(level) for level in levels}) == 1
+    return levels[0] if is_one else {"name": f"the default {short(key)}"}
+
+
+def _tasks(table: pd.DataFrame, contexts: list[Config], is_baseline: pd.Series) -> list[Key]:
+    """Solvers' names count only where nothing else tells two of them apart."""
+    solvers = [config["solver"]["name"] for config in table["config"]]
+    alike = pd.Series(solvers).groupby([table["curve"], pd.Series(map(sortable, contexts))])
+    if alike.nunique().max() > 1:
+        contexts = [c | {"solver name": name} for c, name in zip(contexts, solvers, strict=True)]
+    # A setting is called after its problem, and after its baseline's solver if there are several.
+    solver_of = {sortable(contexts[i]): solvers[i] for i in np.flatnonzero(is_baseline)}
+    several = len(set(solver_of.values())) > 1
+    titles = [
+        problem_title(config["problem"])
+        + f", {shown_name(solver_of.get(sortable(c), s))}" * several
+        for c, config, s in zip(contexts, table["config"], solvers, strict=True)
+    ]
+    names = short_names(contexts)
+    return keys([{names[key]: v for key, v in c.items()} for c in contexts], titles=titles)
