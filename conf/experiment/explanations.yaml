@@ -12,9 +12,11 @@ grids:
       - nlqn
       - {use: nlqn, name: fine_scaling, shrink: 0.9090909090909091}  # 10/11, as for SIAM
       - {use: nlqn, name: low_threshold, tol: 1e-10}
-  # Without its slope, Salomon has no kink, but no trend either. So both start in the last basin.
+  # Without its slope, Salomon has no kink, but each ring around it is a minimum too.
+  # So bounds keep both functions to the last basin.
   - problems:
-      - {use: salomon, name: kink, gap: 1e-12, box: [-0.005, 0.005], sigma0: 0.002}
-      - {use: salomon, name: no_kink, gap: 1e-12, box: [-0.005, 0.005], sigma0: 0.002, slope: 0}
+      - {use: salomon, name: kink, gap: 1e-12, bounds: [-0.005, 0.005]}
+      - {use: salomon, name: no_kink, gap: 1e-12, bounds: [-0.005, 0.005], slope: 0}
     solvers: [nlqn]
+    seeds: [10, 11, 12, 13, 14, 15, 16, 17, 18, 19]
     budget: 20_000

@@ -18,22 +18,21 @@ STRONG, WEAK = 10, 0.2  # Ratios of signal to noise.
 
 
 def explanation_claims(runs: pd.DataFrame) -> Iterator[Claim]:
-    """`runs` are the labelled ones of the experiment `explanations`."""
+    """`runs` are all the labelled ones of the experiment `explanations`."""
     runs = runs.assign(gap=stats.final_gaps(runs))
-    gaps = runs.pivot(index="seed", columns=["problem", "solver"], values="gap").dropna()
-    if gaps.empty or len(gaps.columns) < 8:  # Some settings have not been run.
-        return
-    enters = gaps["levy"] < LAST_BASIN
+    gaps = runs.pivot(index="seed", columns=["problem", "solver"], values="gap")
+    enters = gaps["levy"].dropna() < LAST_BASIN
     is_needed = enters["nlqn"] & ~enters["unit_steps"] & ~enters["narrow_search"]
     yield Claim(
         SOURCE,
         "The non-local line search is what takes NLQN into Levy's last basin.",
         f"Share of starts that reach gap {LAST_BASIN} with it, and neither with the two unit steps "
         "alone nor with 42 points within 10% of them",
-        *(">", 0.5, stats.share(is_needed.to_numpy()), len(gaps)),
+        *(">", 0.5, stats.share(is_needed.to_numpy()), len(enters)),
     )
 
     def claim(statement: str, quantity: str, ratios: pd.Series) -> Claim:
+        ratios = ratios.dropna()
         medians = stats.bootstrap(stats.median, ratios.to_numpy(), rng=np.random.default_rng(0))
         rule = f"Median ratio of final gaps, {quantity}"
         return Claim(SOURCE, statement, rule, ">", TENFOLD, stats.interval(medians), len(ratios))
@@ -51,7 +50,7 @@ def explanation_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     )
     yield claim(
         "Salomon's slowdown comes from the kink at its minimum.",
-        "from within the last basin, with the kink over that without",
+        "within the last basin, with the kink over that without",
         gaps["kink", "nlqn"] / gaps["no_kink", "nlqn"],
     )
 
@@ -62,12 +61,8 @@ def races(runs: pd.DataFrame) -> pd.DataFrame:
     The winner is the first to cut the start's gap tenfold, which keeps the contest at about the
     start's distance. If neither does, it is the one that ends lower.
     """
-    ours, theirs = (
-        runs[runs["finished"] & (runs["solver"] == name)] for name in ("nlqn", "cma_es")
-    )
-    starts = ["task", "seed"]
-    ours = ours.merge(theirs[starts])
-    theirs = ours[starts].merge(theirs)
+    ours, theirs = (runs[runs["solver"] == name] for name in ("nlqn", "cma_es"))
+    theirs = ours[["task", "seed"]].merge(theirs)
     first_values = np.array([trace[0] for trace in ours["trace_f"]])  # NLQN begins at x₀.
     levels = first_values[:, None] / TENFOLD
     our_time, their_time = (stats.times_to(side, levels)[:, 0] for side in (ours, theirs))
@@ -106,8 +101,6 @@ def race_claims(table: pd.DataFrame) -> Iterator[Claim]:
             SOURCE, statement, quantity, ">", threshold, stats.interval(means), len(by_seed)
         )
 
-    if not (ratio.min() < WEAK and ratio.max() > STRONG):
-        return
     yield claim(
         "NLQN wins where the signal-to-noise ratio is high.",
         f"Share of starts from which it cuts the gap tenfold first, at ratios above {STRONG}",

@@ -1,5 +1,7 @@
 """The paper's three figures, and the map that tests its account of Rastrigin-cigar."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -121,7 +123,8 @@ def race_picture(races: pd.DataFrame) -> Picture:
     )
     figure = style.new_figure(3.2, [ours, theirs], note)
     axes = figure.subplots()
-    scale = LinearSegmentedColormap.from_list("", [theirs["color"], "#DDDDDD", ours["color"]])
+    ends: Any = [theirs["color"], "#DDDDDD", ours["color"]]
+    scale = LinearSegmentedColormap.from_list("", ends)
     shares = cells.assign(share=cells["wins"] / cells["starts"])
     shares = shares.pivot(index="amplitude", columns="U", values="share")
     axes.imshow(shares, cmap=scale, vmin=0, vmax=1, origin="lower", aspect="auto")

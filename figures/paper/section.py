@@ -48,14 +48,14 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         caption = "What two readings of the paper's text change."
         readings = labelled(experiments["readings"])
         section.tables.append(summary_table("paper_readings", caption, readings))
-    if "explanations" in experiments:
+    if _is_whole(experiments, "explanations"):
         caption = "Levy and Salomon, without the causes that the paper names."
         ablations = labelled(experiments["explanations"])
         section.tables.append(summary_table("paper_explanations", caption, ablations))
         found += explanation_claims(ablations)
-    if "signal_to_noise" in experiments:
+    if _is_whole(experiments, "signal_to_noise"):
         winners = races(labelled(experiments["signal_to_noise"]))
-        section.pictures += [paper_plots.race_picture(winners)] if len(winners) else []
+        section.pictures.append(paper_plots.race_picture(winners))
         found += race_claims(winners)
     if "theorems" in experiments:
         found += theorem_claims(experiments["theorems"])
@@ -71,3 +71,8 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
         parts = ("# Does the paper hold?", section.headline, CLAIMS_METHOD, tables.markdown(text))
         section.pages["claims.md"] = "\n\n".join(parts)
     return section
+
+
+def _is_whole(experiments: dict[str, pd.DataFrame], name: str) -> bool:
+    """Its claims pair runs, so they need all of them."""
+    return name in experiments and experiments[name].attrs["is_whole"]

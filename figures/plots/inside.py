@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from figures.output.tables import number
 from figures.plots import style
 from figures.plots.colours import SPARE_COLOURS, colour_map, ink, recoloured
 from figures.plots.problem import EVALUATIONS
@@ -47,7 +48,7 @@ def iterations_figure(rows: pd.DataFrame, gap_title: str) -> Figure:
     gap.plot(evals, rows["gap"], color=ink(), drawstyle="steps-post")
     _log_axis(gap, rows["gap"], gap_title)
     sigma.plot(evals, rows["sigma"], color=ink(), linewidth=0.8)
-    _log_axis(sigma, rows["sigma"], r"$\sigma_t$ (line), $\|x_{t+1} - x_t\|$ (dots)")
+    _log_axis(sigma, pd.concat([rows["sigma"], rows["step"]]), r"$\sigma_t$ (line), step (dots)")
     for place, (name, look) in enumerate(looks.items()):
         own = rows[rows["direction"] == name]
         moved = own[own["step"] > 0]
@@ -68,9 +69,7 @@ def iterations_figure(rows: pd.DataFrame, gap_title: str) -> Figure:
         distance.plot(evals, rows["distance"], color=ink(), drawstyle="steps-post")
         _log_axis(distance, rows["distance"], r"Distance $\|x_t - x^*\|$")
         angle.axhline(90, color=ink(), linewidth=0.6)
-        angle.set(
-            ylim=(-5, 185), yticks=range(0, 181, 45), ylabel="Angle to $x^* - x_t$ in degrees"
-        )
+        angle.set(ylim=(-5, 185), yticks=range(0, 181, 45), ylabel="Angle to $x^* - x_t$ (°)")
     for axes in () if "distance" in rows else (distance, angle):
         axes.set_yticks([])
         axes.text(0.5, 0.5, "This needs problem.minimizer", transform=axes.transAxes, ha="center")
@@ -103,7 +102,7 @@ def descents_figure(rows: pd.DataFrame, points: pd.DataFrame, gap_title: str) ->
 
 def plane_figure(points: pd.DataFrame, landscapes: list[tuple], minimizer: Any) -> Figure:
     """The whole path, and a closer view of its end."""
-    layers, legend = _path_layers(points) if "kind" in points else _descent_layers(points)
+    layers, legend = _descent_layers(points) if "move" in points else _path_layers(points)
     star = {"label": "$x^*$", "marker": "*", "ms": 11, "mfc": "white", "mec": "black", "ls": ""}
     if minimizer is not None:
         layers.append((minimizer, star))
@@ -125,7 +124,7 @@ def plane_figure(points: pd.DataFrame, landscapes: list[tuple], minimizer: Any) 
 
 
 def _path_layers(points: pd.DataFrame) -> tuple[list[tuple], list[dict[str, Any]]]:
-    path, samples = (points[points["kind"] == kind] for kind in ("iterate", "sample"))
+    path, samples = points[points["is_on_path"]], points[~points["is_on_path"]]
     looks = recoloured(
         {
             "samples": {"label": r"samples $x_t + \sigma_t z_j$", "color": "#0072B2"} | DOTS,
@@ -141,8 +140,7 @@ def _path_layers(points: pd.DataFrame) -> tuple[list[tuple], list[dict[str, Any]
 def _descent_layers(points: pd.DataFrame) -> tuple[list[tuple], list[dict[str, Any]]]:
     looks, layers = _move_styles(points), []
     samples = _thinned(points[points["descent"] == 0])
-    # A descent's path leaves out the trial points that it has rejected.
-    accepted = points[points["f"] == points.groupby("descent")["f"].cummin()]
+    accepted = points[points["is_on_path"]]
     for move, look in looks.items():
         own = samples.loc[samples["move"] == move, ["x1", "x2"]]
         layers.append((own.to_numpy().T, look | DOTS))
@@ -173,6 +171,9 @@ def _thinned(samples: pd.DataFrame) -> pd.DataFrame:
 
 def _log_axis(axes: Axes, values: pd.Series, title: str) -> None:
     axes.set_ylabel(title)
-    if (np.isfinite(values) & (values > 0)).any():
+    if len(shown := values[np.isfinite(values) & (values > 0)]):
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(NullLocator())
+        if shown.max() < 100 * shown.min():  # Powers of ten would be too few to read a value by.
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter(lambda value, _: number(value))

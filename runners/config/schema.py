@@ -64,7 +64,7 @@ LINE_SEARCH = {"step_factor": float, "steps": int, "keep_current": bool}
 SCALING = {"shrink": float, "tol": float}
 # The keys of each method, with their types.
 METHODS: dict[str, dict[str, Any]] = {
-    "paper": {"k": int | None, "trust_region": bool} | LINE_SEARCH | SCALING | PARTS,
+    "paper": {"k": int | None} | SCALING | LINE_SEARCH | {"trust_region": bool} | PARTS,
     "adaptive": {"k": int | None, "without": list[str]},
     "fit": {},
     "least_squares": LOCAL_FIT,

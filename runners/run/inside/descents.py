@@ -23,7 +23,7 @@ class Descents(Observer):
         """`unit` turns a value that the search sees into the problem's own."""
         self._counter, self._unit, self._move = counter, unit, BETWEEN_TURNS
         self._descent: dict[str, Any] | None = None  # The row of the one under way.
-        self._best_before = math.inf
+        self._best_before = self._lowest = math.inf  # Of the run before that descent, and of it.
         self.rows: list[dict[str, Any]] = []
         self.points: list[dict[str, Any]] = []  # Each value, with its descent's number or else 0.
         function = counter.function
@@ -45,12 +45,10 @@ class Descents(Observer):
 
     def descent_begins(self, value: float) -> None:
         self._descent = {"move": self._move, "start_evals": self._evals()}
-        self._descent["start_f"], self._best_before = value * self._unit, self._counter.best_f
-        if self.points and self._move != "first_descent":
-            # Its start is one of the turn's samples, or for a refinement the end of a descent.
+        self._best_before, self._lowest = self._counter.best_f, math.inf
+        if math.isfinite(value):  # Then its start has been evaluated, mostly just now.
             starts = (p for p in reversed(self.points) if math.isclose(p["f"], value * self._unit))
-            if not math.isnan(value) and (start := next(starts, None)):
-                self._add(start | {"evals": self._evals()})
+            self._add(next(starts, {"f": value * self._unit}) | {"evals": self._evals()})
 
     def descent_ends(self, value: float) -> None:
         assert self._descent is not None
@@ -61,8 +59,7 @@ class Descents(Observer):
         """The run may end within a descent, or at a move's sample that solves the problem."""
         best, last = self._counter.best_f, {"evals": self._evals(), "move": self._move}
         if self._descent:
-            own = [p["f"] for p in self.points if p["descent"] == len(self.rows) + 1]
-            lowest = best if best < self._best_before else np.fmin.reduce([*own, math.nan])
+            lowest = best if best < self._best_before else self._lowest
             self.rows.append(last | {"f": lowest} | self._descent)
         elif self._counter.stop == "target":
             self.rows.append(last | {"f": best})
@@ -78,7 +75,12 @@ class Descents(Observer):
             self._add({"evals": evals, "f": value} | place)
 
     def _add(self, point: dict[str, Any]) -> None:
+        """A descent's path leaves out the trial points that were no lower."""
         descent = len(self.rows) + 1 if self._descent else 0
-        self.points.append(point | {"move": self._move, "descent": descent})
-        if self._descent and math.isnan(self._descent["start_f"]):
-            self._descent["start_f"] = point["f"]
+        is_on_path = descent > 0 and point["f"] < self._lowest
+        self.points.append(
+            point | {"move": self._move, "descent": descent, "is_on_path": is_on_path}
+        )
+        if self._descent and is_on_path:
+            self._descent.setdefault("start_f", point["f"])
+            self._lowest = point["f"]

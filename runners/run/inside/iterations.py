@@ -25,8 +25,8 @@ class Iterations(Observer):
     def sampled(self, sample: Sample) -> None:
         self._sample, self._best_before = sample, self._counter.best_f
         if not self.rows:
-            self._note_points("iterate", sample.space.to_user(sample.x))
-        self._note_points("sample", sample.space.to_user(sample.points))
+            self._note_points(sample.space.to_user(sample.x), is_on_path=True)
+        self._note_points(sample.space.to_user(sample.points), is_on_path=False)
 
     def stepped(self, x: Array, value: float) -> None:
         assert self._sample is not None
@@ -46,7 +46,7 @@ class Iterations(Observer):
             if sample.model and sample.newton is not None:
                 row["angle_newton"] = angle(sample.newton, way)
                 row["angle_slope"] = angle(-sample.model[1], way)
-        self._note_points("iterate", sample.space.to_user(x))
+        self._note_points(sample.space.to_user(x), is_on_path=True)
         self.rows.append(row)
 
     def conclude(self) -> None:
@@ -68,9 +68,10 @@ class Iterations(Observer):
             misses = np.abs(tried - x).max(axis=1).reshape(2, -1).min(axis=1)
         return "newton" if misses[0] <= misses[1] else "slope"
 
-    def _note_points(self, kind: str, points: Array) -> None:
+    def _note_points(self, points: Array, is_on_path: bool) -> None:
         if points.shape[-1] == 2:
-            self.points += [{"kind": kind, "x1": a, "x2": b} for a, b in np.atleast_2d(points)]
+            known = {"iteration": len(self.rows) + 1, "is_on_path": is_on_path}
+            self.points += [known | {"x1": a, "x2": b} for a, b in np.atleast_2d(points)]
 
 
 def _residual(sample: Sample) -> float:

@@ -44,8 +44,9 @@ def replay(run: Run) -> dict[str, Any]:
         observer.conclude()
         rows, points = pd.DataFrame(observer.rows), pd.DataFrame(observer.points)
         if "x1" in points and counter.best_x is not None:
-            is_path = points["kind"] == "iterate" if "kind" in points else points["descent"] > 0
-            path = np.vstack([points.loc[is_path, ["x1", "x2"]], counter.best_x])
+            path = np.vstack(
+                [points.loc[points["is_on_path"], ["x1", "x2"]].dropna(), counter.best_x]
+            )
             with isolated(config, {}):
                 seen["landscapes"] = landscapes(config, run.seed, path, counter.best_x)
     rows.insert(0, "iteration", np.arange(1, len(rows) + 1))
