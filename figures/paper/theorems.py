@@ -10,8 +10,8 @@ from figures.statistics.keys import keys, ranks
 from figures.statistics.settings import without
 
 MEASURES = {
-    "fit_error": "Relative error of the fitted Hessian",
-    "rival_loss": "Loss of a wrong Hessian / true loss",
+    "fit_error": "Relative error of the Hessian",
+    "rival_loss": "Wrong / true Hessian's loss",
     "residual_share": "Residual / bound",
 }
 THRESHOLDS = {"rival_loss": 1, "residual_share": 1}  # The theorems say: above, and below.
@@ -19,7 +19,7 @@ THRESHOLDS = {"rival_loss": 1, "residual_share": 1}  # The theorems say: above, 
 
 def theorem_results(studies: list[pd.DataFrame], name: str) -> tuple[Picture, Table]:
     configs = [without(study.attrs["config"], "kind", "sigmas") for study in studies]
-    curves = keys([{"name": "theorems"} | config for config in configs], ["dim"])
+    curves = keys([{"name": "Rastrigin model"} | config for config in configs], ["dim"])
     samples = pd.concat(s.assign(setting=c) for s, c in zip(studies, curves, strict=True))
     samples["rival_loss"] = 1 + samples["rival_excess"] / samples["residual"]
     samples["residual_share"] = samples["residual"] / samples["bound"]

@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import matplotlib as mpl
@@ -10,7 +11,7 @@ import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
 
 from figures.output import presentation
-from figures.plots.style import Styles, label
+from figures.plots.style import LONGEST_LINE, Styles, label
 from figures.statistics.keys import Key, sortable
 from figures.statistics.settings import Number
 
@@ -37,7 +38,7 @@ SOLVERS = {
     "least_squares": ("least_squares", "#0077BB", "H"),
     "differential_evolution": ("differential_evolution", "#228833", "d"),
 }
-SPARE_COLOURS = ("#E69F00", "#AA4499", "#6699CC", "#663333", "#BBCC33", "#EE8866")
+SPARE_COLOURS = ("#E69F00", "#AA4499", "#88AA22", "#884422", "#EE6677", "#9977EE")
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "osD^vP"
 LEAST_CONTRAST = 0.3  # In brightness, between a swept curve and the background.
@@ -69,9 +70,10 @@ def recoloured(looks: Styles) -> Styles:
     }
 
 
-def solver_label(curve: Key) -> str:
+def solver_label(curve: Key, width: int = LONGEST_LINE) -> str:
     name = curve.settings["name"]
-    return label(curve, SOLVERS[name][0] if name in SOLVERS and curve.title == name else None)
+    title = SOLVERS[name][0] if name in SOLVERS and curve.title == name else curve.title
+    return label(replace(curve, title=title), width)
 
 
 def curve_styles(curves: Iterable[Key], with_dashes: bool = True) -> Styles:
@@ -130,12 +132,12 @@ def _swept_levels(solver_of: dict[Key, str], with_dashes: bool) -> dict[Key, tup
 
 def _tints(colour: Any, count: int) -> list[tuple[float, ...]]:
     """Return shades of one colour, from near the text's to near the background's."""
-    own, background = np.array(to_rgb(colour)), np.array(to_rgb(mpl.rcParams["axes.facecolor"]))
-    scale = LinearSegmentedColormap.from_list(
-        "",
-        [(own + to_rgb(ink())) / 2, *[own] * (tuple(own) != to_rgb(ink())), (own + background) / 2],
+    own, text, background = np.array(
+        [*map(to_rgb, (colour, ink(), mpl.rcParams["axes.facecolor"]))]
     )
-    return list(map(tuple, scale(np.linspace(0, 1, count))))
+    darkest, lightest = own + 0.3 * (text - own), own + 0.5 * (background - own)
+    stops = [darkest, lightest] if (own == text).all() else [darkest, own, lightest]
+    return list(map(tuple, LinearSegmentedColormap.from_list("", stops)(np.linspace(0, 1, count))))
 
 
 def _visible_shades(count: int) -> list[tuple[float, ...]]:

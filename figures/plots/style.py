@@ -71,13 +71,13 @@ def plain(label: object, width: int = LONGEST_LINE) -> str:
     return textwrap.fill(str(label), width).replace("$", r"\$")
 
 
-def label(key: Key, title: str | None = None) -> str:
-    """Return a key's label with the paper's symbols, under another title if one is given."""
-    details = key.details.replace(" options.", " ").replace("$", r"\$")
-    details = textwrap.fill(details, LONGEST_LINE)
+def label(key: Key, width: int = LONGEST_LINE) -> str:
+    """Return a key's label with the paper's symbols for its settings."""
+    text = plain(key.title + key.details.replace(" options.", " "), width)
+    title, details = text[: len(key.title)], text[len(key.title) :]
     for name in IN_LABELS.keys() & {"n", *key.shown}:
-        details = details.replace(f" {name}=", f" {IN_LABELS[name]}=")
-    return plain(key.title if title is None else title) + details
+        details = re.sub(rf"(?<=\s){name}=", IN_LABELS[name].replace("\\", r"\\") + "=", details)
+    return title + details
 
 
 def axis_title(key: str) -> str:

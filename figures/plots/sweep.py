@@ -16,7 +16,7 @@ from figures.output.presentation import shown_name
 from figures.output.section import Picture, file_name
 from figures.output.tables import number
 from figures.plots import style
-from figures.plots.colours import brightness, colour_map, curve_styles, ink
+from figures.plots.colours import brightness, colour_map, curve_styles, ink, solver_label
 from figures.statistics.keys import Key
 from figures.statistics.ranking import best_row
 from figures.statistics.settings import Number
@@ -113,7 +113,7 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[Key, pd.DataFrame]
     for row, (title, part) in zip(grid, drawn, strict=True):
         for axes, (measure, label) in zip(row, MEASURES.items(), strict=True):
             _draw_plane(axes, part, measure, cells[measure].to_numpy(), sweep.has_best)
-            heading = f"{style.plain(title, 30)}\n" * (len(planes) > 1) + _label(label, cells)
+            heading = f"{solver_label(title, 30)}\n" * (len(planes) > 1) + _label(label, cells)
             axes.set(title=heading, xlabel=style.axis_title(sweep.key))
         row[0].set_ylabel(style.axis_title(other))
     shown = sweep.runs[sweep.runs["task"].isin(cells["line"])]

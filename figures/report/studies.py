@@ -23,10 +23,6 @@ def own_studies(own: list[pd.DataFrame], papers: list[pd.DataFrame]) -> Section:
     """The paper's settings stand beside the user's, but get no second picture by themselves."""
     configs = [study.attrs["config"] for study in papers]
     own, section = [study for study in own if study.attrs["config"] not in configs], Section()
-    if of_kind(own, "theorems"):
-        picture, table = theorem_results(of_kind([*papers, *own], "theorems"), "theorems")
-        section.pictures.append(picture)
-        section.tables.append(table)
     if mine := of_kind(own, "angles"):
         # Up to version 0.1.0, the paper's study did not record its problem and solver.
         studies = [*mine, *(s for s in of_kind(papers, "angles") if "problem" in s.attrs["config"])]
@@ -37,6 +33,10 @@ def own_studies(own: list[pd.DataFrame], papers: list[pd.DataFrame]) -> Section:
         section.tables.append(_by_scales(settings, draws))
         section.headline = "The first experiment, with your settings."
         section.verdicts = _overview(draws)
+    if of_kind(own, "theorems"):
+        picture, table = theorem_results(of_kind([*papers, *own], "theorems"), "theorems")
+        section.pictures.append(picture)
+        section.tables.append(table)
     return section
 
 

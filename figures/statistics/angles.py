@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from figures.statistics import measures as stats
-from figures.statistics.labels import keyed, ordered
+from figures.statistics.labels import keyed, ordered, variants_last
 from figures.statistics.paired import mean_with_interval
 from figures.statistics.settings import Config
 
@@ -32,7 +32,8 @@ def as_setting(study: Config) -> Config:
 def labelled_draws(studies: list[pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a row for each study, with its keys, and a row for each draw."""
     configs = {str(i): as_setting(study.attrs["config"]) for i, study in enumerate(studies)}
-    settings = ordered(keyed(configs), "task", "curve")
+    settings = keyed(configs).sort_values(["task", "curve"])
+    settings = ordered(variants_last(settings), "task", "curve")
     frames = []
     for row in settings.itertuples():
         study = studies[int(row.setting_id)]

@@ -50,7 +50,7 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     times = times_to(runs, (runs["minimum"] + runs["tolerance"]).to_numpy()[:, None])[:, 0]
     runs["solved_at"] = np.where(runs["finished"], times, np.inf)
     runs["solved"] = np.isfinite(runs["solved_at"])
-    return ordered(runs, "task", "curve")
+    return ordered(variants_last(runs), "task", "curve")
 
 
 def keyed(configs: dict[str, Config]) -> pd.DataFrame:
@@ -67,6 +67,13 @@ def keyed(configs: dict[str, Config]) -> pd.DataFrame:
     table["budget"] = [config["budget"] for config in configs.values()]
     table["curve"] = pd.concat(_curves(part) for _, part in table.groupby("family", sort=False))
     return table
+
+
+def variants_last(rows: pd.DataFrame) -> pd.DataFrame:
+    """Put the solvers with a user's parts after the others, in the order of their names."""
+    solvers = (config["solver"] for config in rows["config"])
+    names = [solver["name"] if solver.keys() & PARTS else "" for solver in solvers]
+    return rows.iloc[np.argsort(names, kind="stable")]
 
 
 def ordered(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:

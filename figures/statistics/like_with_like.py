@@ -27,7 +27,9 @@ def matched(
 
     A row's `curve` is its value of the key, and its `task` is all its other settings.
     """
-    spelled, contexts = contexts_of(list(configs.values()))
+    # Under one name, equal counts are spelled alike, even if a variant has run fewer dimensions.
+    unnamed = [c | {"solver": c["solver"] | {"name": ""}} for c in configs.values()]
+    spelled, contexts = contexts_of(unnamed)
     # The default k and its number are one setting.
     contexts = [
         c | {k: s[k] for k in s.keys() & {"solver.k"}}

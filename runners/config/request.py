@@ -98,7 +98,8 @@ def request_of(composer: Composer, overrides: list[str]) -> Request:
 
 def request_beside(composer: Composer, job: Job) -> Request:
     """The request of a command that runs `job`. By default, it writes into that job's folder."""
-    own = [text for text in job.overrides if group_of(text) not in ("problem", "solver")]
+    of_cells = ("problem", "solver", "experiment.")
+    own = [text for text in job.overrides if not key_of(text).startswith(of_cells)]
     request = request_of(composer, own)
     return replace(request, out=job.results) if request.out == request.folders[0] else request
 

@@ -83,7 +83,7 @@ def test_publish_packs_the_papers_runs_and_nothing_else(command, main, monkeypat
     kept.write_text("as it was")
     assert "stay as they were" in main("publish")
     packed = pd.read_parquet(command.results / "published/traces")
-    assert (packed["run_id"].nunique(), kept.read_text()) == (18, "as it was")
+    assert (packed["run_id"].nunique(), kept.read_text()) == (57, "as it was")
     main("report", "results=results/published", "out=again")
     assert (command.folder / "again" / CLAIMS).read_text() == (command.results / CLAIMS).read_text()
     assert pd.read_csv(command.folder / "again/tables/runs.csv")["seconds"].notna().all()

@@ -99,7 +99,7 @@ def test_a_part_of_the_users_own_changes_the_run_and_an_edit_renews_it(
     main, traces, user_file, part
 ):
     sweep = ("run", "-m", *TINY, "budget=600", f"solver.{part.replace('=', '=null,')}")
-    assert f"nlqn {part}" in main(*sweep)
+    assert f" {part.partition(':')[2]} " in main(*sweep)
     ends = traces(ends=True).query("seed == 0")
     assert ends["best_f"].nunique() == 2
     user_file.write_text(user_file.read_text() + "# An edit")
