@@ -6,10 +6,12 @@ import unicodedata
 LINE_WIDTH = 345.0  # Points, in `article` at 10 pt. Its other sizes have wider lines.
 COLUMN_GAP = 6.0  # Points.
 # For each size in points, how much wider than at 10 pt Computer Modern's letters are drawn.
-SIZES = {9: 1.03, 8: 1.07, 7: 1.15, 6: 1.23, 5: 1.37}
+SIZES = {9: 1.03, 8: 1.07, 7: 1.16}
 WRAP_FROM = 8  # At this size, wrapping is preferred to a smaller font.
-LONGEST_WORD = 12  # Characters. A longer word of text may be broken.
-ROWS_ON_A_PAGE = 50  # Lines of text. A longer table is cut into several, so that pages can break.
+LONGEST_WORD = 14  # Characters. A longer word of text may be broken.
+WITHIN_A_WORD = r"\penalty500{}"
+PAGE_HEIGHT = 500.0  # Points. A longer table is cut into several, so that pages can break.
+LEADING = 1.25  # The distance between lines, in font sizes.
 # Upper bounds on the characters' widths, in ems.
 WIDTHS = {"ijl.,:;'![]| ": 0.3, "ftr()I-": 0.42, "_/0123456789": 0.51, "mwMW%@…—": 1.05}
 LOWER_CASE, ANY_OTHER, BOLD = 0.56, 0.8, 1.16
@@ -28,67 +30,87 @@ for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦ�
 NUMBER = re.compile(r"(?<![\w.=])(-?(?:inf|\d(?:[\d,]*\d)?(?:\.\d+)?(?:e-?\d+)?(?:/\d+)?))(?!\w)")
 
 Place = tuple[int, int]  # A cell's row, with the header as row 0, and its column.
+Cell = list[tuple[str, float]]  # The pieces between which a line may break, with widths in ems.
+Column = list[Cell]
 
 
 def typeset(cells: list[list[str]], is_name: list[bool], best: set[Place]) -> str:
     """Numbers become mathematics, except in the columns of names. The `best` cells are bold."""
-    words = [
-        [_words(text, row == 0 or is_name[i], (row, i) in best) for i, text in enumerate(texts)]
-        for row, texts in enumerate(cells)
+    columns = [
+        [_words(text, row == 0 or is_name[i], (row, i) in best) for row, text in enumerate(column)]
+        for i, column in enumerate(zip(*cells, strict=True))
     ]
-    columns = list(zip(*words, strict=True))
-    natural = [max(sum(width for _, width in cell) for cell in column) for column in columns]
-    least = [max((w for cell in column for _, w in cell), default=0) for column in columns]
-    size, widths = _layout(natural, least)
-    wraps = [width < own for width, own in zip(widths, natural, strict=True)]
+    names = 2 if is_name[1:2] == [True] else 1
+    return "\\medskip\n".join(_side_by_side(columns[:names], columns[names:]))
 
+
+def _side_by_side(names: list[Column], others: list[Column]) -> list[str]:
+    """Return one table or, if no font is small enough, several that each repeat the names."""
+    size, widths = _layout(names + others)
+    if sum(widths) <= _room(size, len(widths)) or len(others) < 2:
+        return [_tabular(names + others, size, widths)]
+    half = len(others) // 2
+    return _side_by_side(names, others[:half]) + _side_by_side(names, others[half:])
+
+
+def _tabular(columns: list[Column], size: int, widths: list[float]) -> str:
+    wraps = [width < _unwrapped(column) for width, column in zip(widths, columns, strict=True)]
     points = [width * size * SIZES[size] for width in widths]
     kinds = "".join(f"p{{{w:.1f}pt}}" if p else "l" for w, p in zip(points, wraps, strict=True))
-    lines, heights = [], []
-    for row in words:
-        texts = (
-            r"\raggedright " * p + _joined(cell, p) for cell, p in zip(row, wraps, strict=True)
-        )
-        lines.append(" & ".join(texts) + (r" \tabularnewline" if wraps[-1] else r" \\"))
-        heights.append(max(map(_line_count, row, widths)))
-    opening = [rf"\noindent\begin{{tabular}}{{@{{}}{kinds}@{{}}}}", r"\hline", lines[0], r"\hline"]
-    closing, body, height = [r"\hline", r"\end{tabular}\par"], list[str](), heights[0]
-    for line, own in zip(lines[1:], heights[1:], strict=True):
-        if (height := height + own) > ROWS_ON_A_PAGE * 8 / size:
-            body, height = [*body, *closing, r"\medskip", *opening], heights[0] + own
+    # In the last column, \raggedright takes the meaning of \\ for itself.
+    ending, rows = r" \tabularnewline" if wraps[-1] else r" \\", list(zip(*columns, strict=True))
+    header, *lines = [" & ".join(map(_source, row, wraps)) + ending for row in rows]
+    header_height, *heights = [max(map(_line_count, row, widths)) for row in rows]
+
+    opening = [rf"\noindent\begin{{tabular}}{{@{{}}{kinds}@{{}}}}", r"\hline", header, r"\hline"]
+    closing, body, height = [r"\hline", r"\end{tabular}\par"], list[str](), header_height
+    for line, own in zip(lines, heights, strict=True):
+        if (height := height + own) * size * LEADING > PAGE_HEIGHT:
+            body, height = [*body, *closing, r"\medskip", *opening], header_height + own
         body.append(line)
-    setup = rf"{{\fontsize{{{size}}}{{{1.25 * size:g}}}\selectfont"
-    setup += rf"\setlength{{\tabcolsep}}{{{COLUMN_GAP / 2:g}pt}}"
+    setup = rf"{{\fontsize{{{size}}}{{{LEADING * size:g}}}\selectfont"
+    setup += rf"\setlength{{\tabcolsep}}{{{COLUMN_GAP / 2:g}pt}}%"
     return "\n".join([setup, *opening, *body, *closing, "}", ""])
 
 
-def _layout(natural: list[float], least: list[float]) -> tuple[int, list[float]]:
+def _layout(columns: list[Column]) -> tuple[int, list[float]]:
     """Return the largest font in which the columns fit, and their widths in ems."""
-    for size, stretch in SIZES.items():
-        room = (LINE_WIDTH - COLUMN_GAP * (len(natural) - 1)) / (size * stretch)
-        if sum(natural) <= room:
+    natural = list(map(_unwrapped, columns))
+    least = [max((width for cell in column for _, width in cell), default=0) for column in columns]
+    for size in SIZES:
+        if sum(natural) <= (room := _room(size, len(columns))):
             return size, natural
         if size <= WRAP_FROM and sum(least) <= room:
             break
-    # Each column gets room for its longest word, and the same cap on its width beyond that.
+
+    def capped(cap: float) -> list[float]:
+        return [max(word, min(whole, cap)) for whole, word in zip(natural, least, strict=True)]
+
+    # Each column has room for its longest word. Bisection finds one cap for what goes beyond that.
     low, high = 0.0, max(natural)
-    for _ in range(30):
-        cap = (low + high) / 2
-        widths = [max(word, min(whole, cap)) for whole, word in zip(natural, least, strict=True)]
-        low, high = (cap, high) if sum(widths) <= room else (low, cap)
-    return size, [max(word, min(whole, low)) for whole, word in zip(natural, least, strict=True)]
+    while high - low > 0.01:
+        middle = (low + high) / 2
+        low, high = (middle, high) if sum(capped(middle)) <= room else (low, middle)
+    return size, capped(low)
 
 
-def _words(text: str, is_text: bool, is_best: bool) -> list[tuple[str, float]]:
-    """Return the pieces between which a line may break, as LaTeX and with their widths in ems."""
-    pieces: list[tuple[str, float]] = []
+def _room(size: int, columns: int) -> float:
+    return (LINE_WIDTH - COLUMN_GAP * (columns - 1)) / (size * SIZES[size])
+
+
+def _unwrapped(column: Column) -> float:
+    return max(sum(width for _, width in cell) for cell in column)
+
+
+def _words(text: str, is_text: bool, is_best: bool) -> Cell:
+    pieces: Cell = []
     # An interval stays on one line.
     for word in re.findall(r"\S+ ?" if is_text else r"\[\S+, \S+\] ?|\S+ ?", text):
         if not is_text and NUMBER.search(word):
             pieces.append(_with_mathematics(word, is_best and not pieces))
             continue
         is_long = len(word.strip()) > LONGEST_WORD
-        for piece in re.findall(r".{1,11}[_=/:+]|.{1,8} ?", word) if is_long else [word]:
+        for piece in re.findall(r".{1,11}[_=/:+] ?|.{1,10} ?", word) if is_long else [word]:
             pieces.append((_escaped(piece), _width(piece)))
     return pieces
 
@@ -121,12 +143,15 @@ def _width(text: str) -> float:
     return sum(map(of, text))
 
 
-def _joined(cell: list[tuple[str, float]], wraps: bool) -> str:
-    pieces = [piece + r"\allowbreak{}" * (wraps and piece[-1] != " ") for piece, _ in cell[:-1]]
-    return "".join([*pieces, *(piece for piece, _ in cell[-1:])])
+def _source(cell: Cell, wraps: bool) -> str:
+    """The penalty lets a line break within a word, where nothing else will do."""
+    if not wraps:
+        return "".join(piece for piece, _ in cell)
+    text = "".join(piece if piece[-1] == " " else piece + WITHIN_A_WORD for piece, _ in cell)
+    return r"\raggedright " + text.removesuffix(WITHIN_A_WORD)
 
 
-def _line_count(cell: list[tuple[str, float]], room: float) -> int:
+def _line_count(cell: Cell, room: float) -> int:
     count, used = 1, 0.0
     for _, width in cell:
         count, used = (count + 1, width) if used + width > room + 1e-9 else (count, used + width)

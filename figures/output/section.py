@@ -41,6 +41,15 @@ class Picture:
         png = self.png
         return png if format == "png" else self._saved(format)
 
+    def with_palette(self) -> bytes:
+        """Return the PNG in 256 colours."""
+        from PIL import Image
+
+        image, file = Image.open(io.BytesIO(self.png)).convert("RGB"), io.BytesIO()
+        image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        image.save(file, "png", optimize=True)
+        return file.getvalue()
+
     def _saved(self, format: str) -> bytes:
         file = io.BytesIO()
         with warnings.catch_warnings():

@@ -66,6 +66,7 @@ def benchmark_picture(runs: pd.DataFrame) -> Picture:
 
 def siam_picture(runs: pd.DataFrame) -> Picture:
     """One solver is drawn with each of its runs, and several with their quartiles."""
+    runs = across_problems(runs)
     styles = {curve: style.line(look) for curve, look in curve_styles(runs["curve"]).items()}
     legend, budget = list(styles.values()), runs["budget"].max()
     one_run = {"color": legend[0]["color"], "alpha": 0.25, "linewidth": 0.5, "label": "one run"}

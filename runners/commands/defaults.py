@@ -41,6 +41,8 @@ def default_test(composer: Composer, key: str) -> IsDefault:
             + choice("solver", solver["name"], CONFIGS.get(solver["method"], solver["method"]))
         )
         given = OmegaConf.select(composed, "problem.budget" if key == "budget" else key)
+        if key == "problem.box":
+            given = given or problem["bounds"] or composed.problem.default_box
         if key == "solver.k" and given is None and "draws" in solver:  # A setting of the angles.
             given = composer.compose(["experiment=angles"]).experiment.k
         return values.for_dimension(values.plain(given), problem["dim"])

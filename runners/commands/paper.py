@@ -75,7 +75,7 @@ def publish(composer: Composer) -> list[str]:
         compared = comparison.complete(frames)
         files = dict(published.stored_files(store, ours))
         for section in (paper(ours), comparison.comparison(compared)):
-            files |= {name: data for name, data in section.files() if not name.endswith(".tex")}
+            files |= _for_git(section)
             notes += left_out.notes(section.left_out)
     folder = request.out / published.NAME
     files[published.VERSIONS] = published.versions(folder, ours | compared)
@@ -86,6 +86,12 @@ def publish(composer: Composer) -> list[str]:
     size = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
     print(f"Wrote {folder}, which holds {size / 1e6:.1f} MB.")
     return []
+
+
+def _for_git(section: Section) -> dict[str, bytes]:
+    """LaTeX can be made again, and a PNG with a palette takes a third of the room."""
+    files = {name: data for name, data in section.files() if not name.endswith(".tex")}
+    return files | {f"figures/{each.name}.png": each.with_palette() for each in section.pictures}
 
 
 def _changes_the_paper(override: str) -> bool:

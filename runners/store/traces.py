@@ -122,7 +122,8 @@ def packed(tables: Iterable[pa.Table], times: dict[str, dict[str, float]]) -> by
         table.replace_schema_metadata({"runs": json.dumps(times)}),
         compression_level=19,
         use_dictionary=False,  # Counts rise in small steps, and no value comes twice.
-        column_encoding=dict.fromkeys(("evals", "nfev", "njev"), "DELTA_BINARY_PACKED"),
+        column_encoding=dict.fromkeys(("evals", "nfev", "njev"), "DELTA_BINARY_PACKED")
+        | {"best_f": "BYTE_STREAM_SPLIT"},
     )
 
 

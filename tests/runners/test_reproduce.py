@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
+from figures.output.section import Picture
 from runners.commands import paper
 
 PUBLISHED, CLAIMS = Path(__file__).parents[2] / "results/published", "tables/paper_claims.csv"
@@ -73,6 +74,7 @@ def test_with_no_runs_the_published_traces_give_the_published_claims(command, ma
 
 
 def test_publish_packs_the_papers_runs_and_nothing_else(command, main, monkeypatch):
+    monkeypatch.setattr(Picture, "with_palette", lambda _: b"")  # Pictures are not rendered here.
     plan = paper._plan
     small = ["seeds=1", "budget=100", "jobs=1", "experiment.draws=3", "experiment.models=2"]
     monkeypatch.setattr(paper, "_plan", lambda composer, given: plan(composer, [*given, *small]))
