@@ -1,4 +1,4 @@
-"""The library with other tuned numbers, as custom solvers. docs/breadth.md has the command."""
+"""The library with other tuned numbers, as custom solvers. docs/architecture.md has the command."""
 
 import importlib
 from contextlib import ExitStack

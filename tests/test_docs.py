@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -75,8 +76,8 @@ def follow(page, main, smaller):
                 program, *arguments = shlex.split(line)
                 assert program == "nlqn"
                 main(*arguments, *["jobs=1", *smaller(line)] * (arguments[0] == "run"))
-        elif block.startswith("# "):
-            path = Path(block.splitlines()[0].removeprefix("# "))
+        elif block.startswith(("# ", "% ")):
+            path = Path(block.splitlines()[0][2:])
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(block)
         else:
@@ -84,14 +85,28 @@ def follow(page, main, smaller):
 
 
 def test_the_page_on_sweeps_answers_its_questions(command, main):
-    follow("sweeps.md", main, lambda line: ["seeds=2", *["budget=500"] * ("sampler" in line)])
+    follow("sweeps.md", main, lambda line: ["seeds=2"])
     assert blocks(ROOT / "docs/sweeps.md", "sh")[0] in (ROOT / "README.md").read_text()
     best = pd.read_csv(command.results / "tables/sweep_best.csv")
     assert list(best["solver"]) == ["nlqn n=5", "nlqn n=10", "nlqn n=20"]
     assert (command.results / "figures/sweep_levy_k_n.png").exists()
-    versus = pd.read_csv(command.results / "samplers/tables/versus_budget.csv")
-    assert set(versus["solver"]) == {"nlqn sampler=parts.py:halton"}
+    assert set(pd.read_csv(command.results / "tables/versus.csv")["solver"]) == {"k=2n", "k=4n"}
     assert len(pd.read_csv(command.results / "coarse/tables/runs.csv")) == 12
+    for name in re.findall(r"{(results/.*)}", Path("page.tex").read_text()):
+        assert {".pdf", ".tex"} & {path.suffix for path in Path().glob(f"{name}.*")}
+
+
+def test_the_page_on_variants_leads_to_its_figures(command, main):
+    def smaller(line):
+        return ["experiment.draws=5"] if "angles" in line else ["seeds=1", "budget=400"]
+
+    shutil.copytree(ROOT / "examples/variants", "examples/variants")
+    shutil.copytree(ROOT / "results/published", "results/published")
+    follow("variants.md", main, smaller)
+    drawn = " ".join(path.name for path in command.results.glob("figures/*.png"))
+    assert all(name in drawn for name in ("angles-", "2_with_yours", "3_with_yours", "inspect_"))
+    versus = pd.read_csv(command.results / "future/tables/versus.csv")
+    assert set(versus["solver"]) == {"with_values", "Memory"}
 
 
 @pytest.mark.renders
@@ -113,23 +128,32 @@ def test_tutorial_leads_to_a_report(command, main):
     assert list(command.results.glob("ioh/*/*.json"))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
 @pytest.mark.parametrize(
-    ("page", "table"),
+    ("page", "table", "columns"),
     [
-        ("README.md", "compare_brief"),
-        ("README.md", "compare_hard_brief"),
-        ("docs/comparison.md", "compare"),
-        ("docs/hard.md", "compare_hard"),
+        ("README.md", "compare_brief", range(6)),
+        ("README.md", "compare_hard_brief", range(4)),
+        ("docs/comparison.md", "compare_hard_brief", range(4)),
+        ("docs/comparison.md", "compare", [0, 1, -5, -4, -3]),
     ],
 )
-def test_a_page_shows_the_committed_table(page, table):
-    assert (ROOT / f"results/published/tables/{table}.md").read_text() in (ROOT / page).read_text()
+def test_a_page_shows_the_committed_rows(page, table, columns):
+    published = pd.read_csv(ROOT / f"results/published/tables/{table}.csv", dtype=str)
+    rows = "".join(f"| {' | '.join(row)} |\n" for row in published.iloc[:, columns].to_numpy())
+    assert f"--- |\n{rows}\n" in (ROOT / page).read_text()
 
 
 def test_readme_shows_the_committed_verdicts():

@@ -1,4 +1,4 @@
-# Many cheap problems with few seeds each, to tell two solvers apart: see docs/breadth.md
+# Many cheap problems with few seeds each, to tell two solvers apart: see docs/comparison.md
 seeds: 10
 cost: adjoint
 grids:

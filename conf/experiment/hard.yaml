@@ -1,4 +1,4 @@
-# Simulations, clusters and rugged functions that no solver often finishes: see docs/hard.md
+# Simulations, clusters and rugged functions that no solver often finishes: see docs/comparison.md
 seeds: 5
 budget: 10_000
 cost: adjoint

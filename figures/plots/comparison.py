@@ -13,9 +13,13 @@ from figures.plots import style
 from figures.plots.colours import OURS, SOLVERS, ink, recoloured
 from figures.statistics.keys import Key
 
-EACH = "over the best of each problem"
+EACH = "ratio to each problem's best"
 AGAINST: style.Styles = {
-    "over it": {"label": "against the best single peer", "color": "#D55E00", "marker": "o"},
+    "ratio to that peer": {
+        "label": "against the best single peer",
+        "color": "#D55E00",
+        "marker": "o",
+    },
     EACH: {"label": "against the best peer of each problem", "color": "#332288", "marker": "s"},
 }
 LIMITS = (0.01, 4)

@@ -140,7 +140,7 @@ def _in_words(standings: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Problems": standings["kind"],
-            "Against the best peer": standings["over it"].map(verdict),
+            "Against the best peer": standings["ratio to that peer"].map(verdict),
             "Against the best for each problem": standings[plots.EACH].map(verdict),
             "Problems won": standings["won"],
             "tied": standings["problems"] - standings["won"] - standings["lost"],
@@ -166,7 +166,7 @@ def _at_fixed_budgets(runs: pd.DataFrame, pairs: pd.DataFrame) -> list[Table]:
     kinds = shares("kind")
     is_closest = kinds["lower"] == kinds.groupby(["kind", "evals"])["lower"].transform("min")
     closest = by_budget(kinds.assign(text=kinds["text"].where(is_closest, None)), "kind")
-    closest = closest.rename(columns={"kind": "Lower than the closest peer"})
+    closest = closest.rename(columns={"kind": "problems"})
     return [Table("compare_hard", caption, each), Table("compare_hard_brief", caption, closest)]
 
 

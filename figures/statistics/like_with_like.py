@@ -121,7 +121,8 @@ def _tasks(table: pd.DataFrame, contexts: list[Config], is_baseline: pd.Series) 
         contexts = [c | {"solver name": name} for c, name in zip(contexts, solvers, strict=True)]
     # A setting is called after its problem, and after its baseline's solver if there are several.
     solver_of = {sortable(contexts[i]): solvers[i] for i in np.flatnonzero(is_baseline)}
-    several = len(set(solver_of.values())) > 1
+    others = {sortable(contexts[i]) for i in np.flatnonzero(~is_baseline)}
+    several = len({solver_of[context] for context in others & solver_of.keys()}) > 1
     titles = [
         problem_title(config["problem"])
         + f", {shown_name(solver_of.get(sortable(c), s))}" * several

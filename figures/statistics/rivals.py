@@ -42,15 +42,18 @@ def standing(runs: pd.DataFrame, pairs: pd.DataFrame) -> dict[str, Any]:
         for seed, held in part.groupby("seed")
     )
     own, verdicts = runs.iloc[pairs["row_baseline"].unique()], against_best_peer(runs, pairs)
-    solved = " / ".join(str(part["solved"].sum()) for part in (own, single, each))
+    sides = {"us": own, "the best single peer": single, "each problem's best": each}
     return {
         "problems": len(contests),
         "runs": len(own),
-        "solved: we / single / each": "n/a" if own["is_noisy"].all() else solved,
+        **{
+            f"solved by {name}": "n/a" if own["is_noisy"].all() else part["solved"].sum()
+            for name, part in sides.items()
+        },
         "best single peer": single["solver"].iloc[0],
-        "over it": _ratio(single),
-        "over the best of each problem": _ratio(each),
-        "the same, chosen on other seeds": _ratio(unseen),
+        "ratio to that peer": _ratio(single),
+        "ratio to each problem's best": _ratio(each),
+        "with that best chosen on other seeds": _ratio(unseen),
         "won": sum(verdicts["we are"] == AHEAD),
         "lost": sum(verdicts["we are"] == BEHIND),
         "our paired runs": runs.iloc[np.intersect1d(single["row_baseline"], each["row_baseline"])],

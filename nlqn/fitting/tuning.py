@@ -1,7 +1,7 @@
 """The tuned numbers of fits. None is an option.
 
 Beside each stand other values, with their evaluations on `fits` over ours and a 95% interval.
-docs/breadth.md has the method.
+docs/architecture.md has the method.
 """
 
 # In place of SAMPLES, since a fit's descent is cheaper.

@@ -1,7 +1,7 @@
 """The tuned numbers of the moves. None is an option.
 
 Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
-docs/breadth.md has the method.
+docs/architecture.md has the method.
 """
 
 # Variables. Below, starts and the coordinate search begin ahead of hops, and the trend behind.

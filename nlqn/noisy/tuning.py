@@ -1,7 +1,7 @@
 """The tuned numbers of noisy runs. None is an option.
 
 Beside each stand other values, with their true gaps on `noise` over ours and a 95% interval.
-docs/breadth.md has the method.
+docs/architecture.md has the method.
 """
 
 # The fraction of the budget after which only the incumbent is worked on.

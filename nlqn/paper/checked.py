@@ -21,9 +21,11 @@ def fit(
     model: Part, f: Part, x: Array, offsets: Array, gradients: Array
 ) -> tuple[Array, Array] | None:
     """Return H and b from the finite rows, or None if they give no finite model."""
-    if not (usable := np.isfinite(offsets + gradients).all(axis=1)).any():
-        return None
-    returned = model(f, x.copy(), offsets[usable].T, gradients[usable].T)
+    if not math.isfinite(offsets.sum() + gradients.sum()):
+        if not (usable := np.isfinite(offsets + gradients).all(axis=1)).any():
+            return None
+        offsets, gradients = offsets[usable], gradients[usable]
+    returned = model(f, x.copy(), offsets.T, gradients.copy().T)
     if not (isinstance(returned, tuple | list) and len(returned) == 2):
         raise ValueError(f"model must return the pair (H, b), not {type(returned).__name__}")
     hessian = _shaped("model", "H", returned[0], (len(x), len(x)))

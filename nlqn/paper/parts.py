@@ -25,7 +25,8 @@ def model(f: Function | None, x: Array, offsets: Array, gradients: Array) -> tup
     The offsets dⱼ = σzⱼ and the gradients gⱼ are columns. H is the paper's 2(A + Aᵀ). Where the
     samples leave it open, it has the least norm. The paper's model needs neither `f` nor `x`.
     """
-    mean_offset, mean_gradient = offsets.mean(axis=1), gradients.mean(axis=1)
+    k = offsets.shape[1]
+    mean_offset, mean_gradient = offsets.sum(axis=1) / k, gradients.sum(axis=1) / k
     design = Design(offsets.T - mean_offset)
     hessian = design.basis @ design.curvature(gradients.T - mean_gradient) @ design.basis.T
     return hessian, mean_gradient - hessian @ mean_offset

@@ -1,7 +1,7 @@
 """The tuned numbers of every search. None is an option.
 
 Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
-docs/breadth.md has the method.
+docs/architecture.md has the method.
 """
 
 # A descent's first step, over its move's length. A longer one skips ripples, and good basins.

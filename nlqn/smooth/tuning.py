@@ -1,7 +1,7 @@
 """The tuned numbers of descents on exact values. None is an option.
 
 Beside each stand other values, with their evaluations on `breadth` over ours and a 95% interval.
-docs/breadth.md has the method.
+docs/architecture.md has the method.
 """
 
 # The factor by which a line search lengthens a step that was too short.

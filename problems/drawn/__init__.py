@@ -1,4 +1,8 @@
-"""Cheap families on [−5, 5]ⁿ with known minima, of which the seed draws an instance."""
+"""Cheap families on [−5, 5]ⁿ with known minima, of which the seed draws an instance.
+
+The group `bbob` has BBOB's kinds of function, and not COCO's very ones. Its f24 is neither rotated
+nor conditioned. The dimensions in `breadth` are small enough that most runs can be solved.
+"""
 
 import zlib
 from dataclasses import replace

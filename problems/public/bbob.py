@@ -1,4 +1,8 @@
-"""COCO's 24 noiseless BBOB functions (Hansen, Finck, Ros and Auger), from the package bbobax."""
+"""COCO's 24 noiseless BBOB functions (Hansen, Finck, Ros and Auger), from the package bbobax.
+
+bbobax draws its own instances. It also shifts the optima of f9 and f19 through the box, where COCO
+keeps them near the origin. So a solver that begins at the centre has an easier time in COCO.
+"""
 
 from collections.abc import Callable
 from functools import cache

@@ -1,4 +1,16 @@
-"""The CUTEst problems (Gould, Orban and Toint), from the package sif2jax, as far as they hold."""
+"""The CUTEst problems (Gould, Orban and Toint), from the package sif2jax, as far as they hold.
+
+sif2jax states some wrong minima, and does not say on which side of 0 an inequality holds. So each
+problem has a verdict in verdicts.jsonl, which `make verify-cutest` makes in about 40 minutes.
+
+- verified: SLSQP reaches the stated value, and finds nothing lower from seven starts.
+- corrected: the same holds with other signs of the inequalities, or with a published minimum.
+- unverified: it states too little, or is too large to check. Its minimum counts as unknown.
+- refused: its stated solution is infeasible or no minimum, and no correction fits.
+
+No check proves a minimum global. The verdicts hold for the pinned release, and under another every
+problem is unverified. The start box is widened until it holds the best point of the check.
+"""
 
 import difflib
 from typing import Any

@@ -1,4 +1,7 @@
-"""NLopt's multi-level single linkage (Rinnooy Kan and Timmer) over its L-BFGS."""
+"""NLopt's multi-level single linkage (Rinnooy Kan and Timmer) over its L-BFGS.
+
+It samples at random, since the Sobol variant has the same samples for every seed and restart.
+"""
 
 import contextlib
 import math

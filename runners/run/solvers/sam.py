@@ -1,7 +1,8 @@
 """Sharpness-aware minimization (Foret, Kleiner, Mobahi and Neyshabur, arXiv:2010.01412).
 
 Adam is the base optimizer. A fixed radius ρ would keep the iterates off the minimum, so ρ follows
-the learning rate's cosine schedule down to 0, and both then restart.
+the learning rate's cosine schedule down to 0, and both then restart. It pays for one value in ten
+steps, to show its progress. It does not recover from the overlapping atoms of a random cluster.
 """
 
 import math

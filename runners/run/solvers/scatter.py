@@ -1,4 +1,8 @@
-"""Enhanced scatter search (Egea and others) from the package pyscat, over SciPy's L-BFGS-B."""
+"""Enhanced scatter search (Egea and others) from the package pyscat, over SciPy's L-BFGS-B.
+
+The package has no default for its population. Ours is that of the first worker of its parallel
+variant, and is not tuned.
+"""
 
 import logging
 import math

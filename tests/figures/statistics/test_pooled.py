@@ -34,8 +34,8 @@ def test_performance_profile(run, pool):
 
 def test_the_standing_charges_an_unsolved_run_two_budgets(run, pool):
     standing = rivals.standing(*against(contest(run, pool), "a"))
-    assert standing["solved: we / single / each"] == "1 / 2 / 2"
-    assert round(standing["over it"][0], 2) == 2.67  # The root of 10/40 times 200/7
+    assert [count for name, count in standing.items() if "solved by" in name] == [1, 2, 2]
+    assert round(standing["ratio to that peer"][0], 2) == 2.67  # The root of 10/40 times 200/7
     assert (standing["won"], standing["lost"]) == (0, 0)  # One seed shows nothing.
 
 
@@ -52,7 +52,7 @@ def test_noisy_runs_are_compared_by_their_true_gaps(run, pool):
         *(run({100: 8 * 2.0**seed}, seed=seed, solver=B, **noisy) for seed in range(3)),
     )
     standing = rivals.standing(*against(runs, "a"))
-    assert standing["over it"][0] == pytest.approx(0.125)
+    assert standing["ratio to that peer"][0] == pytest.approx(0.125)
     assert (standing["won"], standing["lost"]) == (1, 0)
     assert versus.by_group(against(runs, "b")[1])["ratio"].item() == pytest.approx(1 / 8)
 
@@ -80,8 +80,10 @@ def test_a_peer_is_not_scored_on_the_seed_that_chose_it(run, pool):
         )
     )
     standing = rivals.standing(*against(runs, "a"))
-    assert round(standing["over the best of each problem"][0], 3) == 0.894  # b's 10 and 50
-    assert round(standing["the same, chosen on other seeds"][0], 3) == 0.338  # c's 70 and b's 50
+    assert round(standing["ratio to each problem's best"][0], 3) == 0.894  # b's 10 and 50
+    assert (
+        round(standing["with that best chosen on other seeds"][0], 3) == 0.338
+    )  # c's 70 and b's 50
 
 
 def test_data_profile_needs_no_minimum_and_counts_in_simplex_gradients(run, pool):
