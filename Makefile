@@ -9,7 +9,7 @@ EXTRAS := test dev public bench
 COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained,fits,fits_held_out,noise,hard,hard_held_out
 given = $(foreach key,$1,$(if $(filter command,$(origin $(key))),'$(key)=$($(key))'))
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
-DRAWING := $(call given,style format results out)
+DRAWING := $(call given,style format labels notes results out)
 
 # Python compiles the few modules that are used, once; pip would compile all of them.
 unexport PYTHONDONTWRITEBYTECODE

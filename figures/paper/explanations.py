@@ -22,7 +22,7 @@ def explanation_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     runs = runs.assign(gap=stats.final_gaps(runs))
     gaps = runs.pivot(index="seed", columns=["problem", "solver"], values="gap")
     enters = gaps["levy"].dropna() < LAST_BASIN
-    is_needed = enters["nlqn"] & ~enters["unit_steps"] & ~enters["narrow_search"]
+    is_needed = enters["wide_search"] & ~enters["unit_steps"] & ~enters["narrow_search"]
     yield Claim(
         SOURCE,
         "The non-local line search is what takes NLQN into Levy's last basin.",
@@ -37,7 +37,7 @@ def explanation_claims(runs: pd.DataFrame) -> Iterator[Claim]:
         rule = f"Median ratio of final gaps, {quantity}"
         return Claim(SOURCE, statement, rule, ">", TENFOLD, stats.interval(medians), len(ratios))
 
-    papers = gaps["salomon", "nlqn"]
+    papers = gaps["salomon", "coarse_scaling"]
     yield claim(
         "Salomon's slowdown comes from the scaling's coarse steps.",
         "with the factor 1/2 over that with 10/11",

@@ -8,9 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
-from figures.output.tables import number
 from figures.plots import style
 from figures.plots.colours import SPARE_COLOURS, colour_map, ink, recoloured
 from figures.plots.problem import EVALUATIONS
@@ -46,9 +45,9 @@ def iterations_figure(rows: pd.DataFrame, gap_title: str) -> Figure:
     (gap, distance), (sigma, angle), (winner, residual) = grid
 
     gap.plot(evals, rows["gap"], color=ink(), drawstyle="steps-post")
-    _log_axis(gap, rows["gap"], gap_title)
+    _size_axis(gap, rows["gap"], gap_title)
     sigma.plot(evals, rows["sigma"], color=ink(), linewidth=0.8)
-    _log_axis(sigma, pd.concat([rows["sigma"], rows["step"]]), r"$\sigma_t$ (line), step (dots)")
+    _size_axis(sigma, pd.concat([rows["sigma"], rows["step"]]), r"$\sigma_t$ (line), step (dots)")
     for place, (name, look) in enumerate(looks.items()):
         own = rows[rows["direction"] == name]
         moved = own[own["step"] > 0]
@@ -67,7 +66,7 @@ def iterations_figure(rows: pd.DataFrame, gap_title: str) -> Figure:
 
     if "distance" in rows:
         distance.plot(evals, rows["distance"], color=ink(), drawstyle="steps-post")
-        _log_axis(distance, rows["distance"], r"Distance $\|x_t - x^*\|$")
+        _size_axis(distance, rows["distance"], r"Distance $\|x_t - x^*\|$")
         angle.axhline(90, color=ink(), linewidth=0.6)
         angle.set(ylim=(-5, 185), yticks=range(0, 181, 45), ylabel="Angle to $x^* - x_t$ (°)")
     for axes in () if "distance" in rows else (distance, angle):
@@ -91,7 +90,7 @@ def descents_figure(rows: pd.DataFrame, points: pd.DataFrame, gap_title: str) ->
         axes.plot(own["evals"], own["gap"], alpha=0.35, **look | DOTS)
         axes.plot(*_lines(lowest, move, ["evals", "gap"]), linewidth=1, **look)
         axes.plot(ends["evals"], ends["gap"], **look | ENDS)
-    _log_axis(axes, points["gap"], gap_title)
+    _size_axis(axes, points["gap"], gap_title)
     # Samples far out must not squeeze the descents.
     on_the_way = points["gap"][(points["descent"] > 0) & np.isfinite(points["gap"])]
     if len(on_the_way):
@@ -169,11 +168,12 @@ def _thinned(samples: pd.DataFrame) -> pd.DataFrame:
     return samples[:: len(samples) // MOST_SAMPLES + 1]
 
 
-def _log_axis(axes: Axes, values: pd.Series, title: str) -> None:
+def _size_axis(axes: Axes, values: pd.Series, title: str) -> None:
+    """The scale is logarithmic if the values span more than a factor of 30."""
     axes.set_ylabel(title)
-    if len(shown := values[np.isfinite(values) & (values > 0)]):
+    shown = values[np.isfinite(values) & (values > 0)]
+    if len(shown) and shown.max() > 30 * shown.min():
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(NullLocator())
-        if shown.max() < 100 * shown.min():  # Powers of ten would be too few to read a value by.
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.yaxis.set_major_formatter(lambda value, _: number(value))
+    else:
+        axes.set_ylim(0, 1.05 * shown.max() if len(shown) else 1)

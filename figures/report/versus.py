@@ -37,7 +37,7 @@ def against_baseline(runs: pd.DataFrame, baseline: str, notes: list[str]) -> Sec
     if (pairs := versus.paired_runs(runs, chosen)).empty:
         raise NoComparison(f"no other solver shares a run with baseline={baseline}: {PAIRING}")
     if chosen.shown and len({curve.settings["name"] for curve in found}) + len(chosen.shown) > 2:
-        notes.append("To pair only runs that differ in one key, use compare=KEY for baseline.")
+        notes.append("To pair only runs that differ in one key, use compare=KEY instead.")
     section = _section(runs, pairs, chosen, notes)
     section.left_out = versus.unpaired("versus", runs, pairs)
     return section

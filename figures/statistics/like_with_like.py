@@ -13,6 +13,7 @@ from figures.statistics.labels import problem_name, problem_title
 from figures.statistics.settings import PARTS, Config, Number, part_name, resolved, without
 from figures.statistics.sweeps import contexts_of, short, short_names
 
+WITH_OPTIONS = (*PARTS, "fun", "file")  # Another value of these may take other options.
 IsDefault = Callable[[Config], bool]
 
 
@@ -40,17 +41,16 @@ def matched(
     table = pd.DataFrame({"setting_id": [*configs], "config": [*configs.values()]})
     table["value"] = pd.Series(values, dtype=object)
     table["context"] = list(map(_beside_the_key, contexts, configs.values(), [key] * len(table)))
-    table = table[_have(key, list(configs.values()))].reset_index(drop=True)
+    table = _with_counterparts(table[_have(key, list(configs.values()))], key)
 
     is_baseline = table["config"].map(is_default)
     if is_baseline.all() or not is_baseline.any():
         order = [_size(*pair, key) for pair in zip(table["value"], table["config"], strict=True)]
         lowest = table["value"][order.index(min(order))]
         is_baseline = pd.Series([value == lowest for value in table["value"]])
-    if is_baseline.all():
-        raise NoComparison(f"compare={key} needs two values of it, and the runs here have one")
 
-    own = _own_options(table, is_baseline, key)
+    # The options that only the other values have come with them, and are no further difference.
+    own = _options(table) - _options(table[is_baseline]) if short(key) in WITH_OPTIONS else set()
     contexts = [without(context, *own) for context in table["context"]]
     levels = [_level(key, row, own) for row in table.itertuples()]
     baseline = _baseline(key, [levels[i] for i in np.flatnonzero(is_baseline)])
@@ -65,10 +65,23 @@ def _have(key: str, configs: list[Config]) -> list[bool]:
     kind = "solver.method" if key.startswith("solver.") else "problem.function"
     settings = list(map(resolved, configs))
     if not (kinds := {each[kind] for each in settings if key in each}):
-        close = difflib.get_close_matches(key, {name for each in settings for name in each}, 1)
+        known = {name for each in settings for name in each}
+        close = [name for name in known if name.endswith(f".{key}")]
+        close += difflib.get_close_matches(key, known, 1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         raise NoComparison(f"compare={key}: no run here has set this key{hint}")
     return [each[kind] in kinds for each in settings]
+
+
+def _with_counterparts(table: pd.DataFrame, key: str) -> pd.DataFrame:
+    """Keep the settings that were run at two values or more. Only those choose the baseline."""
+    options = _options(table) if short(key) in WITH_OPTIONS else ()
+    rests = [sortable(without(context, *options)) for context in table["context"]]
+    values = pd.Series(map(sortable_value, table["value"]))
+    is_varied = values.groupby(pd.Series(rests)).transform("nunique") > 1
+    if not is_varied.any():
+        raise NoComparison(f"compare={key} needs runs that differ in it alone, and there are none")
+    return table[is_varied.to_numpy()].reset_index(drop=True)
 
 
 def _beside_the_key(context: Config, config: Config, key: str) -> Config:
@@ -89,12 +102,8 @@ def _size(value: Any, config: Config, key: str) -> tuple[Any, ...]:
     return sortable_value(resolved(config)[key] if isinstance(value, Number) else value)
 
 
-def _own_options(table: pd.DataFrame, is_baseline: pd.Series, key: str) -> set[str]:
-    """Return the options that come with another part, and that the baseline therefore lacks."""
-    if short(key) not in (*PARTS, "fun", "file"):
-        return set()
-    every, baselines = (set().union(*rows["context"]) for rows in (table, table[is_baseline]))
-    return {name for name in every - baselines if name.startswith("solver.options.")}
+def _options(table: pd.DataFrame) -> set[str]:
+    return {key for each in table["context"] for key in each if key.startswith("solver.options.")}
 
 
 def _level(key: str, row: Any, own: set[str]) -> Config:
@@ -119,14 +128,15 @@ def _tasks(table: pd.DataFrame, contexts: list[Config], is_baseline: pd.Series) 
     alike = pd.Series(solvers).groupby([table["curve"], pd.Series(map(sortable, contexts))])
     if alike.nunique().max() > 1:
         contexts = [c | {"solver name": name} for c, name in zip(contexts, solvers, strict=True)]
-    # A setting is called after its problem, and after its baseline's solver if there are several.
-    solver_of = {sortable(contexts[i]): solvers[i] for i in np.flatnonzero(is_baseline)}
-    others = {sortable(contexts[i]) for i in np.flatnonzero(~is_baseline)}
-    several = len({solver_of[context] for context in others & solver_of.keys()}) > 1
+    # A setting is called after its baseline's problem, and its solver if there are several.
+    baselines = {sortable(contexts[i]): table["config"][i] for i in np.flatnonzero(is_baseline)}
+    named = [
+        baselines.get(sortable(c), own) for c, own in zip(contexts, table["config"], strict=True)
+    ]
+    several = len({config["solver"]["name"] for config in baselines.values()}) > 1
     titles = [
-        problem_title(config["problem"])
-        + f", {shown_name(solver_of.get(sortable(c), s))}" * several
-        for c, config, s in zip(contexts, table["config"], solvers, strict=True)
+        problem_title(config["problem"]) + f", {shown_name(config['solver']['name'])}" * several
+        for config in named
     ]
     names = short_names(contexts)
     return keys([{names[key]: v for key, v in c.items()} for c in contexts], titles=titles)

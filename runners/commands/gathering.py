@@ -15,6 +15,7 @@ from runners.store.studies import load_studies
 from runners.store.traces import Store
 
 PAPER_STUDIES = ("angles", "theorems")
+EXPLANATIONS = ("explanations", "signal_to_noise")
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,20 @@ def with_published(own: Stored, request: Request, notes: list[str]) -> Stored:
         notes.append(f"The paper's {used} are redrawn from the published traces in {stand_in}.")
     experiments = theirs.experiments | own.experiments
     return replace(own, runs=own.runs if has_own else theirs.runs, experiments=experiments)
+
+
+def without_explanations(stored: Stored, notes: list[str]) -> Stored:
+    """Their many problems have their own tables, and would crowd a user's out of the others."""
+    if not (names := [name for name in EXPLANATIONS if name in stored.experiments]):
+        return stored
+    theirs = pd.concat(stored.experiments[name]["run_id"] for name in names)
+    if stored.runs.empty or not (is_theirs := stored.runs["run_id"].isin(theirs)).any():
+        return stored
+    notes.append(
+        f"{is_theirs.sum()} runs that test the paper's explanations are only in the paper's tables."
+        f" For their other tables, add experiment={','.join(names)}."
+    )
+    return replace(stored, runs=stored.runs[~is_theirs])
 
 
 def of_experiments(stored: Stored, names: list[str]) -> Stored:

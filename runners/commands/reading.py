@@ -34,6 +34,8 @@ def report(composer: Composer) -> list[str]:
         try:
             own = gathering.load(request.folders, notes)
             whole = gathering.with_published(own, request, notes)
+            if "experiment" not in request.selection:
+                whole = gathering.without_explanations(whole, notes)
             chosen = _labelled(_selected(whole, request, notes), own, request, notes)
             answers = _questions(chosen, request, composer, notes)
             answers.append(_beside_the_paper(own, whole, request))
@@ -134,12 +136,12 @@ def _beside_the_paper(own: Stored, whole: Stored, request: Request) -> Section:
     names = request.selection.get("experiment", whole.experiments)
     papers = {name: runs for name, runs in whole.experiments.items() if name in names}
     try:
-        runs = gathering.by_keys(own, request, []).runs
+        runs = gathering.by_keys(gathering.without_explanations(own, []), request, []).runs
     except UserError:  # The keys select only among the published runs.
         return Section()
-    # The paper's other experiments have variants of their own on the same problems.
-    for name in {"readings", "explanations"} & own.experiments.keys() if len(runs) else ():
-        runs = runs[~runs["run_id"].isin(own.experiments[name]["run_id"])]
+    if "readings" in own.experiments and len(runs):  # Its variants are not the user's.
+        is_further = ~runs["run_id"].isin(own.experiments["readings"]["run_id"])
+        runs = runs[is_further.groupby(runs["setting_id"]).transform("any")]
     return with_yours(runs, papers)
 
 

@@ -59,6 +59,8 @@ def test_with_no_runs_the_published_traces_give_the_published_claims(command, ma
     output = main("report", "format=svg")
     assert "redraws the published traces" in output
     assert "another state" not in output
+    summary = pd.read_csv(command.results / "tables/summary.csv")
+    assert set(summary["problem"]) == {"levy, n=50", "salomon, n=50", "rcigar, n=50", "siam, n=2"}
     for name in (CLAIMS, "tables/paper_summary.csv", "figures/figure2_benchmark.csv"):
         assert_frame_equal(*(pd.read_csv(folder / name) for folder in (command.results, published)))
 
@@ -85,7 +87,7 @@ def test_publish_packs_the_papers_runs_and_nothing_else(command, main, monkeypat
     kept.write_text("as it was")
     assert "stay as they were" in main("publish")
     packed = pd.read_parquet(command.results / "published/traces")
-    assert (packed["run_id"].nunique(), kept.read_text()) == (57, "as it was")
+    assert (packed["run_id"].nunique(), kept.read_text()) == (58, "as it was")
     main("report", "results=results/published", "out=again")
     assert (command.folder / "again" / CLAIMS).read_text() == (command.results / CLAIMS).read_text()
     assert pd.read_csv(command.folder / "again/tables/runs.csv")["seconds"].notna().all()

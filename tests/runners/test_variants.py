@@ -131,6 +131,8 @@ def test_options_go_to_the_parts_that_name_them_and_a_class_is_new_in_each_run(m
         "Decay options.rate=0.9",
     ]
     assert set(table("sweep")["key"]) == {"solver.options.rate"}
+    main("report", "compare=solver.options.rate")
+    assert set(table("versus")["solver"]) == {"options.rate=0.9"}
 
 
 @pytest.mark.parametrize(
@@ -178,7 +180,7 @@ def test_compare_pairs_runs_at_equal_k_whatever_they_are_called(main, table):
     overall = table("versus").query("group == 'all'")
     assert dict(zip(overall["solver"], overall["runs"], strict=True)) == {"k=2n": 6, "k=8n": 6}
     assert "did you mean solver.sampler" in main("report", "compare=solver.sample", status=2)
-    assert "needs two values" in main("report", "compare=solver.tol", status=2)
+    assert "needs runs that differ in it alone" in main("report", "compare=solver.tol", status=2)
     assert "give one of them" in main("report", "compare=solver.k", "baseline=rbfgs", status=2)
 
 
@@ -195,6 +197,7 @@ def test_compare_pairs_runs_at_equal_k_whatever_they_are_called(main, table):
 )
 def test_compare_goes_against_the_default_or_else_the_lowest_value(main, table, sweep, others):
     main("run", "-m", sweep, *TINY, "solver.name=mine")
+    main("run", *TINY, "problem=levy")  # The default, but with no counterpart.
     main("report", f"compare={sweep.partition('=')[0]}")
     assert list(table("versus").query("group == 'all'")["solver"]) == others
 

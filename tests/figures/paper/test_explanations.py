@@ -14,8 +14,12 @@ def test_an_explanation_holds_only_if_the_effect_goes_with_its_cause(
     run, frame, without_cause, verdict
 ):
     stalled, slow = (2.0, 1e-11) if without_cause else (0.0, 1e-7)
-    gaps = {("levy", "nlqn"): 0.0, ("levy", "unit_steps"): 2.0, ("levy", "narrow_search"): stalled}
-    gaps |= {("salomon", "nlqn"): 1e-7, ("kink", "nlqn"): 1e-7, ("no_kink", "nlqn"): slow}
+    gaps = {
+        ("levy", "wide_search"): 0.0,
+        ("levy", "unit_steps"): 2.0,
+        ("levy", "narrow_search"): stalled,
+    }
+    gaps |= {("salomon", "coarse_scaling"): 1e-7, ("kink", "nlqn"): 1e-7, ("no_kink", "nlqn"): slow}
     gaps |= {("salomon", "fine_scaling"): slow, ("salomon", "low_threshold"): slow}
     runs = [
         run({9: gap}, seed=seed, name=problem, solver={"name": solver}, gap=1e-12)

@@ -16,7 +16,7 @@ NAME = r"=<script>a|b</script> $\x_{ & 5% ../é"
 
 def report(runs, *first, notes=(), formats=("png", "pdf")):
     sections = [*first, *standard_sections(runs, {})]
-    return dict(report_files(sections, runs, {}, list(notes), formats))
+    return dict(report_files(sections, runs, [], list(notes), formats))
 
 
 class Page(HTMLParser):
@@ -56,6 +56,14 @@ def test_names_stay_text_everywhere_and_the_page_stands_alone(run, frame):
 def test_a_report_of_runs_without_a_finite_value(run, frame):
     runs = frame(*(run({}, minimum=None, dim=dim) for dim in (2, 3)))
     assert "0/1" in report(runs, swept(runs))["tables/summary.md"].decode()
+
+
+def test_the_page_opens_with_the_figures_and_marks_the_claims_that_fail(run):
+    runs = pd.DataFrame(run({1: 5.0}, seed=seed, name="siam") for seed in range(40))
+    sections = standard_sections(pd.DataFrame(), {"siam": runs})
+    page = dict(report_files(sections, pd.DataFrame(), [], [], []))["report.html"].decode()
+    assert page.index("<img") < page.index("<table")
+    assert re.search('<tr class="fails">.*does not hold', page)
 
 
 def test_many_grouped_problems_are_drawn_by_group(run, frame):
