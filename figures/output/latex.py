@@ -1,19 +1,24 @@
 """Tables as LaTeX that needs no package, and fits the text width of the class `article`."""
 
+import math
 import re
 import unicodedata
+
+import numpy as np
 
 LINE_WIDTH = 345.0  # Points, in `article` at 10 pt. Its other sizes have wider lines.
 COLUMN_GAP = 6.0  # Points.
 # For each size in points, how much wider than at 10 pt Computer Modern's letters are drawn.
 SIZES = {9: 1.03, 8: 1.07, 7: 1.16}
-WRAP_FROM = 8  # At this size, wrapping is preferred to a smaller font.
 LONGEST_WORD = 14  # Characters. A longer word of text may be broken.
 WITHIN_A_WORD = r"\penalty500{}"
-PAGE_HEIGHT = 500.0  # Points. A longer table is cut into several, so that pages can break.
+PAGE_HEIGHT = 470.0  # Points. A longer table is cut into several, so that pages can break.
 LEADING = 1.25  # The distance between lines, in font sizes.
 # Upper bounds on the characters' widths, in ems.
-WIDTHS = {"ijl.,:;'![]| ": 0.3, "ftr()I-": 0.42, "_/0123456789": 0.51, "mwMW%@…—": 1.05}
+WIDTHS = {
+    **{"ijlf.,:;'![]|": 0.3, " -": 0.34, "trs()I": 0.4, "cez": 0.45, "aog_/0123456789": 0.5},
+    **{"m%": 0.84, "w": 0.73, "MW@…—": 1.05},
+}
 LOWER_CASE, ANY_OTHER, BOLD = 0.56, 0.8, 1.16
 
 ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -74,24 +79,24 @@ def _tabular(columns: list[Column], size: int, widths: list[float]) -> str:
 
 
 def _layout(columns: list[Column]) -> tuple[int, list[float]]:
-    """Return the largest font in which the columns fit, and their widths in ems."""
-    natural = list(map(_unwrapped, columns))
-    least = [max((width for cell in column for _, width in cell), default=0) for column in columns]
+    """Return the font's size and the columns' widths in ems."""
+    chosen, fewest = (0, list[float]()), math.inf
     for size in SIZES:
-        if sum(natural) <= (room := _room(size, len(columns))):
-            return size, natural
-        if size <= WRAP_FROM and sum(least) <= room:
-            break
+        widths = _widths(columns, room := _room(size, len(columns)))
+        lines = sum(max(map(_line_count, row, widths)) for row in zip(*columns, strict=True))
+        # A smaller font must save a fifth of the lines, unless no larger one fits.
+        if fewest == math.inf or (sum(widths) <= room and lines <= 0.8 * fewest):
+            chosen, fewest = (size, widths), lines if sum(widths) <= room else math.inf
+    return chosen
 
-    def capped(cap: float) -> list[float]:
-        return [max(word, min(whole, cap)) for whole, word in zip(natural, least, strict=True)]
 
-    # Each column has room for its longest word. Bisection finds one cap for what goes beyond that.
-    low, high = 0.0, max(natural)
-    while high - low > 0.01:
-        middle = (low + high) / 2
-        low, high = (middle, high) if sum(capped(middle)) <= room else (low, middle)
-    return size, capped(low)
+def _widths(columns: list[Column], room: float) -> list[float]:
+    """Each column has room for its longest word. One with more text gets more of what is left."""
+    whole = np.array([*map(_unwrapped, columns)])
+    least = [max((width for cell in column for _, width in cell), default=0) for column in columns]
+    texts = [sum(width for cell in column for _, width in cell) / len(column) for column in columns]
+    tried = np.clip(np.geomspace(0.01, 1000, 2000)[:, None] * np.sqrt(texts), least, whole)
+    return tried[max((tried.sum(axis=1) <= room).sum() - 1, 0)].tolist()
 
 
 def _room(size: int, columns: int) -> float:
@@ -104,8 +109,8 @@ def _unwrapped(column: Column) -> float:
 
 def _words(text: str, is_text: bool, is_best: bool) -> Cell:
     pieces: Cell = []
-    # An interval stays on one line.
-    for word in re.findall(r"\S+ ?" if is_text else r"\[\S+, \S+\] ?|\S+ ?", text):
+    # A short interval stays on one line.
+    for word in re.findall(r"\S+ ?" if is_text else r"\[\S{1,7}, \S{1,7}\] ?|\S+ ?", text):
         if not is_text and NUMBER.search(word):
             pieces.append(_with_mathematics(word, is_best and not pieces))
             continue
@@ -119,7 +124,10 @@ def _with_mathematics(word: str, is_bold: bool) -> tuple[str, float]:
     source, width = "", 0.0
     for index, part in enumerate(NUMBER.split(word)):
         if index % 2 == 0:
-            source, width = source + _escaped(part).replace(", ", ",~"), width + _width(part)
+            source, width = (
+                source + _escaped(part).replace(", ", ",~" if "]" in word else ", "),
+                width + _width(part),
+            )
             continue
         digits, _, exponent = part.partition("e")
         formula = digits.replace(",", "{,}").replace("inf", r"\infty")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from figures.output.latex import Place, typeset
@@ -82,15 +83,19 @@ class Best:
     within: Sequence[str]
     lowest: Sequence[str] = ()
     highest: Sequence[str] = ()
+    baseline: float = math.nan  # The value of a rival that has no row.
 
     def places(self, table: pd.DataFrame) -> set[Place]:
         """Cells that are shown alike tie. Where all tie, none is marked."""
         shown, found = pd.DataFrame(_cells(table)[1:], columns=table.columns), set()
         for name in (*self.lowest, *self.highest):
             estimates = shown[name].astype(str).str.replace(r",|[ /].*", "", regex=True)
-            costs = pd.to_numeric(estimates, errors="coerce") * (1 if name in self.lowest else -1)
+            sign = 1 if name in self.lowest else -1
+            costs = sign * pd.to_numeric(estimates, errors="coerce")
             rivals = costs.groupby([shown[column] for column in self.within])
-            is_best = (costs == rivals.transform("min")) & (costs < rivals.transform("max"))
+            lowest = np.fmin(rivals.transform("min"), sign * self.baseline)
+            highest = np.fmax(rivals.transform("max"), sign * self.baseline)
+            is_best = (costs == lowest) & (costs < highest)
             found |= {(row + 1, table.columns.get_loc(name)) for row in shown.index[is_best]}
         return found
 

@@ -11,7 +11,7 @@ import pandas as pd
 from figures.paper.claims import Claim
 from figures.statistics import measures as stats
 
-SOURCE = "Section 3.2, explained"
+SOURCE = "Explanation"
 LAST_BASIN = 0.01  # A gap. The lowest of Levy's other minima is 0.09.
 TENFOLD = 10
 STRONG, WEAK = 10, 0.2  # Ratios of signal to noise.

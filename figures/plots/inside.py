@@ -113,7 +113,9 @@ def plane_figure(points: pd.DataFrame, landscapes: list[tuple], minimizer: Any) 
         sides = [axes.xaxis.get_major_locator().nonsingular(*line[[0, -1]]) for line in lines]
         look: dict[str, Any] = {"cmap": colour_map("gray"), "norm": PowerNorm(0.5), "alpha": 0.6}
         extent = (*sides[0], *sides[1])
-        axes.imshow(values, origin="lower", extent=extent, aspect="auto", **look)
+        axes.imshow(
+            values, origin="lower", extent=extent, aspect="auto", interpolation="bilinear", **look
+        )
         for places, layer in layers:
             axes.plot(*places, **layer)
         axes.set(xlim=sides[0], ylim=sides[1], xlabel="$x_1$", ylabel="$x_2$", title=title)

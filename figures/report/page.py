@@ -12,7 +12,7 @@ import pandas as pd
 from figures.output.section import Section, Table
 from figures.output.tables import html_table
 
-OPEN_ROWS, MOST_ROWS, MOST_NOTES = 30, 1000, 20
+OPEN_ROWS, MOST_ROWS, OPEN_NOTES, MOST_NOTES = 30, 1000, 2, 20
 PARTS = ("Figures", "Verdicts", "Tables", "Provenance")
 
 
@@ -41,10 +41,13 @@ def page(
 
 
 def _notes(notes: list[str]) -> Iterator[str]:
-    if notes:
-        more = [f"... and {len(notes) - MOST_NOTES} more."] if len(notes) > MOST_NOTES else []
-        items = "".join(f"<li>{escape(note)}</li>" for note in notes[:MOST_NOTES] + more)
-        yield f'<ul class="notes">{items}</ul>'
+    """The gravest come first. The others are folded away, so that the page opens with a figure."""
+    more = [f"... and {len(notes) - MOST_NOTES} more."] if len(notes) > MOST_NOTES else []
+    items = [f"<li>{escape(note)}</li>" for note in notes[:MOST_NOTES] + more]
+    if items:
+        yield f'<ul class="notes">{"".join(items[:OPEN_NOTES])}</ul>'
+    if rest := "".join(items[OPEN_NOTES:]):
+        yield f'<details><summary>More notes</summary><ul class="notes">{rest}</ul></details>'
 
 
 def _verdicts(sections: list[Section]) -> Iterator[str]:

@@ -60,10 +60,11 @@ def _section(runs: pd.DataFrame, pairs: pd.DataFrame, baseline: Key, notes: list
         notes.append("On noisy problems, the true final gaps stand in place of the evaluations.")
     groups, problems = versus.by_group(pairs), versus.by_problem(pairs)
     budgets = versus.by_budget(runs, pairs)
-    best_share = Best(["group", "evals"], highest=["wins"])
+    best_share = Best(["group", "evals"], highest=["wins"], baseline=0.5)
+    best_ratio = Best(["group"], lowest=["ratio"], baseline=1)
     return Section(
         f"Each solver against {baseline}.",
-        Table("versus", RULE, groups, versus.brief(groups), Best(["group"], lowest=["ratio"])),
+        Table("versus", RULE, groups, versus.brief(groups), best_ratio),
         [
             plots.forest_picture(groups, baseline),
             plots.scatter_picture(problems, baseline),

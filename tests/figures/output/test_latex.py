@@ -31,6 +31,11 @@ def test_numbers_are_mathematics_names_are_text_and_the_best_is_bold():
     assert html_table(SUMMARY, cells).count("<b>") == 2
 
 
+def test_a_ratio_is_not_the_best_if_the_baseline_is_better():
+    table = pd.DataFrame({"group": ["a", "a", "b"], "ratio": ["1.2 [1, 2]", "1.5", "0.9"]})
+    assert Best(["group"], ["ratio"], baseline=1).places(table) == {(3, 1)}
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("size", ["10pt", "12pt"])
 def test_the_published_tables_and_awkward_ones_fit_an_article(request, tmp_path, size):
