@@ -117,7 +117,8 @@ def heat_picture(sweep: Sweep, other: str, planes: list[tuple[Key, pd.DataFrame]
             axes.set(title=heading, xlabel=style.axis_title(sweep.key))
         row[0].set_ylabel(style.axis_title(other))
     shown = sweep.runs[sweep.runs["task"].isin(cells["line"])]
-    figure.suptitle(style.plain(_problem(sweep, shown) + f": {planes[0][0]}" * (len(planes) == 1)))
+    alone = f": {solver_label(planes[0][0])}" if len(planes) == 1 else ""
+    figure.suptitle(style.plain(_problem(sweep, shown)) + alone)
     caption = f"{sweep.problem}: ERT, share solved and final gap against {sweep.key} and {other}."
     data = cells.assign(**{sweep.key: cells["value"], other: cells["row"]})
     data = data[["solver", sweep.key, other, "runs", "solved", *COLUMNS]]

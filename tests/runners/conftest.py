@@ -59,3 +59,8 @@ def traces(tmp_path):
         return table.sort_values(["solver", "seed", "run_id"], kind="stable", ignore_index=True)
 
     return read
+
+
+@pytest.fixture
+def table(tmp_path):
+    return lambda name, folder="results": pd.read_csv(tmp_path / folder / f"tables/{name}.csv")

@@ -1,6 +1,5 @@
 """The first experiment and the theorems' checks, with a user's own settings."""
 
-import pandas as pd
 import pytest
 
 ANGLES = ("experiment=angles", "experiment.draws=12", "experiment.scales=[1,100]")
@@ -29,11 +28,6 @@ OWN = ("problem=custom", "problem.file=my.py", "problem.fun=bowl", "problem.jac=
 @pytest.fixture(autouse=True)
 def parts(user_file):
     user_file.write_text(user_file.read_text() + PARTS)
-
-
-@pytest.fixture
-def table(tmp_path):
-    return lambda name: pd.read_csv(tmp_path / f"results/tables/{name}.csv")
 
 
 def drawn(folder):

@@ -29,11 +29,6 @@ def parts(user_file):
     user_file.write_text(user_file.read_text() + PARTS)
 
 
-@pytest.fixture
-def table(tmp_path):
-    return lambda name, folder="results": pd.read_csv(tmp_path / folder / f"tables/{name}.csv")
-
-
 def test_counts_follow_the_dimension_and_each_run_has_a_row(main, table, tmp_path):
     main("run", "-m", *SMALL, "problem.dim=3,6", "solver.k=0.5n,2n,null", "budget=50n")
     assert "2 stored, 0 to run" in main(

@@ -45,11 +45,6 @@ def parts(user_file):
     user_file.write_text(user_file.read_text() + PARTS)
 
 
-@pytest.fixture
-def table(tmp_path):
-    return lambda name: pd.read_csv(tmp_path / f"results/tables/{name}.csv")
-
-
 def rcigar(x, amplitude, frequency, condition):
     return np.linspace(1, condition, len(x)) @ x**2 + amplitude * np.sum(1 - np.cos(frequency * x))
 
