@@ -96,6 +96,7 @@ def test_the_page_on_sweeps_answers_its_questions(command, main):
         assert {".pdf", ".tex"} & {path.suffix for path in Path().glob(f"{name}.*")}
 
 
+@pytest.mark.slow
 def test_the_page_on_variants_leads_to_its_figures(command, main):
     def smaller(line):
         return ["experiment.draws=5"] if "angles" in line else ["seeds=1", "budget=400"]

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 
@@ -107,6 +108,7 @@ def _unwrapped(column: Column) -> float:
     return max(sum(width for _, width in cell) for cell in column)
 
 
+@lru_cache(10_000)  # Names and many numbers come again in row after row.
 def _words(text: str, is_text: bool, is_best: bool) -> Cell:
     pieces: Cell = []
     # A short interval stays on one line.
@@ -140,7 +142,7 @@ def _with_mathematics(word: str, is_bold: bool) -> tuple[str, float]:
 
 
 def _escaped(text: str) -> str:
-    return text.translate(str.maketrans(ESCAPES)).replace("--", "-{}-")
+    return "".join(ESCAPES.get(character, character) for character in text).replace("--", "-{}-")
 
 
 def _width(text: str) -> float:
