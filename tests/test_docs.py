@@ -92,7 +92,7 @@ def test_the_page_on_sweeps_answers_its_questions(command, main):
     assert (command.results / "figures/sweep_levy_k_n.png").exists()
     assert set(pd.read_csv(command.results / "tables/versus.csv")["solver"]) == {"k=2n", "k=4n"}
     assert len(pd.read_csv(command.results / "coarse/tables/runs.csv")) == 12
-    for name in re.findall(r"{(results/.*)}", Path("page.tex").read_text()):
+    for name in re.findall(r"{(results/.*)}", Path("study/page.tex").read_text()):
         assert {".pdf", ".tex"} & {path.suffix for path in Path().glob(f"{name}.*")}
 
 
@@ -104,7 +104,7 @@ def test_the_page_on_variants_leads_to_its_figures(command, main):
     shutil.copytree(ROOT / "examples/variants", "examples/variants")
     shutil.copytree(ROOT / "results/published", "results/published")
     follow("variants.md", main, smaller)
-    drawn = " ".join(path.name for path in command.results.glob("figures/*.png"))
+    drawn = " ".join(path.name for path in command.results.rglob("figures/*.png"))
     assert all(name in drawn for name in ("angles-", "2_with_yours", "3_with_yours", "inspect_"))
     versus = pd.read_csv(command.results / "future/tables/versus.csv")
     assert set(versus["solver"]) == {"with_values", "Memory"}
