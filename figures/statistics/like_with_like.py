@@ -28,19 +28,7 @@ def matched(
 
     A row's `curve` is its value of the key, and its `task` is all its other settings.
     """
-    # Under one name, equal counts are spelled alike, even if a variant has run fewer dimensions.
-    unnamed = [c | {"solver": c["solver"] | {"name": ""}} for c in configs.values()]
-    spelled, contexts = contexts_of(unnamed)
-    # The default k and its number are one setting.
-    contexts = [
-        c | {k: s[k] for k in s.keys() & {"solver.k"}}
-        for c, s in zip(contexts, spelled, strict=True)
-    ]
-    names = [config["solver"]["name"] for config in configs.values()]
-    values = names if key == "solver.name" else [each.get(key) for each in spelled]
-    table = pd.DataFrame({"setting_id": [*configs], "config": [*configs.values()]})
-    table["value"] = pd.Series(values, dtype=object)
-    table["context"] = list(map(_beside_the_key, contexts, configs.values(), [key] * len(table)))
+    table = _split(configs, key)
     table = _with_counterparts(table[_have(key, list(configs.values()))], key)
 
     is_baseline = table["config"].map(is_default)
@@ -52,12 +40,33 @@ def matched(
     # The options that only the other values have come with them, and are no further difference.
     own = _options(table) - _options(table[is_baseline]) if short(key) in WITH_OPTIONS else set()
     contexts = [without(context, *own) for context in table["context"]]
-    levels = [_level(key, row, own) for row in table.itertuples()]
+    names = _part_names(table) if short(key) in PARTS else {}
+    levels = [_level(key, row, own, names) for row in table.itertuples()]
     baseline = _baseline(key, [levels[i] for i in np.flatnonzero(is_baseline)])
     levels = [baseline if flag else level for flag, level in zip(is_baseline, levels, strict=True)]
     table["curve"] = keys(levels)
     table["task"] = _tasks(table, contexts, is_baseline)
     return table[["setting_id", "curve", "task"]], table["curve"][is_baseline].iloc[0]
+
+
+def _split(configs: dict[str, Config], key: str) -> pd.DataFrame:
+    """Return each setting's `value` of the key, and its other settings as its `context`."""
+    # A solver's name is no setting. Under one name, equal counts are also spelled alike.
+    unnamed = [c | {"solver": c["solver"] | {"name": ""}} for c in configs.values()]
+    # Where σ₀ only follows from the box, it is no further difference between two boxes.
+    is_box = key in ("problem.box", "problem.bounds")
+    follows = is_box and all(has_default_sigma0(config["problem"]) for config in unnamed)
+    rows = []
+    for (setting_id, config), spelled, context in zip(
+        configs.items(), *contexts_of(unnamed), strict=True
+    ):
+        if "solver.k" in spelled:  # The default k and its number are one setting.
+            context["solver.k"] = spelled["solver.k"]
+        context = without(context, key, *["problem.sigma0"] * follows)
+        context["name"] = problem_name(config["problem"])
+        value = config["solver"]["name"] if key == "solver.name" else spelled.get(key)
+        rows.append((setting_id, config, value, context))
+    return pd.DataFrame(rows, columns=["setting_id", "config", "value", "context"], dtype=object)
 
 
 def _have(key: str, configs: list[Config]) -> list[bool]:
@@ -84,14 +93,6 @@ def _with_counterparts(table: pd.DataFrame, key: str) -> pd.DataFrame:
     return table[is_varied.to_numpy()].reset_index(drop=True)
 
 
-def _beside_the_key(context: Config, config: Config, key: str) -> Config:
-    """The solver's name is no setting, and the default σ₀ only follows from the box."""
-    context = without(context, key)
-    if has_default_sigma0(config["problem"]):
-        context.pop("problem.sigma0", None)
-    return context | {"name": problem_name(config["problem"])}
-
-
 def has_default_sigma0(problem: Config) -> bool:
     sigma0, box = problem.get("sigma0"), problem.get("box")
     return sigma0 is None or (box is not None and sigma0 == np.ptp(box, axis=-1).max() / 2)
@@ -106,12 +107,22 @@ def _options(table: pd.DataFrame) -> set[str]:
     return {key for each in table["context"] for key in each if key.startswith("solver.options.")}
 
 
-def _level(key: str, row: Any, own: set[str]) -> Config:
+def _part_names(table: pd.DataFrame) -> dict[str, str]:
+    """A part goes by its solver's name if that stands for it alone, or else by its function's."""
+    solvers = table["config"].map(lambda config: config["solver"]["name"])
+    names = {}
+    for part, own in solvers.groupby(table["value"]):
+        is_own = own.nunique() == 1 and not solvers.drop(own.index).isin(own).any()
+        names[str(part)] = own.iloc[0] if is_own else part_name(str(part))
+    return names
+
+
+def _level(key: str, row: Any, own: set[str], part_names: dict[str, str]) -> Config:
     options = {short(name): row.context[name] for name in sorted(own & row.context.keys())}
     if key == "solver.name":
         return {"name": row.value}
     if short(key) in PARTS:
-        name = f"the paper's {short(key)}" if row.value is None else part_name(row.value)
+        name = f"the paper's {short(key)}" if row.value is None else part_names[row.value]
         return {"name": name, short(key): row.value} | options
     return {"name": f"{short(key)}={short_text(row.value)}", short(key): row.value} | options
 

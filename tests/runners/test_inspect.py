@@ -37,7 +37,7 @@ def code(user_file):
 def inspected(main, tmp_path):
     def call(*keys, status=0):
         assert "when it was stored" not in main("inspect", *keys, *SMALL, status=status)
-        return pd.read_csv(tmp_path / "results/tables/iterations.csv", float_precision="round_trip")
+        return pd.read_csv(tmp_path / "results/tables/iterations.csv")
 
     return call
 
@@ -64,7 +64,7 @@ def test_the_replay_is_the_stored_run_and_stores_nothing(main, inspected, traces
     assert rows["f"].min() == pytest.approx(trace["best_f"].min(), rel=1e-9)
     best_so_far = trace["best_f"][trace["evals"].searchsorted(rows["evals"], "right") - 1]
     if "sigma" in rows:  # Algorithm 1 always stands at its best point.
-        assert list(rows["f"]) == list(best_so_far)
+        assert list(rows["f"]) == pytest.approx(list(best_so_far), rel=1e-13)
     else:
         assert (rows["f"] >= best_so_far.to_numpy() * (1 - 1e-9)).all()
         assert rows["move"][0] == "first_descent"

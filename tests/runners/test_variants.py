@@ -122,8 +122,8 @@ def test_options_go_to_the_parts_that_name_them_and_a_class_is_new_in_each_run(m
         assert list(found) == pytest.approx([10 * rate**2] * 2)
     main("report", "compare=solver.scaling")
     assert list(table("versus").query("group == 'all'")["solver"]) == [
-        "Decay options.rate=0.5",
-        "Decay options.rate=0.9",
+        "signs+Decay options.rate=0.5",
+        "signs+Decay options.rate=0.9",
     ]
     assert set(table("sweep")["key"]) == {"solver.options.rate"}
     main("report", "compare=solver.options.rate")
@@ -166,7 +166,7 @@ def test_compare_pairs_runs_at_equal_k_whatever_they_are_called(main, table):
     settings = [f"levy n={n} k={k}n" for k in (2, 8) for n in (2, 3)]
     assert list(versus.loc["same"].index) == ["all", *settings]
     assert (versus.loc["same", ["ratio", "low", "high"]] == 1).all(axis=None)
-    assert versus.loc["signs", "runs"].to_dict() == {"all": 3, "levy n=3 k=2n": 3}
+    assert versus.loc["s", "runs"].to_dict() == {"all": 3, "levy n=3 k=2n": 3}
 
     main("report", "compare=solver.k")
     assert set(table("versus")["solver"]) == {"k=8n"}  # Against the lowest, until the default ran.

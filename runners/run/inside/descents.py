@@ -11,9 +11,8 @@ from nlqn.core.observer import Observer
 from problems.base import Array
 from runners.run.counter import Counter
 
-BETWEEN_TURNS = (
-    "other"  # The probes of the scales, the checks of the gradient, and the last polish.
-)
+# The probes of the scales, the checks of the gradient and the last polish belong to no move.
+BETWEEN_TURNS = "other"
 
 
 class Descents(Observer):
