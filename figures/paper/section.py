@@ -74,5 +74,5 @@ def paper(experiments: dict[str, pd.DataFrame]) -> Section:
 
 
 def _is_whole(experiments: dict[str, pd.DataFrame], name: str) -> bool:
-    """Its claims pair runs, so they need all of them."""
+    """Say whether an experiment has all its runs, which claims that pair runs need."""
     return name in experiments and experiments[name].attrs["is_whole"]

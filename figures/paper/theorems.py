@@ -14,7 +14,7 @@ MEASURES = {
     "rival_loss": "Wrong / true Hessian's loss",
     "residual_share": "Residual / bound",
 }
-THRESHOLDS = {"rival_loss": 1, "residual_share": 1}  # The theorems say: above, and below.
+THRESHOLDS = {"rival_loss": 1, "residual_share": 1}  # The first must lie above 1, the second below.
 
 
 def theorem_results(studies: list[pd.DataFrame], name: str) -> tuple[Picture, Table]:

@@ -13,7 +13,7 @@ FIGURES = {"benchmark": ("figure2", benchmark_picture), "siam": ("figure3", siam
 
 
 def with_yours(runs: pd.DataFrame, experiments: dict[str, pd.DataFrame]) -> Section:
-    """Take the runs of other solvers on exactly the experiment's problems. None is labelled."""
+    """Add the runs of other solvers on exactly the experiment's problems. All come unlabelled."""
     section = Section()
     for name in (name for name in FIGURES if name in experiments and len(runs)):
         papers, (figure, draw) = experiments[name], FIGURES[name]
@@ -31,4 +31,7 @@ def with_yours(runs: pd.DataFrame, experiments: dict[str, pd.DataFrame]) -> Sect
 
 
 def _settings(runs: pd.DataFrame, *parts: str) -> pd.Series:
-    return runs["config"].map(lambda config: str([sortable(config[part]) for part in parts]))
+    """Return a text for each run, which is equal where these parts of their configs are."""
+    configs = dict(zip(runs["setting_id"], runs["config"], strict=True))
+    texts = {name: str([sortable(c[part]) for part in parts]) for name, c in configs.items()}
+    return runs["setting_id"].map(texts)

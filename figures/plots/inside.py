@@ -32,7 +32,7 @@ MOVES = {
 DOTS: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 3}
 ENDS: dict[str, Any] = DOTS | {"marker": "o"}
 TICKS: dict[str, Any] = DOTS | {"marker": "|", "markersize": 9}
-MOST_SAMPLES = 5000  # Of more, an even selection is drawn.
+MOST_SAMPLES = 5000  # If a run has more, an even selection of them is drawn.
 
 
 def iterations_figure(rows: pd.DataFrame, gap_title: str) -> Figure:

@@ -13,7 +13,7 @@ from figures.plots.sweep import sweep_name
 from figures.statistics import angles, sweeps
 from figures.statistics.angles import DIRECTIONS, OF_THE_MODEL, SCALES
 from figures.statistics.like_with_like import IsDefault, NoComparison, matched
-from figures.statistics.settings import as_text, resolved
+from figures.statistics.settings import as_columns
 
 NOT_SWEPT = ("solver.draws", "solver.seed")
 STARTS = "x₀ is uniform within U of the minimizer x*."
@@ -89,10 +89,7 @@ def _sweep_pictures(settings: pd.DataFrame, draws: pd.DataFrame) -> list[Picture
 
 def _by_scales(settings: pd.DataFrame, draws: pd.DataFrame) -> Table:
     table = angles.medians(draws, ["setting_id", "task", "curve", *SCALES])
-    numbers = [
-        {k: as_text(v) if isinstance(v, list) else v for k, v in resolved(config).items()}
-        for config in settings["config"]
-    ]
+    numbers = list(map(as_columns, settings["config"]))
     keyed = pd.DataFrame(numbers, settings["setting_id"], dtype=object)
     keyed = keyed.drop(columns=["budget", "cost", "solver.scales", *NOT_SWEPT])
     table = table.join(keyed, on="setting_id").drop(columns="setting_id")

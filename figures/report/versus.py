@@ -36,6 +36,7 @@ def against_baseline(runs: pd.DataFrame, baseline: str, notes: list[str]) -> Sec
         raise NoComparison(f"baseline={baseline} is none of the labels here: {known}")
     if (pairs := versus.paired_runs(runs, chosen)).empty:
         raise NoComparison(f"no other solver shares a run with baseline={baseline}: {PAIRING}")
+    # With two keys in the labels, or one and a second solver, a pair can differ in two things.
     if chosen.shown and len({curve.settings["name"] for curve in found}) + len(chosen.shown) > 2:
         notes.append("To pair only runs that differ in one key, use compare=KEY instead.")
     section = _section(runs, pairs, chosen, notes)

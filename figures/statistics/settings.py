@@ -53,6 +53,11 @@ def resolved(config: Config) -> Config:
     return found
 
 
+def as_columns(config: Config) -> Config:
+    """Return the resolved settings for a row of a table, with each list as text."""
+    return {key: as_text(v) if isinstance(v, list) else v for key, v in resolved(config).items()}
+
+
 def with_own_name(config: Config) -> Config:
     """Call Algorithm 1 after the user's parts in it, unless the user has named it."""
     solver = config["solver"]

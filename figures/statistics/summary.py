@@ -10,7 +10,7 @@ from figures.output.section import Table
 from figures.output.tables import Best, number, with_interval
 from figures.statistics import measures as stats
 from figures.statistics.labels import across_problems, ordered
-from figures.statistics.settings import as_text, resolved
+from figures.statistics.settings import as_columns
 
 ERT_TARGETS = (1e2, 1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8)
 BEST = Best(["problem"], lowest=["ERT", "median gap"], highest=["success rate"])
@@ -129,9 +129,7 @@ def each_run(runs: pd.DataFrame) -> pd.DataFrame:
         final_gap=stats.final_gaps(runs),
     )
     table = table.join(runs[["nfev", "njev", "stop"]]).reset_index(drop=True)
-    cells = {
-        setting: {k: as_text(v) if isinstance(v, list) else v for k, v in resolved(config).items()}
-        for setting, config in dict(zip(runs["setting_id"], runs["config"], strict=True)).items()
-    }
+    configs = dict(zip(runs["setting_id"], runs["config"], strict=True))
+    cells = {setting: as_columns(config) for setting, config in configs.items()}
     settings = pd.DataFrame([cells[setting] for setting in runs["setting_id"]], dtype=object)
     return table.join(settings[sorted(settings)])

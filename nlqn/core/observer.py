@@ -13,7 +13,6 @@ class Sample(NamedTuple):
 
     space: Space
     x: Array
-    value: float
     sigma: float
     points: Array  # As rows, like the gradients.
     gradients: Array
@@ -22,7 +21,7 @@ class Sample(NamedTuple):
 
 
 class Observer:
-    """This one ignores all that it hears."""
+    """The events of a run. This base class ignores them, and serves when nobody is watching."""
 
     def sampled(self, sample: Sample) -> None:
         """Algorithm 1 is about to search along its two directions."""
@@ -34,10 +33,10 @@ class Observer:
         """The adaptive search gives a turn to this move, which may first evaluate samples."""
 
     def descent_begins(self, value: float) -> None:
-        """The value at its start is NaN if it is not known yet."""
+        """A descent begins at this value, which is NaN if it is not known yet."""
 
     def descent_ends(self, value: float) -> None:
-        """The value is inf if its end is not feasible."""
+        """The descent has ended at this value, which is inf if its end is not feasible."""
 
 
 _waiting: ContextVar[Observer | None] = ContextVar("observer", default=None)
@@ -53,7 +52,7 @@ def observing(observer: Observer) -> Iterator[None]:
 
 
 def take_observer() -> Observer:
-    """Only one run gets it, since the user's function may start runs of its own."""
+    """Hand the observer to one run only, since the user's function may start runs of its own."""
     observer = _waiting.get()
     _waiting.set(None)
     return observer or Observer()

@@ -68,7 +68,7 @@ class Paper:
             gradients = objective.gradients(points)  # Line 2
             fit = checked.fit(model, f, x, points - x, gradients)  # Line 3
             newton = None if fit is None else self._newton(space, x, *fit)
-            observer.sampled(Sample(space, x, value, sigma, points, gradients, fit, newton))
+            observer.sampled(Sample(space, x, sigma, points, gradients, fit, newton))
 
             following = x
             if fit is not None and newton is not None:

@@ -28,7 +28,7 @@ class Stored:
         return [self.experiments[name] for name in PAPER_STUDIES if name in self.experiments]
 
 
-def load(folders: list[Path], notes: list[str]) -> Stored:
+def load(folders: list[Path], notes: list[str], with_studies: bool = False) -> Stored:
     stores, experiments = [Store(folder) for folder in folders], dict[str, pd.DataFrame]()
     for folder in folders if len(folders) > 1 else ():
         if not any((folder / name).is_dir() for name in ("traces", "unfinished", "studies")):
@@ -36,7 +36,7 @@ def load(folders: list[Path], notes: list[str]) -> Stored:
     runs = load_all(stores, notes)
     for store in stores:
         experiments = load_experiments(store, runs, notes) | experiments
-    return Stored(runs, experiments, load_studies(stores, notes))
+    return Stored(runs, experiments, load_studies(stores, notes) if with_studies else [])
 
 
 def with_published(own: Stored, request: Request, notes: list[str]) -> Stored:
@@ -58,7 +58,7 @@ def with_published(own: Stored, request: Request, notes: list[str]) -> Stored:
 
 
 def without_explanations(stored: Stored, notes: list[str]) -> Stored:
-    """Their many problems have their own tables, and would crowd a user's out of the others."""
+    """Drop the runs that test the paper's explanations. They would crowd out a user's problems."""
     if not (names := [name for name in EXPLANATIONS if name in stored.experiments]):
         return stored
     theirs = pd.concat(stored.experiments[name]["run_id"] for name in names)

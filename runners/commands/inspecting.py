@@ -1,5 +1,6 @@
 """`nlqn inspect`, which replays runs and shows their inside. It stores no trace."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from runners.commands.output import drawing, warn
@@ -28,7 +29,7 @@ def inspect(composer: Composer) -> list[str]:
         from figures.report.inside import inside
 
         replays = [replay(run) | _identity(run) for run in runs]
-        warn(filter(None, map(_difference, runs, replays)))
+        warn(_differences(runs, replays))
         if shown := [each for each in replays if len(each["rows"])]:
             section, files = inside(shown, request.formats)
             write(request.out, files, "figures/inspect_*")
@@ -59,13 +60,14 @@ def _identity(run: Run) -> dict[str, Any]:
     return {"config": run.setting.config, "setting_id": run.setting.setting_id}
 
 
-def _difference(run: Run, replayed: dict[str, Any]) -> str | None:
-    stored = load_some([run])
-    if replayed["error"] or stored.empty or not stored["finished"].all():
-        return None
-    if (before := stored["best_f"].iloc[0]) == replayed["best_f"]:
-        return None
-    return (
-        f"{run} ended at {before:.9g} when it was stored, and now at {replayed['best_f']:.9g}. "
-        "Another processor rounds differently, and so takes another path."
-    )
+def _differences(runs: list[Run], replays: list[dict[str, Any]]) -> Iterator[str]:
+    """Name each replay that has ended at another value than its stored run."""
+    stored = {run.run_id: run.best_f for run in load_some(runs).itertuples() if run.finished}
+    for run, replayed in zip(runs, replays, strict=True):
+        before = None if replayed["error"] else stored.get(replayed["run_id"])
+        if before is not None and before != replayed["best_f"]:
+            yield (
+                f"{run} ended at {before:.9g} when it was stored, and now at "
+                f"{replayed['best_f']:.9g}. Another processor rounds differently, and so takes "
+                "another path."
+            )

@@ -31,7 +31,7 @@ def reproduce(composer: Composer) -> list[str]:
         raise UserError("reproduce runs the paper's experiments; choose or sweep with `nlqn run`")
     if changes := [text for text in overrides if _changes_the_paper(text)]:
         raise UserError(
-            f"reproduce keeps the paper's settings, and {changes[0]} is none: vary an experiment "
+            f"reproduce keeps the paper's settings, which {changes[0]} would change: vary them "
             "with `nlqn run experiment=NAME`, and draw it with `nlqn report`"
         )
     plan = _plan(composer, overrides)
@@ -95,7 +95,7 @@ def _for_git(section: Section) -> dict[str, bytes]:
 
 
 def _changes_the_paper(override: str) -> bool:
-    """Fewer seeds, draws or evaluations only make the same experiments smaller."""
+    """Other seeds, or fewer draws or evaluations, still make the same experiments."""
     is_size = key_of(override) in ("problem.budget", *(f"experiment.{key}" for key in SIZES))
     return group_of(override) in ("problem", "solver", "experiment", "cost") and not is_size
 

@@ -32,7 +32,7 @@ def report(composer: Composer) -> list[str]:
         from figures.report.files import report_files, standard_sections
 
         try:
-            own = gathering.load(request.folders, notes)
+            own = gathering.load(request.folders, notes, with_studies=True)
             whole = gathering.with_published(own, request, notes)
             if "experiment" not in request.selection:
                 whole = gathering.without_explanations(whole, notes)
@@ -53,7 +53,7 @@ def report(composer: Composer) -> list[str]:
 def export(composer: Composer) -> list[str]:
     request = read_request(composer, "export", ())
     try:
-        stored = replace(gathering.load(request.folders, request.warnings), studies=[])
+        stored = gathering.load(request.folders, request.warnings)
         runs = _selected(stored, request, request.warnings).runs
     finally:
         warn(request.warnings)
@@ -130,7 +130,7 @@ def _compared(chosen: Stored, key: str, composer: Composer, notes: list[str]) ->
 
 
 def _beside_the_paper(own: Stored, whole: Stored, request: Request) -> Section:
-    """Keys select among the user's solvers here, and leave the paper's whole."""
+    """Draw the user's selected solvers beside the paper's. The paper's are always all drawn."""
     from figures.paper.with_yours import with_yours
 
     names = request.selection.get("experiment", whole.experiments)

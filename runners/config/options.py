@@ -9,6 +9,8 @@ from runners.run.parts import option_names
 
 
 class PartOptions:
+    """Collects the options of a whole command, to refuse one that no part in it names."""
+
     def __init__(self) -> None:
         self._offered: set[str] = set()
         self._existing: set[str] = set()

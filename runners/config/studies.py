@@ -14,7 +14,7 @@ from runners.run.instance import plain_function
 MAX_ROWS = 1_000_000
 MAX_NUMBERS = 10**8  # In one array of the theorems' samples, which then takes 0.8 GB.
 SOLVER_KEYS = ("name", "method", "k", "sampler", "model", "options")  # Of lines 1 to 3.
-OF_WHOLE_RUNS = ("sigma0", "x0", "gap", "budget", "units")  # Keys of a problem.
+OF_WHOLE_RUNS = ("sigma0", "x0", "gap", "budget", "units")  # A problem's keys that angles ignore.
 
 
 def checked(node: DictConfig) -> dict[str, Any]:

@@ -19,7 +19,7 @@ SEE_AWKWARD_UNITS = ("adaptive", "fit", "custom")
 
 
 def seed_global_generators(seed: int) -> None:
-    """Users' code may draw from them, and must be repeatable all the same."""
+    """Users' code may draw from the global generators, and must be repeatable all the same."""
     global_seed = int(stream(seed, Stream.GLOBAL_STATE).integers(2**32))
     np.random.seed(global_seed)  # noqa: NPY002
     random.seed(global_seed)

@@ -1,10 +1,10 @@
 """A user's parts of Algorithm 1, each with those of `solver.options` that it names."""
 
 import inspect
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from nlqn.paper.checked import Part
 from runners.errors import UserError
 from runners.run.user_code import check_call, load_named
 
@@ -14,7 +14,6 @@ SIGNATURES = {
     "linesearch": ("f", "dx", "minus_b", "x"),
     "scaling": ("sigma0", "sigma", "step"),
 }
-Part = Callable[..., Any]
 
 
 def for_one_run(solver: dict[str, Any]) -> dict[str, Any]:

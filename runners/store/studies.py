@@ -69,7 +69,7 @@ def load_studies(stores: list[Store], notes: list[str]) -> list[pd.DataFrame]:
 
 
 def _code(study: Study) -> str:
-    """It begins with the hash of the problem's source, if there is a problem."""
+    """Return the hashes of a study's code. The first is that of its problem, or else empty."""
     ours = digest(own_code("runners.run.studies", "nlqn.paper"), releases())
     return f"{run_code(study)}-{ours}" if "problem" in study else f"-{ours}"
 

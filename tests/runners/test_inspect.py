@@ -70,6 +70,15 @@ def test_the_replay_is_the_stored_run_and_stores_nothing(main, inspected, traces
         assert rows["move"][0] == "first_descent"
 
 
+def test_a_replay_that_ends_elsewhere_than_the_stored_run_is_named(main, tmp_path):
+    keys = ("problem.dim=3", "budget=200", *SMALL)
+    main("run", *keys)
+    (path,) = tmp_path.glob("results/traces/*")
+    trace = pd.read_parquet(path)
+    trace.assign(best_f=trace["best_f"] + 1).to_parquet(path)
+    assert "when it was stored" in main("inspect", *keys)
+
+
 def test_on_a_quadratic_the_first_iteration_has_the_textbook_numbers(inspected, tmp_path):
     start = ("problem.x0=[2,2]", "problem.minimizer=3", "problem.minimum=0", "problem.sigma0=5")
     (row,) = inspected(*OWN, "problem.fun=bowl", "problem.jac=slope", *start).itertuples()

@@ -16,13 +16,14 @@ BETWEEN_TURNS = "other"
 
 
 class Descents(Observer):
-    """It also listens to the counter's function, for the values on each descent's way."""
+    """Records the descents. It wraps the counter's function, to see each value on their way."""
 
     def __init__(self, counter: Counter, unit: float) -> None:
         """`unit` turns a value that the search sees into the problem's own."""
         self._counter, self._unit, self._move = counter, unit, BETWEEN_TURNS
         self._descent: dict[str, Any] | None = None  # The row of the one under way.
-        self._best_before = self._lowest = math.inf  # Of the run before that descent, and of it.
+        self._best_before = math.inf  # The run's best value when that descent began.
+        self._lowest = math.inf  # The lowest value of that descent so far.
         self.rows: list[dict[str, Any]] = []
         self.points: list[dict[str, Any]] = []  # Each value, with its descent's number or else 0.
         function = counter.function
@@ -45,7 +46,7 @@ class Descents(Observer):
     def descent_begins(self, value: float) -> None:
         self._descent = {"move": self._move, "start_evals": self._evals()}
         self._best_before, self._lowest = self._counter.best_f, math.inf
-        if math.isfinite(value):  # Then its start has been evaluated, mostly just now.
+        if math.isfinite(value):  # The start is an earlier point, which its value identifies.
             starts = (p for p in reversed(self.points) if math.isclose(p["f"], value * self._unit))
             self._add(next(starts, {"f": value * self._unit}) | {"evals": self._evals()})
 

@@ -16,7 +16,7 @@ CLOSEST, WIDEST = 0.01, 0.25  # The close view's width over that of the whole.
 
 
 def landscapes(config: dict[str, Any], seed: int, path: Array, end: Array) -> list[tuple]:
-    """Return each view's grid lines and values. A slow function gets no more than its budget."""
+    """Return each view's grid lines and values. The budget sizes the grids of a slow function."""
     problem = config["problem"]
     function, side = build_function(problem, seed), MOST_SIDE
     if problem["function"] not in FUNCTIONS:
