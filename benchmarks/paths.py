@@ -180,7 +180,7 @@ def cases() -> Iterator[tuple[str, Case]]:
         {"hop": lambda x, rng: rng.permutation(x), "tol": 1e-5},
         {"noise": 0.1},
         {"callback": lambda intermediate_result: intermediate_result.nit > 5},
-        {"without": ["redraws", "screening"], "k": 6},
+        {"without": ["coordinate_search", "screening"], "k": 6},
         {"bounds": [(2, 2), (0, None), (-3, 5), (None, None)], "sigma0": 2},
         {"bounds": [(2, 2)] * 4},
     ]

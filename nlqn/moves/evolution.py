@@ -43,7 +43,12 @@ class Cma:
         rate = (mu + 2) / (n + mu + 5)
         damping = 1 + rate + 2 * max(0, math.sqrt((mu - 1) / (n + 1)) - 1)
         self._path += math.sqrt(rate * (2 - rate) * mu) * self._weights @ z - rate * self._path
-        self.sigma *= math.exp(rate / damping * (dnrm2(self._path) / math.sqrt(n - 0.5) - 1))
+        self.sigma *= math.exp(rate / damping * (dnrm2(self._path) / expected_norm(n) - 1))
+
+
+def expected_norm(n: int) -> float:
+    """Return E‖N(0, I)‖ in n dimensions, which is the mean of the chi distribution."""
+    return math.sqrt(2) * math.exp(math.lgamma((n + 1) / 2) - math.lgamma(n / 2))
 
 
 class Evolution(Move):

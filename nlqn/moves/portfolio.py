@@ -24,12 +24,12 @@ class Portfolio:
         self, state: SearchState, samples: int = 0, own: Callable[[], dict[Move, float]] = dict
     ) -> None:
         """`own` gives further moves with their priors, once the scales are known."""
-        self._state, self._own, self._starts = state, own, Starts()
+        self._state, self._own = state, own
         self.samples = samples or tuning.SAMPLES
         self.is_rugged: Callable[[], bool] | None = None  # A kind that can tell gets the evolution.
 
-    def allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
-        options, scales, n = self._state.options, self._state.scales.now, len(start.x)
+    def allocations(self, first: Descent) -> dict[Move, Allocation]:
+        options, scales, n = self._state.options, self._state.scales.now, len(first.x)
         # Under a ripple, a descent does not go far, or ends in a basin too narrow for its depth.
         width, predicted = dnrm2((first.x - first.start.x) / scales), first.predicted_decrease
         if predicted > 0 and (decrease := first.first_value - first.value) > 0:
@@ -40,16 +40,14 @@ class Portfolio:
             "trend": (Trend(options.k), Allocation((2 - few) / penalty, turn * penalty)),
             "hops": (Hops(), Allocation(1.0, turn)),
             "coordinate_search": (CoordinateSearch(), Allocation(few, turn)),
-            "starts": (self._starts, Allocation(few, turn)),
+            "starts": (Starts(), Allocation(few, turn)),
         }
-        if self.is_rugged and first.start is not start:  # It lost the race, but may be good.
-            self._starts.waiting.append(start)
         priors = self._own() | ({UserHops(options.hop): tuning.USER_PRIOR} if options.hop else {})
-        if self._state.view(0).by_factors.any() and "hops" in options.moves:
+        if self._state.view(0).by_factors.any() and "hops" not in options.without:
             priors[LogHops()] = tuning.LOG_HOPS_PRIOR
         if self.is_rugged and n <= MOST_VARIABLES and "evolution" not in options.without:
             priors[Evolution(self.is_rugged)] = tuning.EVOLUTION_PRIOR * n / (n + tuning.FEW)
-        chosen = dict(ours[name] for name in options.moves)
+        chosen = dict(pair for name, pair in ours.items() if name not in options.without)
         return chosen | {move: Allocation(prior, turn) for move, prior in priors.items()}
 
     def restart(self, view: View) -> Start:

@@ -18,11 +18,8 @@ class Starts(Move):
 
     def __init__(self) -> None:
         self._count = 0
-        self.waiting: list[Start] = []  # They go before any other.
 
     def propose(self, view: View) -> Steps[Start]:
-        if self.waiting:
-            return self.waiting.pop()
         self._count += 1
         # The lowest samples can all lie in one wide basin, and a slow valley looks poor.
         is_plain = self._count % tuning.PLAIN_EVERY == 0

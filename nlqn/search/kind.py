@@ -33,7 +33,7 @@ class Moves(Protocol):
 
     samples: int  # Evaluations to choose a start.
 
-    def allocations(self, start: Start, first: Descent) -> dict[Move, Allocation]:
+    def allocations(self, first: Descent) -> dict[Move, Allocation]:
         """Return each move with the effort that a search's first descent suggests for it."""
 
     def restart(self, view: View) -> Start: ...

@@ -83,7 +83,7 @@ class Search:
         first = yield from self._descend(start)
         self._archive.add(first)
         yield from self.kind.checks.after_first_descent(start, first)
-        self._schedule = Schedule(self.kind.moves.allocations(start, first))
+        self._schedule = Schedule(self.kind.moves.allocations(first))
         self._end_iteration()
 
     def _while_beginning(self) -> Steps[None]:

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 MOVES = ("trend", "hops", "coordinate_search", "starts")
-PARTS = (*MOVES, "evolution", "values", "growth", "pooling", "scan", "screening", "race", "returns")
-# Released programs may name these. Only `repeats` brings restarts back.
-FORMER_NAMES = {"redraws": "coordinate_search"}
-FORMER_MOVES = ("axes", "blends")
-FORMER_PARTS = (*FORMER_MOVES, "doubling", "shape", "carry", "heat", "glide", "restarts")
+PARTS = (*MOVES, "evolution", "values", "growth", "pooling", "scan", "screening", "returns")
+LARGEST_BATCH = 10_000  # A limit of size, since each descent of a batch is held in memory.
 
 
 @dataclass
@@ -26,17 +23,10 @@ class Adaptive:
 
     def check(self, n: int) -> None:
         """Refuse bad options before the first evaluation."""
-        given, known = self.without, (*PARTS, *FORMER_PARTS, *FORMER_NAMES)
-        is_list = isinstance(given, list | tuple | set | frozenset)
-        if not (is_list and all(part in known for part in given)):
+        is_list = isinstance(given := self.without, list | tuple | set | frozenset)
+        if not (is_list and all(part in PARTS for part in given)):
             raise ValueError(f"without must be a list of {', '.join(PARTS)}, not {given!r}")
-        self.without = [FORMER_NAMES.get(part, part) for part in given]
-        if all(name in self.without for name in (*MOVES, "evolution", *FORMER_MOVES)):
-            raise ValueError(f"without={given!r} leaves no move")
-        if self.repeats and "restarts" in self.without:
-            raise ValueError("repeats counts restarts, so it cannot go with without=['restarts']")
-
-    @property
-    def moves(self) -> list[str]:
-        """Where only former moves or the evolution are left, starts stand in for them."""
-        return [name for name in MOVES if name not in self.without] or ["starts"]
+        if all(name in given for name in MOVES):
+            raise ValueError(f"without={given!r} leaves no move: keep one of {', '.join(MOVES)}")
+        if self.batch_size > LARGEST_BATCH:
+            raise ValueError(f"batch_size is limited to {LARGEST_BATCH:,}, not {self.batch_size:,}")

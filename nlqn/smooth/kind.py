@@ -14,8 +14,8 @@ from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.descents import Descents
 from nlqn.smooth.finish import Polish
-from nlqn.smooth.racing import RacingDescents
 from nlqn.smooth.refinement import Verification
+from nlqn.smooth.returns import WatchedDescents
 from nlqn.smooth.scaling import prepare
 from nlqn.smooth.stopping import Agreement
 
@@ -37,7 +37,7 @@ def smooth_parts(setting: Setting, method: Callable[[SearchState, Start, Array],
     checks = FunctionChecks(state, comparison, for_noise=True)
     descents, moves = Descents(state, partial(method, state), checks.gradient), Portfolio(state)
     if not state.constraints:
-        descents = RacingDescents(state, partial(method, state), checks.gradient)
+        descents = WatchedDescents(state, partial(method, state), checks.gradient)
         moves.is_rugged = descents.is_rugged
     finish = Polish(state, comparison, descents, checks)
     return Parts(

@@ -26,10 +26,8 @@ SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses
 # Effort for each variable without improvement, before a search counts as stagnant.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.
 
-# These two have the share of pairs on `hard`, at a budget of 600, in which the other value wins.
-# The share of the way from x₀ to the centre of the box at which the race's second descent begins.
-TO_CENTRE = 0.75  # 0.5: 0.505 [0.465, 0.545]; 1: 0.525 [0.474, 0.576]
 # A descent has returned once it is within this share of its first distance from the incumbent.
+# The figures are the share of pairs on `hard`, at a budget of 600, in which the other value wins.
 RETURNED = 0.25  # 0.125: 0.485 [0.465, 0.505]; 0.5: 0.512 [0.489, 0.536]
 
 # A function is rugged if most descents go less than this share of their start's distance from it.

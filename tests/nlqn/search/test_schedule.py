@@ -1,6 +1,4 @@
 from collections import Counter
-from functools import partial
-
 import numpy as np
 import pytest
 
@@ -49,23 +47,12 @@ def test_a_winner_goes_again_at_once():
         schedule.reward(following, 0, False)
 
 
-FORMER = ["axes", "blends", "doubling", "shape", "carry", "heat", "glide", "restarts"]
+@pytest.mark.parametrize("name", ["race", "redraws", "axes", "restarts"])
+def test_without_refuses_a_name_that_is_no_part(name):
+    with pytest.raises(ValueError, match="without must be a list of trend, hops"):
+        nlqn.minimize(np.sum, [4.0], without=[name])
 
 
-def test_names_of_former_parts_are_accepted_and_change_nothing(ripples, assert_same):
-    options = {"jac": ripples.gradient, "budget": 600, "rng": 0}
-    plain = nlqn.minimize(ripples.value, np.full(3, 4), **options)
-    assert_same(nlqn.minimize(ripples.value, np.full(3, 4), without=FORMER, **options), plain)
-
-
-def test_the_coordinate_search_answers_to_its_released_name(ripples, assert_same):
-    run = partial(nlqn.minimize, ripples.both, np.full(3, 4), jac=True, budget=600, rng=0)
-    assert_same(run(without=["redraws"]), run(without=["coordinate_search"]))
-    assert not np.array_equal(run(without=["redraws"]).history, run().history)
-
-
-def test_a_list_that_left_only_former_moves_still_searches(ripples):
-    moves = ["trend", "hops", "redraws", "starts"]
-    assert nlqn.minimize(ripples.both, [4.0], jac=True, without=moves, rng=0).fun < 1e-9
+def test_without_must_leave_a_move():
     with pytest.raises(ValueError, match="leaves no move"):
-        nlqn.minimize(ripples.value, [4.0], without=[*moves, "evolution", *FORMER])
+        nlqn.minimize(np.sum, [4.0], without=["trend", "hops", "coordinate_search", "starts"])

@@ -1,10 +1,11 @@
-"""Each part of racing, and the evolution, against a run without it."""
+"""Returns, the evolution and the coordinate search, each against a run without it."""
 
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
 import nlqn
+from nlqn.moves.evolution import expected_norm
 
 SEEDS = range(7)
 
@@ -24,32 +25,18 @@ def wells(x):
     return np.sum(0.05 * x * x - np.cos(1.5 * x - 0.3)), 0.1 * x + 1.5 * np.sin(1.5 * x - 0.3)
 
 
-def test_a_short_run_also_starts_near_the_centre():
-    with_it, without = (runs(wells, 20, budget=60, without=parts) for parts in ([], ["race"]))
-    assert median(with_it) < -19 < -15 < median(without)
+def test_the_first_descent_is_from_the_users_start():
+    """A start at 4 lies in the well at 4.2, though the wells nearer to the centre are lower."""
+    ends = []
+    options = {"jac": True, "bounds": [(-5, 5)] * 6, "sigma0": 1}
+    nlqn.minimize(wells, np.full(6, 4.0), callback=lambda x: ends.append(x) or True, **options)
+    assert ends[0] == pytest.approx(4.2, abs=0.02)
 
 
-def test_a_good_guess_that_loses_the_race_is_still_followed():
-    def hidden(x):
-        """A bowl about the centre, and a narrow, curved valley that leads far lower."""
-        if x[0] < 4:
-            return x @ x, 2 * x
-        z = 4 * (x - 4.5)
-        return 10 * rosen(z) - 1, 40 * rosen_der(z)
-
-    seen = []
-    options = {"jac": True, "bounds": [(-5, 5)] * 6, "without": ["hops", "trend"], "budget": 3000}
-    for seed in SEEDS:
-        seen.append(nlqn.minimize(hidden, np.resize([4.2, 4.75], 6), rng=seed, **options).fun)
-    assert max(seen) < 0.5 * hidden(np.full(6, 0.1))[0]
-    assert np.median(seen) < -0.99
-
-
-def test_restarts_are_independent_of_the_centre():
-    points = []
-    options = {"jac": True, "bounds": [(-5, 5)] * 2, "repeats": 3, "rng": 0}
-    nlqn.minimize(lambda x: points.append(x.copy()) or wells(x), [4.0, -4.0], **options)
-    assert sum((x == [1, -1]).all() for x in points) == 1
+@pytest.mark.parametrize("n", [1, 2, 30])
+def test_the_evolution_knows_the_length_of_a_normal_vector(n):
+    lengths = np.linalg.norm(np.random.default_rng(0).standard_normal((100_000, n)), axis=1)
+    assert expected_norm(n) == pytest.approx(lengths.mean(), rel=0.01)
 
 
 def test_a_hop_that_leads_back_is_not_followed_to_the_end():
@@ -103,33 +90,6 @@ def test_scattered_starts_that_lead_back_still_count_as_hits():
 
     options = {"budget": 3000, "without": ["hops", "trend", "coordinate_search"]}
     assert min(result.hits[0] / result.nit for result in runs(bowl, 2, **options)) > 0.6
-
-
-def test_the_race_costs_a_convex_function_one_point():
-    def bowl(x):
-        return np.sum(np.cosh(x - 4)), np.sinh(x - 4)
-
-    options = {"target": 6 + 1e-6, "bounds": [(-5, 5)] * 6}
-    with_it, without = (runs(bowl, 6, without=parts, **options) for parts in ([], ["race"]))
-    assert median(with_it, "nfev") <= median(without, "nfev") + 3
-
-
-def test_samples_join_the_race_where_the_centre_is_poor():
-    def ring(x):
-        value, slope = wells(x)
-        hill = 30 * np.exp(-x @ x / 20)
-        return value + hill, slope - hill * x / 10
-
-    points = []
-    options = {"jac": True, "bounds": [(-5, 5)] * 10, "vectorized": True, "budget": 150, "rng": 0}
-
-    def columns(xs):
-        points.append(xs.shape[1])
-        values, slopes = zip(*map(ring, xs.T), strict=True)
-        return np.array(values), np.array(slopes).T
-
-    nlqn.minimize(columns, np.full(10, 3.9), **options)
-    assert [width for width in points if width > 1][:2] == [12, 12]
 
 
 def test_coordinate_scans_keep_the_whole_line_where_the_dips_are_far_apart():
