@@ -97,18 +97,18 @@ def curve_fit(
         raise ValueError("method='lm' takes no bounds, as in SciPy: omit method")
     data, slope = Data(xdata, ydata, sigma, check_finite, nan_policy), fit_arguments.jacobian(jac)
     method = method or ("trf" if is_bounded else "lm")
-    if method == "lm" and 1 < data.y.size < n:
-        raise TypeError(
-            f"The number of func parameters={n} is more than the {data.y.size} points of data"
-        )
+    if method == "lm" and 1 < (m := data.kept.sum()) < n:
+        raise TypeError(f"The number of func parameters={n} is more than the {m} points of data")
     if arguments.is_framework(slope):
         arguments.refuse_workers(options.get("workers"), slope)
     functions = residuals_of(f, slope, is_transposed, data, box)
     guesses = None
     if start is None:
+        if n == 2 and (box[0] == box[1]).all():
+            raise ValueError("bounds fix both parameters: they are (lower, upper), and not pairs")
         start = _inside(*box)
         if len(inputs := data.finite_inputs()) and data.y.size > 1:
-            guesses = Guesses(inputs, data.y)
+            guesses = Guesses(inputs, data.y[data.kept])
     result, report = run_fit(functions, guesses, x0=start, bounds=box, method=method, **options)
     is_capped = report.reduction.costs_left < 0
     if not result.success and (result.cost == math.inf or (is_capped and not len(result.xl))):

@@ -7,22 +7,16 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
+from nlqn.api.calls import run_to_end
 from nlqn.api.job import Job
-from nlqn.api.run import run_to_end
 from nlqn.core import arguments
 from nlqn.core.oracle import FUNCTION
-from nlqn.core.space import Array
 from nlqn.fitting import fit_arguments
 from nlqn.fitting.kind import Fit
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.residuals import UserResiduals, interior
 from nlqn.fitting.result import FitReport, off_zero
 from nlqn.search.move import Move
-
-FAR_POINT = (
-    "nlqn also tries parameters far from the start. Where the model cannot take them, give bounds "
-    "or return NaN. The best fit so far is this error's nlqn_result."
-)
 
 
 def run_fit(
@@ -44,10 +38,6 @@ def run_fit(
     **options: Any,
 ) -> tuple[OptimizeResult, FitReport]:
     """`options` are those of SciPy's local solvers, and those that `minimize` has too."""
-
-    def cost(x: Array) -> float:
-        with np.errstate(all="ignore"):
-            return fit.cost(functions.value(x))
 
     def show(intermediate_result: OptimizeResult) -> None:
         """As in SciPy, only StopIteration stops the fit."""
@@ -90,10 +80,4 @@ def run_fit(
         without=["trend"],  # Fits have no bowl under a ripple.
         **options,
     )
-    try:
-        return run_to_end(job, functions, 1 if workers is None else workers, cost), fit.report
-    except (ValueError, ArithmeticError, AssertionError) as error:
-        result = vars(error).get("nlqn_result")
-        if result and (result.nit or fit.report.reduction.has_gone_far):
-            vars(error).setdefault("__notes__", []).append(FAR_POINT)
-        raise
+    return run_to_end(job, functions, 1 if workers is None else workers), fit.report

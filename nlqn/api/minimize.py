@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from nlqn.api import types
+from nlqn.api.calls import run_to_end
 from nlqn.api.job import Job
-from nlqn.api.run import run_to_end
 from nlqn.core import arguments
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.functions import UserFunctions
@@ -150,8 +150,9 @@ def minimize(
     arguments.refuse_hessian(hess, hessp)
     both = arguments.joint_function(fun_and_jac, jac)
     fun, slope = arguments.function_and_gradient(fun, jac)
-    # lmfit aborts beyond this limit, which it does not pass on, and then keeps the last point.
-    if "maxiter" in options and (limit := getattr(getattr(fun, "__self__", None), "max_nfev", 0)):
+    # lmfit passes its method `penalty`. Past its max_nfev, it aborts and keeps the last point.
+    owner = getattr(fun, "__self__", None) if getattr(fun, "__name__", "") == "penalty" else None
+    if limit := getattr(owner, "max_nfev", 0):
         given["maxiter"] = min(arguments.take_cap(given), max(limit - 1, 1))
     args = args if isinstance(args, tuple) else (args,)
     if is_traced := arguments.is_framework(slope):
@@ -165,4 +166,4 @@ def minimize(
         framework = FRAMEWORKS[slope](job.box)
         value, pair = framework.with_gradient(lambda x: fun(x[:, None] if vectorized else x, *args))
         functions = UserFunctions(value, lambda x: pair(x)[1], (), True, pair)
-    return run_to_end(job, functions, workers, lambda x: functions.value(x)[0])
+    return run_to_end(job, functions, workers)

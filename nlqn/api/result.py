@@ -50,6 +50,11 @@ def build_result(
         result.update(best.constraints.calls())
     if search:
         search.kind.finish.amend(result, slope)
+    if search and space.n and stop.status != Status.TARGET:
+        finish = search.kind.finish
+        result.success &= finish.is_at_minimum() and not finish.is_misled()
+        if stop.status in ORDERLY and minima and not finish.is_at_minimum():
+            result.message += f" The lowest true minimum found is xl[0], at {minima[0].value:.9g}."
     result.settled = stop.status == Status.ALL_FIXED or _has_settled(driver, search, stop)
     if stop.status in ORDERLY and not result.settled:
         result.message += AT_TARGET if stop.status == Status.TARGET else NOT_SETTLED

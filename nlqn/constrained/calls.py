@@ -9,7 +9,7 @@ import numpy as np
 from nlqn.constrained.forms import Constraint
 from nlqn.core.arguments import dense, real_array
 from nlqn.core.differences import not_complex
-from nlqn.core.failures import stands_for_nan
+from nlqn.core.failures import Failures, WrongShape, is_failed_call
 from nlqn.core.space import Array, Space
 
 
@@ -19,7 +19,7 @@ class Caller:
     def __init__(self, part: Constraint, space: Space, as_caller: Callable[..., Any]) -> None:
         self.part, self._space, self._as_caller = part, space, as_caller
         self.check_time: Callable[[], None] = lambda: None
-        self.nfev, self.njev = 1, 0
+        self.failures, self.nfev, self.njev = Failures(space), 1, 0
         start = space.to_user(space.start).copy()
         self.at_start = real_array(f"the value of {part.name}", as_caller(part.fun, start)).ravel()
         self.size = size = len(self.at_start)
@@ -40,21 +40,18 @@ class Caller:
     def untimed_values(self, point: Array) -> Array:
         """For a complex point, they are the imaginary parts."""
         self.nfev += 1
-        name = self.part.name
+        name, x = self.part.name, self._space.to_user(point).copy()
         try:
-            returned = self._as_caller(self.part.fun, self._space.to_user(point).copy())
+            returned = self._as_caller(self.part.fun, x)
+            if np.iscomplexobj(point):
+                if not np.iscomplexobj(returned) and np.isfinite(returned).any():
+                    raise not_complex(name)
+                returned = np.imag(returned)
+            if (values := real_array(f"the value of {name}", returned)).size != self.size:
+                raise WrongShape(f"{name} returned {values.size} values after {self.size}")
+            return values.ravel()
         except Exception as error:
-            if not stands_for_nan(error):
-                raise
-            return np.full(self.size, math.nan)
-        if np.iscomplexobj(point):
-            if not np.iscomplexobj(returned) and np.isfinite(returned).any():
-                raise not_complex(name)
-            returned = np.imag(returned)
-        values = real_array(f"the value of {name}", returned)
-        if values.size != self.size:
-            raise ValueError(f"{name} returned {values.size} values after {self.size}")
-        return values.ravel()
+            return self._failed(error, x, np.full(self.size, math.nan))
 
     def given_jacobian(self, point: Array) -> Array:
         self.check_time()
@@ -63,13 +60,19 @@ class Caller:
         shape = self.size, len(x)
         try:
             jacobian = real_array(name, dense(self._as_caller(self.part.jac, x)))
+            if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):
+                raise WrongShape(f"{name} must have shape {shape}, not {jacobian.shape}")
         except Exception as error:
-            if not stands_for_nan(error):
+            if self.njev == 1:  # The first call is next to the start, so the function is at fault.
                 raise
-            jacobian = np.zeros(shape)
-        if jacobian.shape != shape and not (1 in shape and jacobian.size == math.prod(shape)):
-            raise ValueError(f"{name} must have shape {shape}, not {jacobian.shape}")
+            jacobian = self._failed(error, x, np.zeros(shape))
         return self._space.gradient_from_user(jacobian.reshape(shape))
+
+    def _failed(self, error: Exception, x: Array, stand_in: Array) -> Array:
+        if not is_failed_call(error):
+            raise error
+        self.failures.note_error(error, x)
+        return stand_in
 
 
 def excess(values: Array, lower: Array, upper: Array) -> Array:

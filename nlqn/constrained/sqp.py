@@ -52,6 +52,10 @@ class Sqp(Descent):
         return super().noise_level + 2 * NOISE_WIDTH * self._noise()
 
     @property
+    def violation(self) -> float:
+        return float(self._excess().max(initial=0))
+
+    @property
     def is_off_by_rounding(self) -> bool:
         if self._model is None or self._is_feasible():
             return False
@@ -146,7 +150,7 @@ class Sqp(Descent):
         merit, away = self.value + self._penalty(self._values), distance(self._excess(), model)
         size = min(1.0, self._trust / length)
         for _ in range(LINE_TRIALS):
-            trial = self._space.clip(self.x + size * self.step)
+            trial = self.space.clip(self.x + size * self.step)
             x, values = self._region.project(trial, model)
             value, gradient = yield x, self.oracle.eagerly
             change = value + self._penalty(values) - merit

@@ -9,6 +9,7 @@ import numpy as np
 from nlqn.constrained.calls import Caller, excess
 from nlqn.constrained.forms import Constraint
 from nlqn.constrained.jacobian import ASIDE, Differentiator, Precision, measure_precision, uneven
+from nlqn.core.failures import Failures
 from nlqn.core.space import EPS, Array, Space
 
 # Set by judgement.
@@ -64,11 +65,11 @@ class System:
         self.watched = self.space.start
         self.watched_values: Array | None = None
         self._use([Precision()] * len(self.callers))
-        self.limit_time(lambda: None)
+        self.report_to(lambda: None, Failures(self.space))
 
-    def limit_time(self, check: Callable[[], None]) -> None:
+    def report_to(self, check_time: Callable[[], None], failures: Failures) -> None:
         for caller in self.callers:
-            caller.check_time = check
+            caller.check_time, caller.failures = check_time, failures
 
     def measure(self, point: Array, scales: Array) -> None:
         parts = zip(self.callers, self._split(self.values(point)), self._precisions, strict=True)

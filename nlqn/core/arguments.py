@@ -18,7 +18,6 @@ from scipy.sparse.linalg import LinearOperator
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.differences import SCHEMES
 from nlqn.core.space import Array, Mask
-from nlqn.core.warning import warn
 
 JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
 CAPS = ("maxiter", "maxfev", "maxfun")  # SciPy's. The hosts of its methods mean calls by all three.
@@ -118,8 +117,10 @@ def box(bounds: Any, x0: Array) -> tuple[Array, Array]:
         )
     if is_ambiguous and ((x0 < lower) | (x0 > upper)).any():
         low, high = np.array(pairs, dtype=float)  # None is NaN, which excludes nothing.
-        if not ((x0 < low) | (x0 > high)).any():
-            warn(f"bounds are read as two (low, high) pairs, which do not hold x0; {AS_SIDES}")
+        if not ((x0 < low) | (x0 > high)).any() or (lower == upper).all():
+            raise ValueError(
+                f"bounds are read as two (low, high) pairs, which do not hold x0; {AS_SIDES}"
+            )
     return lower, upper
 
 

@@ -7,10 +7,11 @@ from collections import Counter, deque
 from typing import Any
 
 from nlqn.core.evaluator import Evaluator
-from nlqn.core.failures import stands_for_nan
+from nlqn.core.failures import is_failed_call
+from nlqn.core.interrupts import holding_interrupts
 from nlqn.core.requests import ANY, Answer, Request, key_of
 from nlqn.core.status import Status, Stop
-from nlqn.core.workers import RemoteError
+from nlqn.core.workers.pool import result_of
 
 
 class AsynchronousEvaluator(Evaluator):
@@ -18,21 +19,22 @@ class AsynchronousEvaluator(Evaluator):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._wanted: list[Request] = []  # Without an answer so far.
-        self._running: dict[Any, Request] = {}  # By their futures.
+        self._wanted: list[Request] = []  # The calls that have no answer yet.
+        self._running: dict[Any, Request] = {}  # Each call under way, by its future.
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._answers: deque[Answer] = deque()  # That the search has not taken yet.
+        self._answers: deque[Answer] = deque()  # Those that the search has not taken yet.
         self.driver.settle = self._settle
 
     def answer(self, points: Any, kind: str) -> Answer:
-        if kind != ANY:  # Such as a run's last steps, which need to know what is left.
+        if kind != ANY:  # A run's last steps come singly, since they must know what is left.
             self._settle(True)
             self.driver.check()
             return super().answer(points, kind)
         if not self._answers:
             self._wanted = list(points)
             if not self._replay():
-                self._start_calls()
+                with holding_interrupts():
+                    self._start_calls()
                 self._receive()
         return self._answers.popleft()
 
@@ -43,8 +45,9 @@ class AsynchronousEvaluator(Evaluator):
             try:
                 with contextlib.suppress(Stop):
                     is_left = self._replay() or self._receive(may_wait)
-            except Exception as error:
+            except BaseException as error:
                 errors.append(error)
+                may_wait &= isinstance(error, Exception)  # Ctrl-C does not wait.
         while self._running:
             self._running.popitem()[0].cancel()
         if errors:
@@ -58,7 +61,7 @@ class AsynchronousEvaluator(Evaluator):
         for request in self._wanted:
             running[key := key_of(request)] -= 1
             if running[key] < 0 and budget.cost(request) <= left and time.time() <= driver.deadline:
-                (x,) = driver.open(*request)  # It raises if a checkpoint goes on otherwise.
+                (x,) = driver.open(*request)  # It raises if a checkpoint holds other calls.
                 left -= budget.cost(request)
                 self._running[future := submit(request[1], driver.deadline, x)] = request
                 future.add_done_callback(lambda _, future=future: self._ended.put(future))
@@ -77,16 +80,18 @@ class AsynchronousEvaluator(Evaluator):
     def _receive(self, may_wait: bool = True) -> bool:
         if not self._running or (self._ended.empty() and not may_wait):
             return False
-        point, kind = self._running.pop(future := self._ended.get())
-        if (result := future.result()) is None:
-            raise Stop(Status.TIME_LIMIT)
-        key, (x,) = self._remove((point, kind)), self.driver.open(point, kind)
-        self._budget.count(kind, 1)
-        result = result.error if isinstance(result, RemoteError) else result
-        if isinstance(result, BaseException) and not stands_for_nan(result):
-            raise result
-        self._enter(kind, x, result, True)
-        self._answers.append((key, self.driver.close()))
+        self._watch.begin(self._space.to_user(next(iter(self._running.values()))[0]))
+        future, self._watch.call = self._ended.get(), None
+        with holding_interrupts():
+            point, kind = self._running.pop(future)
+            if (result := result_of(future)) is None:
+                raise Stop(Status.TIME_LIMIT)
+            key, (x,) = self._remove((point, kind)), self.driver.open(point, kind)
+            self._budget.count(kind, 1)
+            if isinstance(result, BaseException) and not is_failed_call(result):
+                raise result
+            self._enter(kind, x, result)
+            self._answers.append((key, self.driver.close()))
         return True
 
     def _remove(self, request: Request) -> tuple[bytes, str]:

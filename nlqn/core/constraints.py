@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from nlqn.core.failures import Failures
 from nlqn.core.space import Array
 
 
@@ -12,8 +13,8 @@ class Constraints(Protocol):
     def begin(self) -> None:
         """Forget what an earlier search has measured."""
 
-    def limit_time(self, check: Callable[[], None]) -> None:
-        """Have `check` called before each call of a constraint."""
+    def report_to(self, check_time: Callable[[], None], failures: Failures) -> None:
+        """Have the time checked before each call of a constraint, and its errors counted."""
 
     def measure(self, point: Array, scales: Array) -> None:
         """Find how precise the constraints are around a point."""

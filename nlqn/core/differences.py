@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from nlqn.core.failures import Misuse
 from nlqn.core.requests import CHUNK_NUMBERS, IMAGINARY, VALUE, Steps
 from nlqn.core.space import Array, Space
 
@@ -59,8 +60,8 @@ def complex_step(x: Array, steps: Array) -> Steps[Array]:
     return rows
 
 
-def not_complex(name: str) -> ValueError:
-    return ValueError(
+def not_complex(name: str) -> Misuse:
+    return Misuse(
         f"jac='cs' needs a function that keeps complex numbers, but {name} returned a real one: "
         "remove float() and abs(), or use jac='3-point'"
     )

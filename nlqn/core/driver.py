@@ -31,6 +31,7 @@ class Driver:
         callback: Callable[[OptimizeResult], Any] | None,
         disp: bool,
         observer: Observer,
+        as_caller: Callable[..., Any],
     ) -> None:
         self.budget, self.best, self.space, self.target = budget, best, best.space, target
         self.failures, self.first_value, self.nit = Failures(self.space), math.nan, 0
@@ -38,8 +39,10 @@ class Driver:
         # It takes the calls that are still under way, and is told whether it may wait for them.
         self.settle: Callable[[bool], None] = lambda may_wait: None
         self.line = ProgressLine(budget, best) if disp else None
-        self._time_limit, self._callback, self.observer = time_limit, callback, observer
-        self._parts: list[Answer] = []
+        self._time_limit, self._callback = time_limit, callback
+        self.observer, self.as_caller = observer, as_caller
+        self._parts: list[Answer] = []  # The open request's answers so far, in order.
+        self._replayed: dict[int, tuple[Array, Answer]] = {}  # Rows that wait for earlier ones.
         self.restart_clock()
 
     @property
@@ -52,25 +55,35 @@ class Driver:
         affordable = (budget.limit - budget.spent) // budget.costs[kind]
         if affordable <= 0 or (affordable < len(rows) and kind == GRADIENT):
             raise Stop(Status.BUDGET)  # Gradients alone cannot improve the result.
-        self._points, self._kind, self._parts = points, kind, []
-        xs = self.space.to_user(rows[:affordable])
-        while self.checkpoint and len(xs) and (stored := self.checkpoint.replay(kind, xs[0])):
+        self._points, self._kind, self._parts, self._entered = points, kind, [], 0
+        xs, checkpoint = self.space.to_user(rows[:affordable]), self.checkpoint
+        if not (checkpoint and checkpoint.is_replaying):
+            return xs
+        # A batch that an exception cut short has gaps in the log, so any row may come next.
+        missing = list(range(len(xs)))
+        while missing and checkpoint.is_replaying:
+            row = next((row for row in missing if checkpoint.is_next(kind, xs[row])), missing[0])
+            if not (stored := checkpoint.replay(kind, xs[row])):
+                break
+            missing.remove(row)
+            self._replayed[row] = xs[row : row + 1], stored
             self.restart_clock()
-            budget.count(kind, 1)
-            self._note_rows(xs[:1], *stored)
-            self._parts.append(stored)
-            xs = xs[1:]
-        return xs
+            self._take_replayed()
+        return xs[missing]
 
-    def enter(self, xs: Array, values: Any, gradients: Any, in_order: bool = True) -> None:
-        """Take the results of rows that have been counted. Only those in order can be replayed."""
+    def enter(self, xs: Array, values: Any, gradients: Any) -> None:
+        """Take the results of rows that have been counted, and log them."""
+        if self._replayed and len(xs) > 1:  # Replayed rows lie between these.
+            for row in range(len(xs)):
+                self.enter(xs[row : row + 1], *part_of((values, gradients), slice(row, row + 1)))
+            return
         best_row = None
         try:
             best_row = self._note_rows(xs, values, gradients)
         finally:  # They are paid for, even if a constraint raises or runs out of time.
-            if self.checkpoint and in_order:
+            if self.checkpoint:
                 self.checkpoint.append(self._kind, xs, values, gradients, best_row)
-        self._parts.append((values, gradients))
+        self._take_replayed()
 
     def close(self) -> Answer:
         self.check()  # After the whole batch, so that `workers` changes nothing.
@@ -104,6 +117,11 @@ class Driver:
         if self.best.reaches(self.target):
             raise Stop(Status.TARGET)
 
+    def require_left(self, evaluations: int) -> None:
+        """Stop if fewer are left. A checkpoint's remaining answers come first, as they are paid."""
+        if self.budget.left < evaluations and not self.is_replaying:
+            raise Stop(Status.BUDGET)
+
     def restart_clock(self) -> None:
         """A replay takes no time from the limit, or slow constraints would never get past it."""
         self.deadline = time.time() + self._time_limit
@@ -119,7 +137,7 @@ class Driver:
         if self._callback is None:
             return
         try:
-            answer = self._callback(self.progress())
+            answer = self.as_caller(self._callback, self.progress())
         except StopIteration:
             answer = True
         if isinstance(answer, bool | np.bool_) and answer:
@@ -138,9 +156,17 @@ class Driver:
             maxcv=best.violation,
         )
 
+    def _take_replayed(self) -> None:
+        while self._entered in self._replayed:
+            x, stored = self._replayed.pop(self._entered)
+            self.budget.count(self._kind, 1)
+            self._note_rows(x, *stored)
+
     def _note_rows(self, xs: Array, values: Any, gradients: Any) -> int | None:
         """Return the row that is now the best point, if one is."""
         best, budget = self.best, self.budget
+        self._parts.append((values, gradients))
+        self._entered += len(xs)
         self.failures.note_rows(values, gradients)
         if best.gradient is None and gradients is not None:
             for row in np.flatnonzero(xs[:, 0] == best.x[0]).tolist():

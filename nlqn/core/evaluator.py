@@ -9,28 +9,30 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.driver import Driver
-from nlqn.core.failures import stands_for_nan
+from nlqn.core.failures import WrongShape, is_failed_call
 from nlqn.core.functions import Functions
-from nlqn.core.requests import GRADIENT, Answer, joined, size_of
+from nlqn.core.interrupts import holding_interrupts
+from nlqn.core.requests import GRADIENT, VALUE, Answer, joined, size_of
+from nlqn.core.slow_calls import SlowCallWatch
 from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
-from nlqn.core.warning import warn
-from nlqn.core.workers import Pool, RemoteError
+from nlqn.core.workers.pool import Pool, result_of
 
-# It is given a point or rows, their result or an overflow's error, and whether none before failed.
-Take = Callable[[Array, Any, bool], None]
+# It is given a point or rows, and their result or the error of a failed call.
+Take = Callable[[Array, Any], None]
 
 
 class Evaluator:
     """Makes every call of the user's functions that a budget counts."""
 
     def __init__(
-        self, driver: Driver, functions: Functions, pool: Pool | None, as_caller: Callable[..., Any]
+        self, driver: Driver, functions: Functions, pool: Pool | None, watch: SlowCallWatch
     ) -> None:
-        """`as_caller` runs the user's code under the user's NumPy error settings, not ours."""
         self.driver, self._budget, self._space = driver, driver.budget, driver.space
-        self._functions, self._pool, self._as_caller = functions, pool, as_caller
-        self._is_counting, self._has_overflowed = True, False
+        self._functions, self._pool, self._watch = functions, pool, watch
+        self._is_counting = True
+        # The user's code runs under the user's NumPy error settings, not under ours.
+        self._as_caller = driver.as_caller
 
     def answer(self, points: Array, kind: str) -> Answer:
         driver, is_batch = self.driver, points.ndim == 2
@@ -42,10 +44,10 @@ class Evaluator:
         if len(xs) and is_batch and self._pool:
             self._in_pool(self._pool, kind, xs, partial(self._enter, kind))
         elif len(xs) and is_batch and self._functions.vectorized:
-            self._enter(kind, xs, self._call(kind, xs), True)
+            self._enter(kind, xs, self._call(kind, xs))
         elif driver.checkpoint:
             for x in xs:
-                self._enter(kind, x, self._call(kind, x), True)
+                self._enter(kind, x, self._call(kind, x))
         else:
             self._in_turn(kind, xs)
         return driver.close()
@@ -57,7 +59,7 @@ class Evaluator:
         if self._pool and len(xs) > 1:
             return self._in_pool(self._pool, kind, xs, take)
         for x in xs:
-            take(x, self._call(kind, x), True)
+            take(x, self._call(kind, x))
 
     @contextlib.contextmanager
     def uncounted(self) -> Iterator[None]:
@@ -68,25 +70,31 @@ class Evaluator:
         finally:
             self._is_counting = was_counting
 
-    def warn_of_overflow(self, error: Exception) -> None:
-        if not self._has_overflowed:
-            self._has_overflowed = True
-            warn(
-                f"{type(error).__name__} ({error}) at a point that the search chose: such points "
-                "count as NaN. Give bounds to keep the search away from them."
-            )
+    def excuse(self, kind: str, block: Array, error: BaseException) -> None:
+        """Note a failed call. Raise its error if no call of that kind has worked at the start."""
+        failures = self.driver.failures
+        is_derivative = kind != VALUE or np.iscomplexobj(block)
+        is_users_fault = isinstance(error, WrongShape) or (block.real == self.driver.best.x).all()
+        if not failures.values or (
+            is_derivative and is_users_fault and not failures.has_had_gradient
+        ):
+            raise error
+        failures.note_error(error, block)
 
     def _call(self, kind: str, block: Array) -> Any:
         if self._is_counting:
             if self.driver.deadline < math.inf:
                 self.driver.check_time()
             self._budget.count(kind, len(block) if block.ndim == 2 else 1)
+        self._watch.begin(block)
         try:
             return self._as_caller(getattr(self._functions, kind), block)
         except Exception as error:
-            if stands_for_nan(error):
+            if is_failed_call(error):
                 return error
             raise
+        finally:
+            self._watch.call = None
 
     def _in_turn(self, kind: str, xs: Array) -> None:
         results: list[Answer] = []
@@ -98,45 +106,51 @@ class Evaluator:
                 self.driver.enter(xs[: len(results)], *joined(results))
 
     def _in_pool(self, pool: Pool, kind: str, xs: Array, take: Take) -> None:
-        """A failure ends the run, but only after the rest of its batch has been taken."""
+        """An exception or Ctrl-C ends the run only after the finished calls have been taken."""
         vectorized, deadline = self._functions.vectorized, math.inf
         if self._is_counting:
             self.driver.check_time()
             deadline = self.driver.deadline
         blocks = np.array_split(xs, int(min(len(xs), pool.size()))) if vectorized else list(xs)
-        arrivals = self._as_caller(pool.apply, kind, deadline, blocks)
-        results: Any = (item.error if isinstance(item, RemoteError) else item for item in arrivals)
-        if vectorized:
-            results = list(results)
-            # As for one call with the whole batch, so that `workers` changes nothing.
-            if overflows := [result for result in results if stands_for_nan(result)]:
-                results = overflows[:1] * len(blocks)
         failure: BaseException | None = None
-        for block, result in zip(blocks, results, strict=True):
-            if result is None:
-                failure = Stop(Status.TIME_LIMIT) if failure is None else failure
-                continue
-            self._budget.count(kind, size_of(block) * self._is_counting)
-            if isinstance(result, BaseException) and not stands_for_nan(result):
-                failure = result if isinstance(failure, Stop | None) else failure
-            else:
-                take(block, result, failure is None)
+        # A map blocks until it has a result, so there Ctrl-C cannot be put off.
+        with holding_interrupts() if pool.submit else contextlib.nullcontext() as interrupts:
+            results: Any = self._results(pool, kind, deadline, blocks, interrupts)
+            # One call with the whole batch would fail as a whole, and `workers` changes nothing.
+            if vectorized and (failed := [*filter(is_failed_call, results := list(results))]):
+                results = failed[:1] * len(blocks)
+            for block, result in zip(blocks, results, strict=True):
+                if result is None:
+                    failure = Stop(Status.TIME_LIMIT) if failure is None else failure
+                    continue
+                self._budget.count(kind, size_of(block) * self._is_counting)
+                if isinstance(result, BaseException) and not is_failed_call(result):
+                    failure = result if isinstance(failure, Stop | None) else failure
+                else:
+                    take(block, result)
         if failure is not None:
             raise failure
 
-    def _enter(self, kind: str, block: Array, result: Any, in_order: bool) -> None:
+    def _results(
+        self, pool: Pool, kind: str, deadline: float, blocks: list[Array], interrupts: Any
+    ) -> Iterator[Any]:
+        self._watch.begin(np.vstack(blocks))
+        tasks = self._as_caller(pool.start, kind, deadline, blocks)
+        for block, task in zip(blocks, tasks, strict=True):
+            self._watch.begin(block)
+            yield result_of(task, interrupts)
+        self._watch.call = None
+
+    def _enter(self, kind: str, block: Array, result: Any) -> None:
         answer = self._or_nan(kind, block, result)
         if block.ndim == 1:
             block, answer = block[None], joined([answer])
-        self.driver.enter(block, *answer, in_order)
+        self.driver.enter(block, *answer)
 
     def _or_nan(self, kind: str, block: Array, result: Any) -> Answer:
-        """An overflow stands for NaN, unless it is at the user's own start."""
         if type(result) is tuple:
             return result
-        if (block == self._space.to_user(self._space.start)).all():
-            raise result
-        self.warn_of_overflow(result)
+        self.excuse(kind, block, result)
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
         return (
             None if kind == GRADIENT else values,

@@ -8,6 +8,7 @@ import numpy as np
 
 from nlqn.core.arguments import real_array
 from nlqn.core.differences import not_complex
+from nlqn.core.failures import WrongShape
 from nlqn.core.requests import Answer, size_of
 from nlqn.core.space import Array
 
@@ -19,6 +20,8 @@ class Functions(Protocol):
     def vectorized(self) -> bool: ...
 
     def value(self, x: Array) -> Any: ...
+
+    def gradient(self, x: Array) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class UserFunctions:
         return self._checked_pair(returned, x, "fun_and_jac")
 
     def gradient(self, x: Array) -> Answer:
+        if not callable(self.jac):
+            return self.value(x) if self.jac is True else self.both(x)
         return None, self._checked_gradient(self.jac(self._argument(x), *self.args), x)
 
     def imaginary(self, x: Array) -> Answer:
@@ -60,7 +65,7 @@ class UserFunctions:
 
     def _checked_pair(self, returned: Any, x: Array, name: str) -> Answer:
         if not (isinstance(returned, tuple | list) and len(returned) == 2):
-            raise ValueError(f"{name} must return the pair (value, gradient)")
+            raise WrongShape(f"{name} must return the pair (value, gradient)")
         of_value, of_gradient = ("fun", "jac") if self.jac is True else (name, name)
         value = self._checked_value(returned[0], x, of_value)
         return value, self._checked_gradient(returned[1], x, of_gradient)
@@ -85,7 +90,7 @@ class UserFunctions:
         n, count = x.shape[-1], size_of(x)
         expected = (n, count) if self.vectorized else (n,)
         if gradient.shape != expected and not (n == 1 and gradient.size == count):
-            raise ValueError(
+            raise WrongShape(
                 f"{name} must give a gradient of shape {expected}, not {gradient.shape}"
             )
         return gradient.T.copy().reshape(x.shape)  # A copy, as the user may reuse the buffer.

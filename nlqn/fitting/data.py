@@ -33,24 +33,27 @@ class Data:
         if self.y.ndim > 1:
             raise ValueError(f"ydata must be a vector, not shape {self.y.shape}: ravel() it")
         errors = None if sigma is None else self._shaped(_numbers("sigma", sigma))
-        if any(map(np.ma.isMaskedArray, (xdata, ydata, sigma))):
-            errors = self._omit(_mask(xdata), _mask(ydata), _mask(sigma), errors)
-        if nan_policy == "omit" and not check_finite:
-            gaps = None if (inputs := self._inputs()) is None else np.isnan(inputs)
-            errors = self._omit(gaps, np.isnan(self.y), None, errors)
-        elif check_finite or check_finite is None or nan_policy:
-            _require_finite("ydata", self.y)
+        omits = nan_policy == "omit" and not check_finite
+        self.kept = np.ones(self.y.size, dtype=bool)  # The points whose residuals count.
+        if omits or any(map(np.ma.isMaskedArray, (xdata, ydata, sigma))):
+            gaps = np.ma.getmask(ydata) | (omits & np.isnan(self.y))
+            gaps |= (
+                in_sigma.diagonal() if (in_sigma := np.ma.getmask(sigma)).ndim == 2 else in_sigma
+            )
+            errors = self._leave_out(np.atleast_1d(gaps), omits | np.ma.getmask(xdata), errors)
+        if not omits and (check_finite or check_finite is None or nan_policy):
+            _require_finite("ydata", np.where(self.kept, self.y, 0))
             # A table may have gaps in columns that the model does not read.
             inputs = self._inputs() if is_array or nan_policy else _columns(self.x)
             if inputs is not None and (is_array or len(inputs) == 1 or nan_policy):
                 _require_finite("xdata", inputs if is_array else inputs.squeeze())
         self.is_complex = np.iscomplexobj(self.y)
         if self.is_complex:
-            errors = None if errors is None else _for_both(errors, self.y.size)
-            self.y = in_parts(self.y)
+            errors = None if errors is None else _for_both(errors, int(self.kept.sum()))
+            self.y, self.kept = in_parts(self.y), np.tile(self.kept, 2)
         elif errors is not None and np.iscomplexobj(errors):
             raise ValueError("sigma must be real, as ydata is")
-        self._root = None if errors is None else _root(errors)
+        self._root, self._has_gaps = None if errors is None else _root(errors), not self.kept.all()
 
     def finite_inputs(self) -> Array:
         """Return the numbers in `x`, as far as they can be read."""
@@ -60,7 +63,8 @@ class Data:
         return found[np.isfinite(found)]
 
     def weighted(self, rows: Array) -> Array:
-        """Return L⁻¹ · rows, where LLᵀ is the data's covariance."""
+        """Return L⁻¹ · rows without the gaps, where LLᵀ is the data's covariance."""
+        rows = rows[self.kept] if self._has_gaps else rows
         if (root := self._root) is None:
             return rows
         if root.ndim == 2:
@@ -82,37 +86,28 @@ class Data:
             return _numbers("xdata", self.x.tolist())
         return _columns(self.x)
 
-    def _omit(
-        self, in_x: Mask | None, in_y: Mask | None, in_sigma: Mask | None, errors: Array | None
-    ) -> Array | None:
-        """Leave out the points with a gap in any of the three."""
-        keep, inputs = np.ones(self.y.size, dtype=bool), self._inputs()
+    def _leave_out(self, gaps: Mask, is_gap_in_x: Any, errors: Array | None) -> Array | None:
+        """Return the errors of the points that are left. `is_gap_in_x` marks where NaN is a gap.
+
+        A model may need its whole grid, as a convolution does. So only a point that has no x is
+        cut out of it, and the others just lose their residuals.
+        """
+        keep, has_x, inputs = ~gaps, np.ones(len(gaps), dtype=bool), self._inputs()
         # The points lie along the last axis, as in SciPy, or else along the first.
-        axes = [] if inputs is None else [a for a in (-1, 0) if inputs.shape[a:][:1] == keep.shape]
-        if in_x is not None and axes:
-            keep &= ~np.moveaxis(in_x, axes[0], 0).reshape(len(keep), -1).any(axis=1)
-        if in_y is not None:
-            keep &= ~in_y
-        if in_sigma is not None:
-            keep &= ~(in_sigma.diagonal() if in_sigma.ndim == 2 else in_sigma)
-        if keep.all():
-            return errors
-        if not axes:
-            raise ValueError(
-                f"nan_policy='omit', like a mask, needs an xdata with an axis of ydata's "
-                f"{len(keep)} points"
+        axes = [] if inputs is None else [a for a in (-1, 0) if inputs.shape[a:][:1] == gaps.shape]
+        if inputs is not None and axes:
+            is_nan, is_gap = (
+                np.moveaxis(np.isnan(inputs) & where, axes[0], 0).reshape(len(gaps), -1).any(axis=1)
+                for where in (True, is_gap_in_x)
             )
+            keep, has_x = keep & ~is_gap, ~(is_gap | (is_nan & gaps))
         if not keep.any():
             raise ValueError("nan_policy='omit' or a mask leaves no data: every point has a gap")
-        self.x = self.x[..., keep] if axes[0] and not hasattr(self.x, "iloc") else self.x[keep]
-        self.y = self.y[keep]
-        return (
-            errors if errors is None or not errors.ndim else errors[np.ix_(*[keep] * errors.ndim)]
-        )
-
-
-def _mask(values: Any) -> Mask | None:
-    return np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else None
+        self.kept = keep[has_x]
+        if not has_x.all():
+            is_last = axes[0] and not hasattr(self.x, "iloc")
+            self.x, self.y = self.x[..., has_x] if is_last else self.x[has_x], self.y[has_x]
+        return None if errors is None else errors[np.ix_(*[keep] * errors.ndim)]
 
 
 def in_parts(values: Any) -> Array:

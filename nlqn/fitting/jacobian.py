@@ -25,6 +25,8 @@ LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
 RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
 FINE, FAIR = 1e-8, 1e-4  # Relative errors of a column.
+ROUGH = 1e-6  # A column with a larger error may be spoilt by jumps.
+WIDE_STEPS = np.array([0.01, 0.02, 0.04, 0.08])  # Of a variable's size, to reach across jumps.
 STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
 EXACT = 1e-11  # The error of a linear parameter's column, at most.
 
@@ -128,7 +130,7 @@ class Differentiator:
     def careful(self, at: Residuals, x: Array, residuals: Array, norms: Array) -> Estimate:
         """`norms` are about those of the columns."""
         columns, (errors, noises) = np.empty((len(x), len(residuals))), np.zeros((2, len(x)))
-        self.limits, size = self.limits.copy(), magnitude(norms, x, residuals)
+        self.limits, size, is_rough = self.limits.copy(), magnitude(norms, x, residuals), False
         for axis in range(len(x)):
             if self.is_linear[axis]:
                 step = size / norms[axis] if 0 < norms[axis] < math.inf else self.limits[1, axis]
@@ -140,12 +142,18 @@ class Differentiator:
                     continue
                 self.limits[:, axis] = 0, math.inf
             columns[axis], errors[axis], noises[axis] = self._column(at, x, residuals, axis)
+            if errors[axis] > ROUGH and (wide := self._across_jumps(at, x, residuals, axis)):
+                slope, error = wide
+                if dnrm2(columns[axis] - slope) > error * dnrm2(slope) or errors[axis] > error:
+                    columns[axis], errors[axis], is_rough = slope, error, True
         norms = np.hypot.reduce(columns, axis=1)
         # One column's noise may be a kink, or may miss where the rounding happens.
         seen = [noise for noise in (noises * norms)[~self.is_linear] if noise < math.inf] or [0.0]
         rounding = statistics.median(seen) / np.abs(norms * x).max()
-        if self.relative_steps is None:
+        if self.relative_steps is None and not is_rough:
             errors = resolve(self.space, at, x, residuals, columns, errors, self._sizes(x))
+            # The errors are relative to the columns, which may have shrunk to nothing.
+            errors = np.fmin(errors * norms / np.hypot.reduce(columns, axis=1), USELESS)
         return Estimate(columns.T, errors, float(rounding) if rounding < FAIR else EPS)
 
     def _column(
@@ -192,6 +200,21 @@ class Differentiator:
             shortest = min(10 * noise / FAIR, balanced)
             self.limits[:, axis] = shortest, max(FAIR / max(bend, FAIR / longest), balanced)
         return probes[best].slope, min(errors[best], USELESS), noise
+
+    def _across_jumps(
+        self, at: Residuals, x: Array, residuals: Array, axis: int
+    ) -> tuple[Array, float] | None:
+        """Return the slope over a few percent of x and its error, if two such steps agree.
+
+        An adaptive integrator's result has small jumps, which spoil every shorter step.
+        """
+        steps = WIDE_STEPS * self._sizes(x)[axis]
+        slopes = np.array([self._probe(at, x, residuals, axis, step).slope for step in steps])
+        errors = column_norms(np.diff(slopes, axis=0).T) / column_norms(slopes[1:].T)
+        best = np.nan_to_num(errors, nan=np.inf).argmin()
+        return (
+            (slopes[best : best + 2].mean(axis=0), errors[best]) if errors[best] < USELESS else None
+        )
 
     def _probe(self, at: Residuals, x: Array, residuals: Array, axis: int, step: float) -> Probe:
         points = np.array([x, x])

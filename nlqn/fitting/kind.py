@@ -1,9 +1,8 @@
 """The parts of a fit."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,15 @@ from scipy.optimize import OptimizeResult
 from nlqn.core.checkpoint import identity
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
+from nlqn.core.functions import Functions
 from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import Evaluate
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
+from nlqn.fitting.descents import FitDescents
 from nlqn.fitting.jacobian import Differentiator
-from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, count_of_numbers
+from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, LinearModel, count_of_numbers
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
@@ -34,7 +34,6 @@ from nlqn.search.move import Move
 from nlqn.search.scales import Hints, Scales
 from nlqn.search.state import SearchState, Setting
 from nlqn.smooth.checks import FunctionChecks
-from nlqn.smooth.descents import Descents
 from nlqn.smooth.finish import Polish
 
 SURVEY_FROM = 20  # Calls for each parameter, by judgement. A smaller budget goes to the descent.
@@ -59,11 +58,6 @@ class Fit(Kind):
         self.model_size = count_of_numbers(int((self.box[0] < self.box[1]).sum()))
         self._size = 0
 
-    def cost(self, residuals: Array) -> float:
-        """For the check of a checkpoint. It notes their number, which a replay does not show."""
-        self._size = len(residuals)
-        return self.loss.cost(residuals.astype(float))
-
     def connect(self, evaluator: Evaluator, hints: Hints) -> Evaluate:
         space, steps = hints.space, self.relative_steps
         steps = None if steps is None else np.broadcast_to(steps, len(self.box[0]))[space.free]
@@ -72,15 +66,14 @@ class Fit(Kind):
         return self._reduction.answer
 
     def parts(self, setting: Setting) -> Parts:
-        comparison = FitComparison(setting.driver.space.start, setting.hints.scales)
+        comparison = FitComparison(setting.driver.space.start)
         oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
         state = SearchState(setting, oracle, comparison)
         # A careful one, or a survey, may take more.
         state.budget.costs |= dict.fromkeys(JACOBIANS, oracle.gradient_cost)
         state.budget.costs[CAREFUL] = 4 * state.space.n
         checks = FunctionChecks(state, comparison, for_noise=False)
-        method = partial(Levenberg, oracle, state)
-        descents = Descents(state, method, checks.gradient, tuning.FIT_TURN)
+        descents = FitDescents(state, oracle, checks.gradient, self._reduction)
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)
         stop = FitAgreement(state, oracle, finish, comparison, self._reduction)
@@ -101,11 +94,24 @@ class Fit(Kind):
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
         return problem | {"jac": f"{self.source} of residuals", "loss": self.loss.name}
 
-    def check_function(
-        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
-    ) -> None:
-        x0 = off_the_bounds(hints.space, hints.space.start, hints.scales)
-        identity.check_function(checkpoint, value, hints.space.to_user(x0))
+    def check_function(self, checkpoint: Checkpoint, functions: Functions, hints: Hints) -> None:
+        def cost(x: Array) -> float:
+            self._size = len(residuals(x.tobytes()))  # A replay does not show their number.
+            return self.loss.cost(residuals(x.tobytes()))
+
+        def gradient(x: Array) -> Array:
+            pulls = self.loss.pulls(residuals(x.tobytes()))
+            return pulls @ functions.gradient(x).reshape(len(pulls), len(x))
+
+        def check_jacobian(x: Array, numbers: Array) -> None:
+            stored = LinearModel.from_numbers(space.start, numbers[2:]).gradient
+            identity.check_gradient(checkpoint, gradient, hints, x, space.gradient_to_user(stored))
+
+        space = hints.space
+        residuals = cache(lambda x: functions.value(np.frombuffer(x)).astype(float))
+        x0 = space.to_user(off_the_bounds(space, space.start, hints.scales))
+        identity.check_function(checkpoint, np.errstate(all="ignore")(cost), x0)
+        checkpoint.check_gradient = check_jacobian if self.source == FUNCTION else None
 
     def complete(self) -> None:
         self.report.restore()

@@ -11,7 +11,7 @@ import numpy as np
 from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
-from nlqn.fitting.linear import CAREFUL, FitOracle, LinearModel
+from nlqn.fitting.linear import CAREFUL, USELESS, FitOracle, LinearModel
 from nlqn.fitting.subproblem import Subproblem
 from nlqn.fitting.trust_region import corrected
 from nlqn.search.descent import ARMIJO, NEXT_TO, Descent, GiveUp, Start, State
@@ -41,6 +41,7 @@ class Levenberg(Descent):
         super().__init__(oracle, start, scales, tol=0.0)
         self._fits, self._archive, self.gradient = oracle, state.archive, None
         self.linear: LinearModel | None = None
+        self.space = state.region if (state.region.clip(start.x) == start.x).all() else state.space
         self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
         self._may_project, self._has_needed_care = True, False
         self._begin(tuning.RADIUS)
@@ -138,7 +139,7 @@ class Levenberg(Descent):
 
     def _subproblem(self, linear: LinearModel) -> Subproblem:
         damped = ~(linear.is_linear & self._may_project)
-        return Subproblem(self._space, linear, self._units, damped, self._logarithmic)
+        return Subproblem(self.space, linear, self._units, damped, self._logarithmic)
 
     def _is_worth_a_step(self) -> bool:
         """A decrease that rounding hides is still followed, for as long as it keeps shrinking."""
@@ -259,6 +260,9 @@ class Levenberg(Descent):
         # The prediction is that within a radius which failures may have shrunk to nothing.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())
         slope = self.projected_gradient(self.linear.gradient)
+        # A slope within its column's error may be 0, as in a model with an integrator's jumps.
+        errors = self.linear.errors * (self.linear.errors < USELESS)
+        slope *= np.abs(slope) > errors * self.linear.norms * math.sqrt(2 * abs(self.value))
         if np.fmax.reduce(slope / curvatures * slope, initial=0.0) <= self.resolution():
             self.state = State.CONVERGED
             return False

@@ -46,6 +46,7 @@ class LinearModel:
     limits: Array  # The shortest and longest steps for differences, as rows.
     factor: Array  # The triangular R with RᵀR = Jᵀ diag(ρ′) J.
     is_careful: bool = False
+    is_minimum: bool = False  # Whether a descent has converged there.
     cost: float = math.nan
     residuals: Array | None = None
     jacobian: Array | None = None  # With the user's columns.

@@ -61,6 +61,10 @@ class Loss:
         """Return ρ′, with which the gradient is Jᵀ(ρ′ r), or None if it is 1."""
         return None if self._rho is None else self._terms(residuals)[1]
 
+    def pulls(self, residuals: Array) -> Array:
+        """Return ρ′ r."""
+        return residuals if self._rho is None else self._terms(residuals)[1] * residuals
+
     def modified(self, jacobian: Array, residuals: Array) -> Array:
         """Return SciPy's `jac`, whose square approximates the Hessian (Triggs and others, 1999)."""
         if self._rho is None:

@@ -60,7 +60,7 @@ def _complex_slopes(
 def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:
     x = data.x
     if is_array := isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
-        framework.make_room_for(x := np.asarray(x, dtype=complex if np.iscomplexobj(x) else float))
+        x = np.asarray(x, dtype=complex if np.iscomplexobj(x) else float)
 
     def predict(parameters: Any) -> Any:
         found = f(framework.array(x, parameters.dtype) if is_array else x, *parameters)
@@ -69,7 +69,7 @@ def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:
     return predict
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Model:
     """A class, so that it can travel to workers. It keeps single precision where it finds it."""
 
@@ -77,14 +77,19 @@ class _Model:
     slopes: Callable[[Array], Any]
     is_transposed: bool
     data: Data
+    longest: int = 0  # The most values that f has returned.
 
     def residuals(self, parameters: Array) -> Any:
         returned, y = self.predict(parameters), self.data.y
         if type(returned) is np.ndarray and returned.dtype == float and returned.shape == y.shape:
+            self.longest = y.size
             return self.data.weighted(returned - y if y.ndim else np.atleast_1d(returned - y))
         is_complex = parameters.dtype.kind == "c"
         found = np.asarray(returned) if is_complex else real_numbers("f's values", returned)
-        if found.ndim > 1 or (1 not in (found.size, y.size) and found.shape != y.shape):
+        # One number stands for all points, unless it is the rest of an integration that gave up.
+        self.longest = max(self.longest, found.size)
+        is_wrong = found.ndim > 1 or (1 not in (found.size, y.size) and found.shape != y.shape)
+        if is_wrong or (found.ndim and found.size < self.longest and np.isfinite(found).all()):
             raise ValueError(f"f returns shape {found.shape}, but ydata has shape {y.shape}")
         return self.data.weighted(np.atleast_1d(found - y)).astype(found.dtype, copy=False)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.evaluator import Evaluator
+from nlqn.core.failures import WrongShape
 from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import GRADIENT, JACOBIAN, VALUE, Answer, size_of
 from nlqn.core.space import EPS, Array
@@ -43,7 +44,6 @@ class Reduction:
         self._space, self.loss, self._differentiator = self._driver.space, loss, differentiator
         self.costs_left = max_nfev  # As in SciPy, differences do not count.
         self.size = size  # Of the residuals, once a call has shown it.
-        self.has_gone_far = False  # Whether it has asked for points that no local fit would.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
         self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
 
@@ -53,10 +53,8 @@ class Reduction:
         self.costs_left -= size_of(points)
         if self.costs_left < 0:
             raise Stop(Status.BUDGET, "max_nfev was reached.")
-        spent = self._budget.spent
-        xs = self._driver.open(points, VALUE)
-        if replayed := self._budget.spent - spent:
-            for x in self._space.to_user(np.atleast_2d(points)[:replayed]):
+        if len(xs := self._driver.open(points, VALUE)) < size_of(points):
+            for x in self._space.to_user(np.atleast_2d(points)):
                 self._remember(x, None)
         self._evaluator.call_rows(VALUE, xs, self._enter)
         return self._driver.close()
@@ -68,7 +66,7 @@ class Reduction:
             return known
         is_paid = is_paid or is_best or key in self._recent
         with self._evaluator.uncounted() if is_paid else contextlib.nullcontext():
-            found = self._checked(self._call(VALUE, x))
+            found = self._checked(x, self._call(VALUE, x))
         if is_best:
             self._best.source = found
         return found
@@ -81,13 +79,13 @@ class Reduction:
                 found = self._measured(linear.x, CAREFUL if linear.is_careful else JACOBIAN)
             linear.residuals, linear.jacobian = found.residuals, found.jacobian
 
-    def _enter(self, x: Array, result: Any, in_order: bool) -> None:
-        residuals, before, is_first = self._checked(result), self._best.x, self._budget.nfev == 1
-        if is_first:
+    def _enter(self, x: Array, result: Any) -> None:
+        residuals, before = self._checked(x, result), self._best.x
+        if self._budget.nfev == 1:
             _require_finite(residuals)
             self._best.source = residuals  # Even if their squares overflow.
         try:
-            self._driver.enter(x[None], np.array([self.loss.cost(residuals)]), None, in_order)
+            self._driver.enter(x[None], np.array([self.loss.cost(residuals)]), None)
         finally:  # Even if the checkpoint's disk is full.
             if self._best.x is not before:
                 self._best.source = residuals
@@ -131,7 +129,7 @@ class Reduction:
         else:
             found = differentiator.quick(at, point, residuals)
         if kind == SURVEY:
-            before, self.has_gone_far = self._budget.nfev, True
+            before = self._budget.nfev
             found = surveyed(differentiator, at, point, residuals, found, rounding)
             self.costs_left -= (self._budget.nfev - before) * (differentiator.scheme == FUNCTION)
         free, errors, rounding = found.jacobian, found.errors, max(rounding, found.rounding)
@@ -140,8 +138,7 @@ class Reduction:
             if space.n < len(x):
                 jacobian = np.full((self.size, len(x)), np.nan)
                 jacobian[:, space.free] = free
-        weights = self.loss.weights(residuals)
-        pulls = residuals if weights is None else weights * residuals
+        pulls = self.loss.pulls(residuals)
         return LinearModel(
             point,
             rounding,
@@ -150,56 +147,53 @@ class Reduction:
             pulls @ free,
             errors,
             differentiator.limits,
-            triangular_factor(free, weights),
+            triangular_factor(free, self.loss.weights(residuals)),
             residuals=residuals,
             jacobian=jacobian,
         )
 
     def _given_jacobian(self, x: Array) -> tuple[Array, Array]:
-        jacobian = self._or_nan(self._call(GRADIENT, x), shape := (self.size, len(x)))
-        if jacobian.ndim < 2 and 1 in shape and jacobian.size == math.prod(shape):
+        jacobian, shape = self._call(GRADIENT, x), (self.size, len(x))
+        is_flat = isinstance(jacobian, np.ndarray) and jacobian.ndim < 2
+        if is_flat and 1 in shape and jacobian.size == math.prod(shape):
             jacobian = jacobian.reshape(shape)
-        if jacobian.shape != shape:
-            raise ValueError(
-                f"jac must return shape {shape}, with a row for each residual, not {jacobian.shape}"
-            )
+        jacobian = self._or_nan(GRADIENT, x, jacobian, shape)
         errors = np.full(self._space.n, float(np.finfo(jacobian.dtype).eps))
         return jacobian.astype(float, copy=False), errors
 
     def _call(self, kind: str, x: Array) -> Any:
         results: list[Any] = []
-        self._evaluator.call_rows(kind, x[None], lambda _, result, __: results.append(result))
+        self._evaluator.call_rows(kind, x[None], lambda _, result: results.append(result))
         return results[0]
 
     def _residuals_at_rows(self, points: Array) -> Array:
         """They are for differences, so none is offered as the best point."""
 
-        def take(_: Array, result: Any, __: bool) -> None:
-            next(unfilled)[:] = self._checked(result)
+        def take(x: Array, result: Any) -> None:
+            next(unfilled)[:] = self._checked(x, result)
 
         unfilled = iter(rows := np.empty((len(points), self.size)))
         self._evaluator.call_rows(VALUE, self._space.to_user(points), take)
         return rows
 
-    def _checked(self, result: Any) -> Array:
-        found = self._or_nan(result, (self.size,))
-        if len(found) != (size := self.size or len(found)):
-            raise ValueError(
-                f"fun must always return as many residuals, but gave {size} and then {len(found)}"
-            )
-        self.size = size
+    def _checked(self, x: Array, result: Any) -> Array:
+        if not self.size and isinstance(result, np.ndarray):
+            self.size = len(result)
+        found = self._or_nan(VALUE, x, result, (self.size,))
         if found.dtype != float:
             self._rounding = float(np.finfo(found.dtype).eps)
         return found.astype(float, copy=False)
 
-    def _or_nan(self, result: Any, shape: tuple[int, ...]) -> Array:
-        """An overflow or a lone NaN stands for NaN throughout, unless the call is the first."""
+    def _or_nan(self, kind: str, x: Array, result: Any, shape: tuple[int, ...]) -> Array:
+        """A failed call, a lone NaN and a result of another shape stand for NaN throughout."""
         if isinstance(result, np.ndarray):
-            has_failed = self.size and result.size == 1 and not np.isfinite(result).any()
-            return np.full(shape, np.nan) if has_failed else result
-        if not self.size:
-            raise result
-        self._evaluator.warn_of_overflow(result)
+            if result.shape == shape:
+                return result
+            if result.size == 1 and not np.isfinite(result).any():
+                return np.full(shape, np.nan)
+            name = "fun" if kind == VALUE else "jac"
+            result = WrongShape(f"{name} must return shape {shape}, not {result.shape}")
+        self._evaluator.excuse(kind, x, result)
         return np.full(shape, np.nan)
 
 

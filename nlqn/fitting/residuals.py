@@ -11,7 +11,7 @@ from nlqn.core.differences import not_complex
 from nlqn.core.space import Array
 
 MOST_PARAMETERS, MOST_ENTRIES = 2000, 500_000_000  # Limits of size, as a Jacobian is dense.
-TINY = 1e-100  # Stands for a bound of 0. Its cube is a number, and no parameter is as small.
+TINY = np.finfo(float).tiny  # It stands for a bound of 0, by which a model may divide.
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,7 @@
 """A fit's result: the fields that SciPy's `least_squares` returns, beside our own."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -16,6 +15,7 @@ from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.residuals import interior
 from nlqn.search.descent import State
 from nlqn.search.state import SearchState
+from nlqn.search.ties import lead_with
 from nlqn.smooth.finish import Polish
 
 # SciPy's codes for `status`.
@@ -38,7 +38,8 @@ class FitReport:
         self, state: SearchState, comparison: FitComparison, finish: Polish, reduction: Reduction
     ) -> None:
         self.space, self.comparison, self.reduction = state.space, comparison, reduction
-        self._best, self._finish = state.best, finish
+        self._best, self._finish, self._ties = state.best, finish, state.archive.ties
+        self._failures = state.driver.failures
         self.linear: LinearModel | None = None  # At the result's x, if the run got that far.
 
     def restore(self) -> None:
@@ -52,7 +53,8 @@ class FitReport:
         if (linear := self._chosen()) and linear.jacobian is not None:
             x = self.space.to_user(linear.x).copy()
             return Outcome(x, linear.cost, linear.residuals, linear)
-        return Outcome(lowest.x, lowest.fun, self._best.source, None)
+        value = self._best.value if self._best.value < math.inf else lowest.fun
+        return Outcome(self._best.x.copy(), value, self._best.source, None)
 
     def rewrite(
         self, result: OptimizeResult, loss: Loss, box: tuple[Array, Array], ftol: float
@@ -60,20 +62,20 @@ class FitReport:
         x, cost, residuals, self.linear = self.outcome(result)
         jacobian = self.linear.jacobian if self.linear else None
         if self.linear:
-            _lead_with(result, x, cost, self.comparison.is_lower)
+            lead_with(result, x, cost, self.comparison.is_lower)
         if residuals is None:
             residuals = np.full(self.reduction.size, np.nan)
         if jacobian is None:
             jacobian = np.full((len(residuals), len(x)), np.nan)
         code = self._status(result, cost, ftol)
         del result.maxcv, result.fun_error
-        result.update(x=x, cost=cost, fun=residuals, status=code, success=code > 0)
+        result.update(x=x, cost=cost, fun=residuals, status=code, success=code == CONVERGED)
         result.update(_slopes_at(x, residuals, jacobian, loss, box))
         result.x, result.xl = off_zero(x, box), off_zero(result.xl, box)
 
     def _chosen(self) -> LinearModel | None:
         """Return the model at the best point, or at one that ties with it and is preferred."""
-        preferred = self.comparison.preferred
+        preferred: Any = self._ties.preferred
         for linear in (preferred and preferred.linear, self._best.derivatives):
             if linear and not self.comparison.is_lower(self._best.value, linear.cost):
                 return linear
@@ -85,13 +87,13 @@ class FitReport:
             return STOPPED
         if result.status == Status.EXCEPTION or not math.isfinite(cost):
             return FAILED
-        if not result.success:
-            return UNFINISHED
-        if not self.space.n or self._finish.is_at_minimum():
+        if result.success:
             return CONVERGED
+        if self._finish.is_misled() or self._failures.has_broken_down:
+            return UNFINISHED
         if self._finish.has_ended():
             return STALLED
-        end = self.comparison.preferred
+        end = self._ties.preferred
         if end and end.state is State.OPEN and end.value == cost:
             return CONVERGED if end.predicted_decrease <= ftol * cost else UNFINISHED
         return UNFINISHED
@@ -105,8 +107,7 @@ def off_zero(points: Array, box: tuple[Array, Array]) -> Array:
 def _slopes_at(
     x: Array, residuals: Array, jacobian: Array, loss: Loss, box: tuple[Array, Array]
 ) -> OptimizeResult:
-    weights, (lower, upper) = loss.weights(residuals), box
-    gradient = (residuals if weights is None else weights * residuals) @ jacobian
+    gradient, (lower, upper) = loss.pulls(residuals) @ jacobian, box
     is_held = np.where(gradient > 0, x <= lower, x >= upper) | (lower == upper)
     return OptimizeResult(
         jac=loss.modified(jacobian, residuals),
@@ -114,19 +115,3 @@ def _slopes_at(
         optimality=float(np.abs(gradient[~is_held]).max(initial=0)),
         active_mask=np.where(x <= lower, -1, x >= upper),
     )
-
-
-def _lead_with(
-    result: OptimizeResult, x: Array, cost: float, is_lower: Callable[[float, float], bool]
-) -> None:
-    """Other points may be lower than x by rounding, which the lists should not show."""
-    history = result.history
-    history = history[: np.count_nonzero(history[:, 1] > cost) + 1]
-    history[-1, 1], result.history = cost, history
-    if not (ties := sum(not is_lower(cost, value) for value in result.funl)):
-        return
-    own = int(np.abs(result.xl[:ties] - x).sum(axis=1).argmin())
-    order = [own, *(row for row in range(len(result.funl)) if row != own)]
-    result.xl, result.hits = result.xl[order], result.hits[order]
-    result.funl = np.maximum(result.funl[order], cost)
-    result.xl[0], result.funl[0] = x, cost

@@ -105,7 +105,7 @@ class FitAgreement(Agreement):
         if has_lasted:
             leaves = "leaves only noise" if is_noise else "has long been the lowest"
             return f"the fit {leaves}, and no other comes near it"
-        if is_noise and self._comparison.is_first_lowest:
+        if is_noise and archive.ties.is_first_lowest:
             return self._repeated(tuning.HITS_IN_NOISE)
         # After a start that misled, more hits also bring more ties to choose the nearest from.
         return self._repeated(tuning.MANY_HITS if is_poor and not is_noise else tuning.HITS)

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.core.space import Array
-from nlqn.fitting.linear import triangular_factor, unit_spectrum
+from nlqn.fitting.linear import USELESS, triangular_factor, unit_spectrum
 from nlqn.fitting.result import CONVERGED, FitReport
+from nlqn.fitting.subproblem import WORST_ERROR
 
 # Set by judgement.
 ERROR_MARGIN = 3.0  # Over the Jacobian's errors, for a singular value to count.
@@ -36,7 +37,7 @@ def doubts(fit: FitReport, result: OptimizeResult, found: Array, is_absolute: bo
             f"{result.x}. The covariance does not cover that. More data or bounds can decide."
         )
     if not np.isfinite(found).all():
-        reason = "the data do not determine some parameter, or some combination of them"
+        reason = "the data do not determine some parameter, or the model has no slope in it"
         if scatter is None:
             reason = "there are no more points than parameters"
         elif fit.linear is None:
@@ -61,7 +62,8 @@ def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
     if fit.linear is None or (spectrum := unit_spectrum(factor, norms)) is None:
         return None
     roots, directions = spectrum
-    errors = np.maximum(fit.linear.errors, np.finfo(float).eps * len(jacobian) ** 0.5)
+    errors = np.where(fit.linear.errors < USELESS, np.fmin(fit.linear.errors, WORST_ERROR), 1)
+    errors = np.maximum(errors, np.finfo(float).eps * len(jacobian) ** 0.5)
     if (roots <= ERROR_MARGIN * np.abs(directions) @ errors).any():
         return None
     half = directions / roots[:, None] / norms
@@ -74,7 +76,7 @@ def _rival(fit: FitReport, best: OptimizeResult, variance: float) -> tuple[Array
     allowed = min(ABOUT_AS_GOOD * variance, max(best.cost / 2, variance))
     clear = min(CLEARLY_DIFFERENT * variance, max(2 * best.cost, 4 * variance))
     for other in fit.comparison.others:
-        if not other.cost <= best.cost + allowed / 2:
+        if not (other.is_minimum and other.cost <= best.cost + allowed / 2):
             continue
         x, residuals = fit.space.to_user(other.x), other.residuals
         if residuals is None:

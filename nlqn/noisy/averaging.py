@@ -148,7 +148,7 @@ class Averaging(Bfgs):
         return (self.x - self._inside(self.x - size * gradient)) / size
 
     def _inside(self, z: Array) -> Array:
-        x = self._space.clip(z)
+        x = self.space.clip(z)
         return self._constraints.project(x, self._scales) if self._constraints else x
 
     def _is_feasible(self) -> bool:

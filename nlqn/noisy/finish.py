@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
-from nlqn.core.status import Status, Stop
+from nlqn.core.status import Status
 from nlqn.noisy import tuning
 from nlqn.noisy.averaging import CLEARLY, MOST_CHECKS
 from nlqn.noisy.draws import FRESH_DRAWS, SURELY_EQUAL, Draws
@@ -40,8 +40,7 @@ class LastDraws(Finish):
             request = steps.send(answer)
             if self.spare < self._budget.cost(request):
                 yield from self._draw_the_rest()
-                if self._budget.left < self._oracle.value_cost:
-                    raise Stop(Status.BUDGET)
+                self._state.driver.require_left(self._oracle.value_cost)
             answer = yield request
 
     def resume(self, checkpoint: Checkpoint) -> None:

@@ -1,18 +1,19 @@
 """The parts of a run with `noisy=True`."""
 
+import contextlib
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from nlqn.core.checkpoint.identity import SAME_VALUE
 from nlqn.core.checkpoint.replay import Checkpoint
+from nlqn.core.functions import Functions
 from nlqn.core.space import Array
 from nlqn.moves.portfolio import Portfolio
 from nlqn.noisy.comparison import NoisyComparison
 from nlqn.noisy.descents import ExploreThenRefine, NoisyDescents
-from nlqn.noisy.draws import FRESH_DRAWS, SURELY_EQUAL
+from nlqn.noisy.draws import FRESH_DRAWS
 from nlqn.noisy.finish import LastDraws
 from nlqn.noisy.oracle import NoisyOracle
 from nlqn.noisy.scaling import measure_noise_and_scales
@@ -20,7 +21,9 @@ from nlqn.search.kind import Kind, Parts
 from nlqn.search.scales import Hints
 from nlqn.search.state import SearchState, Setting
 
-NOISE_RANGES = 2.0  # By judgement. How far a draw may lie beyond the stored ones, in their range.
+# The check of a checkpoint, by judgement: its rounds of draws, and the p-values that end it.
+DRAWS_TO_CHECK = (4, 4, 8, 16, 32)
+PLAUSIBLE, IMPLAUSIBLE = 0.1, 1e-6
 
 
 class Noisy(Kind):
@@ -46,35 +49,34 @@ class Noisy(Kind):
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
         return problem | {"noisy": "yes"}
 
-    def check_function(
-        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
-    ) -> None:
+    def check_function(self, checkpoint: Checkpoint, functions: Functions, hints: Hints) -> None:
         x0, stored = hints.space.to_user(hints.space.start), checkpoint.first_values[:FRESH_DRAWS]
-        if len(stored) == FRESH_DRAWS and np.isfinite(stored).all():
-            _require_overlap(checkpoint, "x0", partial(value, x0), stored)
-        if checkpoint.last_minimum:
-            x, stored = checkpoint.last_minimum
-            _require_overlap(
-                checkpoint, "the best point", partial(value, x), [*filter(math.isfinite, stored)]
-            )
+        _require_same_draws(checkpoint, functions, "x0", x0, stored)
+        if checkpoint.last_draws:
+            _require_same_draws(checkpoint, functions, "the best point", *checkpoint.last_draws)
 
 
-def _require_overlap(
-    checkpoint: Checkpoint, name: str, draw: Callable[[], float], stored: list[float]
+def _require_same_draws(
+    checkpoint: Checkpoint, functions: Functions, name: str, x: Array, stored: list[float]
 ) -> None:
-    """Draw until the new values lie near the stored ones, as the first few will."""
+    """Draw anew, and compare with the stored draws by the Kolmogorov-Smirnov test.
+
+    The test assumes no distribution. Draws are doubled only while the two samples seem to differ.
+    """
+    from scipy.stats import ks_2samp  # Here, since the import takes long.
+
     found: list[float] = []
-    # Equal draws may be the likely side of a coin.
-    for count in range(SURELY_EQUAL):
-        found += [value] if math.isfinite(value := draw()) else []
-        if not found:
-            continue
-        gap = max(min(found) - max(stored), min(stored) - max(found))
-        if gap <= NOISE_RANGES * max(np.ptp(found), np.ptp(stored)) + SAME_VALUE * abs(stored[0]):
+    stored = [*filter(math.isfinite, stored)]
+    for count in DRAWS_TO_CHECK if stored else ():
+        for _ in range(count):
+            with contextlib.suppress(ValueError, ArithmeticError):
+                found += filter(math.isfinite, [functions.value(x)[0]])
+        if not found or math.isclose(np.mean(found), np.mean(stored), rel_tol=SAME_VALUE):
             return
-        if count >= 2 * FRESH_DRAWS and np.ptp(found):
-            break
-    raise checkpoint.file.refusal(
-        f"belongs to another problem: fun at {name} is about {value:.6g} and was about "
-        f"{np.mean(stored):.6g}. Restore fun and args, or choose another path"
-    )
+        if (p_value := ks_2samp(found, stored).pvalue) > PLAUSIBLE:
+            return
+        if p_value < IMPLAUSIBLE:
+            raise checkpoint.file.refusal(
+                f"belongs to another problem: fun at {name} is about {np.mean(found):.6g} and was "
+                f"about {np.mean(stored):.6g}. Restore fun and args, or choose another path"
+            )

@@ -13,6 +13,7 @@ import numpy as np
 from nlqn.core.space import Array, Space
 from nlqn.search.descent import ROUNDING_FLOOR, Descent, State
 from nlqn.search.scales import Scales
+from nlqn.search.ties import Ties
 
 MOST_MINIMA = 100  # A limit of size. The next three are set by judgement.
 MOST_COPIES = 20  # More show a symmetry, and one then stands for all.
@@ -63,6 +64,10 @@ class Comparison(ABC):
     def note(self, end: Any, verdict: Verdict, scales: Scales) -> None:  # noqa: B027
         """Hear that the archive has taken an end."""
 
+    def is_above(self, end: Descent, value: float) -> bool:
+        """Say whether an end is too high to tie with this value."""
+        return self.is_lower(value, end.feasible_value)
+
     def is_lower(self, value: float, other: float) -> bool:
         is_same = math.isclose(value, other, rel_tol=ROUNDING_FLOOR, abs_tol=self.tolerance)
         return value < other and not is_same
@@ -78,6 +83,7 @@ class Archive:
         self.earlier_level = math.inf  # The lowest at which one had ended before a restart.
         self.comparison, self.is_lower = comparison, comparison.is_lower
         self.on_new: Callable[[Minimum], None] | None = None
+        self.ties = Ties(space.start, scales.first, comparison.is_above)
         self._space, self._scales = space, scales
 
     def is_minimum(self, end: Descent) -> bool:
@@ -95,6 +101,7 @@ class Archive:
             self._list_end(verdict.finished, int(is_new))
         self.incumbent, self.level = verdict.incumbent, verdict.level
         self.comparison.note(end, verdict, self._scales)
+        self.ties.note(end)
         return verdict.has_improved
 
     def restart(self) -> None:

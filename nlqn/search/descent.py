@@ -63,7 +63,7 @@ class Descent(ABC):
         self.step = np.zeros(len(scales))  # To the minimum of its model.
         self.predicted_decrease = math.inf  # By the slope, for that step.
         self.oracle, self.step_rule = oracle, oracle.step_rule
-        self._space, self._scales, self._tol = oracle.space, scales, tol
+        self.space, self._scales, self._tol = oracle.space, scales, tol
         self._trust = 1.0
         self._note_step(tuning.FIRST_STEP * start.length)
         self._updates, self._value_at_reset, self._has_failed = 0, math.inf, False
@@ -100,13 +100,17 @@ class Descent(ABC):
         return 100 * self.step_rule.noise * abs(self.value)
 
     @property
+    def violation(self) -> float:
+        return 0.0
+
+    @property
     def is_off_by_rounding(self) -> bool:
         """Whether only the constraints' noise makes it infeasible."""
         return False
 
     def projected_gradient(self, gradient: Array) -> Array:
         """Return a gradient on the free variables, less what active constraints hold."""
-        return gradient * ~self._space.blocked(self.x, gradient)
+        return gradient * ~self.space.blocked(self.x, gradient)
 
     def resolution(self) -> float:
         """Return the decrease that rounding may hide from a line search."""
@@ -182,7 +186,7 @@ class Descent(ABC):
         if not self.oracle.is_exact:  # A jump within their steps turns differences round.
             reach = 1 / np.abs(step / self.step_rule.steps(self.x)).max()
             sizes += [-NEXT_TO, *[reach, -reach] * bool(reach > NEXT_TO)]
-        points = self._space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
+        points = self.space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
         verdict, self.state = self.state, State.OPEN  # The run may end before the answer comes.
         near, far = ((yield from self._probe(points)) - self.value).reshape(-1, 2).T
         self.state = verdict

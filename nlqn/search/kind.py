@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from scipy.optimize import OptimizeResult
@@ -10,6 +11,7 @@ from scipy.optimize import OptimizeResult
 from nlqn.core.checkpoint import identity
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.evaluator import Evaluator
+from nlqn.core.functions import Functions
 from nlqn.core.requests import Evaluate, Steps
 from nlqn.core.space import HORIZON, Array
 from nlqn.search.archive import Minimum
@@ -144,11 +146,20 @@ class Kind(ABC):
         """Return what a checkpoint keeps, to tell this problem from others."""
         return problem
 
-    def check_function(
-        self, checkpoint: Checkpoint, value: Callable[[Array], float], hints: Hints
-    ) -> None:
-        """Refuse a checkpoint that has other values than the function gives."""
+    def check_function(self, checkpoint: Checkpoint, functions: Functions, hints: Hints) -> None:
+        """Refuse a checkpoint that holds other values or gradients than the functions give."""
+
+        def value(x: Array) -> float:
+            found, gradients[x.tobytes()] = functions.value(x)
+            return found
+
+        def gradient(x: Array) -> Array:
+            known = gradients.get(x.tobytes())
+            return functions.gradient(x)[1] if known is None else known
+
+        gradients: dict[bytes, Array | None] = {}  # With jac=True, they come with the values.
         identity.check_function(checkpoint, value, hints.space.to_user(hints.space.start))
+        checkpoint.check_gradient = partial(identity.check_gradient, checkpoint, gradient, hints)
 
     def complete(self) -> None:  # noqa: B027
         """Make the uncounted calls that the last result needs."""

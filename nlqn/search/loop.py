@@ -29,7 +29,7 @@ class Search:
         if state.constraints:
             state.constraints.measure(start.x, state.scales.now)
         side_by_side = in_lockstep if state.options.lockstep else asynchronously
-        self._first = start
+        self._first = self._users_start = start
         while True:
             if self._first and state.options.lockstep:
                 yield from self._begin(self._first)
@@ -54,7 +54,7 @@ class Search:
             has_improved = self._archive.add(end)
         schedule.reward(move, self._state.effort.add(meter.spent, has_improved), has_improved)
         yield from kind.checks.after_move()
-        self._end_iteration()
+        yield from self._end_iteration()
 
     def _descend(self, start: Start) -> Steps[Descent]:
         self._observer.descent_begins(start.value)
@@ -81,16 +81,18 @@ class Search:
         self._first = self._schedule = None
         self._observer.turn_begins("FirstDescent")
         first = yield from self._descend(start)
+        if start is self._users_start:
+            self._archive.ties.first = first
         self._archive.add(first)
         yield from self.kind.checks.after_first_descent(start, first)
         self._schedule = Schedule(self.kind.moves.allocations(first))
-        self._end_iteration()
+        yield from self._end_iteration()
 
     def _while_beginning(self) -> Steps[None]:
         """The moves wait for the first descent, so the other workers take fresh starts."""
         kind = self.kind
         self._archive.add((yield from kind.descend(kind.moves.restart(self._state.view(1)))))
-        self._end_iteration()
+        yield from self._end_iteration()
 
     def _pass_stagnation(self) -> Steps[None]:
         """No restart follows, so no worker need wait for the longest descent under way."""
@@ -105,8 +107,17 @@ class Search:
         self._observer.descent_ends(incumbent.feasible_value)
         effort.refining += effort.add(meter.spent, self._archive.add(incumbent, came_from=origin))
         self._is_refining = False
-        self._end_iteration()
+        yield from self._end_iteration()
 
-    def _end_iteration(self) -> None:
-        self._state.driver.end_iteration()
-        self.kind.stop.check()
+    def _end_iteration(self) -> Steps[None]:
+        """Once the lowest minimum has lasted, a tie with the signs of the guess is looked for."""
+        state, stop = self._state, self.kind.stop
+        has_lasted = state.effort.idle * state.oracle.iteration_cost / 2 >= stop.patience
+        if not (self._archive.ties.is_first_lowest or state.scales.boxed.all()):
+            while (has_lasted or stop.evidence()) and (
+                start := (yield from self._archive.ties.flipped_start(state.view(1)))
+            ):
+                self._observer.turn_begins("SignFlip")
+                self._archive.add((yield from self._descend(start)))
+        state.driver.end_iteration()
+        stop.check()

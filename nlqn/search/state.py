@@ -34,12 +34,13 @@ class SearchState:
         self.oracle, self.constraints = oracle, self.best.constraints
         self.scales, self.effort = Scales(self.hints), Effort(oracle.iteration_cost)
         self.archive = Archive(self.space, self.scales, comparison)
+        self.region = self.space  # Where the moves search. A fit may narrow it.
         self.running: list[Descent] = []
 
     def view(self, samples: int) -> View:
         archive, scales, constraints = self.archive, self.scales, self.constraints
         return View(
-            space=self.space,
+            space=self.region,
             oracle=self.oracle,
             project=partial(constraints.project, scales=scales.now) if constraints else None,
             rng=self.rng,

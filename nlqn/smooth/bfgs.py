@@ -41,11 +41,11 @@ class Bfgs(Descent):
 
     def _plan(self, gradient: Array) -> bool:
         if not self._updates:
-            free = self.projected_gradient(gradient) if self._space.bounded else gradient
+            free = self.projected_gradient(gradient) if self.space.bounded else gradient
             slope = free * self._scales
             self.step = slope / -(dnrm2(slope) or 1) * self._length * self._scales
-        elif self._space.bounded:
-            self.step = self._inverse.bounded_step(self._space, self.x, gradient)
+        elif self.space.bounded:
+            self.step = self._inverse.bounded_step(self.space, self.x, gradient)
         else:
             self.step = self._inverse.step(gradient)
         self.predicted_decrease = -ddot(gradient, self.step)
@@ -53,7 +53,7 @@ class Bfgs(Descent):
 
     def _advance(self, length: float) -> Steps[bool]:
         """Move towards a weak Wolfe point. Only a point that is low enough needs its gradient."""
-        space, step, rate = self._space, self.step, self.predicted_decrease
+        space, step, rate = self.space, self.step, self.predicted_decrease
         start, start_value, start_gradient = self.x, self.value, self.gradient
         assert start_gradient is not None
         size, taken, has_failed = min(1.0, self._trust / length), 0.0, False
@@ -96,7 +96,7 @@ class Bfgs(Descent):
 
     def _extend(self, x: Array, value: float, size: float) -> Steps[tuple[Array, float, float]]:
         """Try a longer step, as a second value costs less than a wasted gradient."""
-        further = self._space.clip(self.x + tuning.EXTENSION * size * self.step)
+        further = self.space.clip(self.x + tuning.EXTENSION * size * self.step)
         if (further != x).any() and (found := (yield further, VALUE)[0]) < value:
             return further, found, tuning.EXTENSION * size
         return x, value, size
@@ -112,7 +112,7 @@ class Bfgs(Descent):
 
     def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:
         """`decrease` is that of a step which has been taken."""
-        if self._space.bounded and (
+        if self.space.bounded and (
             isinstance(self._inverse, LimitedInverseHessian) or not self._updates
         ):
             change = change * (step != 0)

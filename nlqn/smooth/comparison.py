@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from nlqn.core.space import Array
-from nlqn.search.archive import NOISY_PLACE, SAME_PLACE, Comparison, Minimum, Verdict
+from nlqn.search.archive import NOISY_PLACE, SAME_LEVEL, SAME_PLACE, Comparison, Minimum, Verdict
 from nlqn.search.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
 
 SAME_NEAR_ZERO = 1e-12  # From rounding, in units of a typical decrease.
@@ -32,6 +32,11 @@ class ValueComparison(Comparison):
         if (value := end.feasible_value) < level:
             return Verdict(end, value, self.is_lower(value, level), end)
         return Verdict(incumbent, level, False, end)
+
+    def is_above(self, end: Descent, value: float) -> bool:
+        """A large constant in f must not make distinct minima tie, so the decreases count too."""
+        rounding = min(ROUNDING_FLOOR * abs(value), SAME_LEVEL * self.typical_decrease)
+        return end.feasible_value > value + rounding + self.tolerance + end.noise_level
 
     def has_converged(self, end: Descent) -> bool:
         # A start where the gradient vanishes may be a maximum, or a plateau.

@@ -10,11 +10,12 @@ from scipy.optimize import OptimizeResult
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.requests import Request, Steps
 from nlqn.core.space import Array
-from nlqn.core.status import ORDERLY, Status, Stop
-from nlqn.search.archive import Minimum
+from nlqn.core.status import ORDERLY, Status
+from nlqn.search.archive import SAME_PLACE, Minimum
 from nlqn.search.descent import Descent, Start, State
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
+from nlqn.search.ties import lead_with
 from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.descents import Descents
@@ -86,10 +87,23 @@ class Polish(Finish):
             )
         if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
             result.message += self._caveat(result.status, projected_gradient)
-            result.success &= result.status == Status.TARGET or not self.is_misled()
+            if result.status != Status.TARGET:
+                self._prefer_tie(result)
         if self._checks.noise.is_noisy:
             result.fun_error = math.nan
             result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
+
+    def _prefer_tie(self, result: OptimizeResult) -> None:
+        """Report another minimum than the best point's, if it ties and the guess points to it."""
+        archive, space, best = self._archive, self._state.space, self._best
+        if not (end := archive.ties.preferred) or end.gradient is None:
+            return
+        is_elsewhere = (np.abs(end.x - best.point) > SAME_PLACE * self._state.scales.now).any()
+        if is_elsewhere and archive.is_minimum(end) and self._is_best(end.value - end.noise_level):
+            result.update(x=space.to_user(end.x).copy(), fun=end.value, maxcv=end.violation)
+            result.jac = space.gradient_to_user(end.gradient)
+            result.optimality = float(np.abs(end.projected_gradient(end.gradient)).max())
+            lead_with(result, result.x, end.value, archive.is_lower)
 
     def _caveat(self, status: int, slope: Array) -> str:
         state, value = self._state, self._best.value
@@ -120,8 +134,7 @@ class Polish(Finish):
                 yield from self._polish()
         if 0 < gradient_cost <= reserve and budget.left - budget.cost(request) < gradient_cost:
             yield from self.measure_gradient()
-            if budget.left < 2 * self._oracle.iteration_cost:
-                raise Stop(Status.BUDGET)
+            self._state.driver.require_left(2 * self._oracle.iteration_cost)
 
     def _polish(self) -> Steps[None]:
         best, budget, kept = self._best, self._budget, self._oracle.gradient_cost

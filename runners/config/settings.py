@@ -6,7 +6,7 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from nlqn.api.job import VARIANTS, configure
+from nlqn.api.variants import VARIANTS, configure
 from nlqn.paper.algorithm import Paper
 from problems.public.packages import require
 from runners.config import schema, values

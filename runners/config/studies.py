@@ -4,7 +4,7 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from nlqn.api.job import configure
+from nlqn.api.variants import configure
 from runners.config import schema, values
 from runners.config.overrides import key_of
 from runners.config.settings import keep_named_options

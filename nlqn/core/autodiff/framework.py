@@ -17,10 +17,7 @@ from nlqn.core.requests import Answer
 from nlqn.core.space import Array
 
 # Set by judgement.
-MOST_MENDED = (
-    100  # Variables whose derivatives may come from differences, as those are not counted.
-)
-COARSE = 1e-5  # A rounding of data, over their span, that would show in a fit.
+MOST_MENDED = 100  # Variables whose derivatives may come from differences, which are not counted.
 SAME = 1e-3  # Relative. A batch may round otherwise than one point, in single precision too.
 
 Call = Callable[[Array], Array]
@@ -72,9 +69,6 @@ class Framework(ABC):
 
         values, jacobian = self._vector(function)
         return values, mended
-
-    def make_room_for(self, data: Array) -> None:  # noqa: B027
-        """Choose a precision that holds these numbers, if there is a choice."""
 
     @abstractmethod
     def in_parts(self, values: Any) -> Any:
@@ -143,19 +137,6 @@ def first_that_works(*ways: Call) -> Call:
         return left[0](x)
 
     return call
-
-
-@np.errstate(all="ignore")
-def needs_double(data: Array) -> bool:
-    """Say whether single precision would move some row's numbers visibly, as it does dates."""
-    for rows in (data.real, data.imag):
-        for row in np.atleast_2d(rows if rows.ndim < 2 or len(rows) < rows.shape[-1] else rows.T):
-            row = row[np.isfinite(row)]
-            if row.size and np.abs(row - row.astype(np.float32)).max() > COARSE * (
-                np.ptp(row) or np.inf
-            ):
-                return True
-    return False
 
 
 def _are_same(result: Array, other: Array) -> bool:

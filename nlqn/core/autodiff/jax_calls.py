@@ -7,32 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.autodiff.framework import (
-    Call,
-    Columns,
-    Framework,
-    Traced,
-    first_that_works,
-    needs_double,
-)
+from nlqn.core.autodiff.framework import Call, Columns, Framework, Traced, first_that_works
 from nlqn.core.space import Array
 
 JAX_WIDTH = 16  # By judgement. Batches are cut and padded to it, so that only two shapes compile.
 
 
 class Jax(Framework):
-    """It computes in the precision that the user has set, unless a fit's data need more."""
+    """It computes in the precision that the user has set, and a fit in double precision."""
 
     name = "jax"
     _precision: Any = contextlib.nullcontext
-
-    def make_room_for(self, data: Array) -> None:
-        if self._is_single and needs_double(data):
-            jax = self._module  # Its older releases have that switch elsewhere.
-            owner = (
-                jax if hasattr(jax, "enable_x64") else importlib.import_module("jax.experimental")
-            )
-            self._precision = partial(owner.enable_x64, True)
 
     def in_parts(self, values: Any) -> Any:
         return self._module.numpy.concatenate((values.real, values.imag))
@@ -46,7 +31,9 @@ class Jax(Framework):
         def vector(x: Any) -> Any:
             return self._module.numpy.asarray(function(x))
 
-        jax = self._module
+        jax = self._module  # Before its release 0.8, the switch was in another module.
+        owner = jax if hasattr(jax, "enable_x64") else importlib.import_module("jax.experimental")
+        self._precision = partial(owner.enable_x64, True)
         return self._compiled(vector), self._compiled(jax.jacfwd(vector), jax.jacrev(vector))
 
     def array(self, numbers: Array, dtype: Any) -> Any:

@@ -6,14 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nlqn.core.autodiff.framework import (
-    Call,
-    Columns,
-    Framework,
-    Traced,
-    first_that_works,
-    needs_double,
-)
+from nlqn.core.autodiff.framework import Call, Columns, Framework, Traced, first_that_works
 from nlqn.core.autodiff.torch_modules import LOADING, ParameterWatch
 from nlqn.core.space import Array
 from nlqn.core.warning import warn
@@ -49,7 +42,7 @@ class Torch(Framework):
         return partial(self._in_any_precision, values), quickest
 
     def array(self, numbers: Array, dtype: Any) -> Any:
-        if self._is_single and needs_double(numbers):
+        if self._is_single and np.unique(numbers.astype(np.csingle)).size < np.unique(numbers).size:
             warn("single precision cannot hold xdata: subtract its origin, or use double weights")
         return self._module.tensor(
             numbers, dtype=dtype.to_complex() if np.iscomplexobj(numbers) else dtype

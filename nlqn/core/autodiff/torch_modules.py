@@ -7,6 +7,8 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from nlqn.core.failures import Misuse
+
 LOADING = (
     "To give a module's weights by x, call torch.func.functional_call(module, weights, inputs) "
     "with slices of x, in place of copy_, .data, load_state_dict or vector_to_parameters"
@@ -69,7 +71,7 @@ class ParameterWatch:
             for p in (start, start + 2 * step)
         )
         if abs(float(high - low) / 2 - slope) > WRONG * abs(slope):
-            raise ValueError(
+            raise Misuse(
                 "with jac='torch', the function writes to a module's parameters, which hides them "
                 f"from the gradient. {LOADING}"
             )

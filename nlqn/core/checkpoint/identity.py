@@ -1,5 +1,6 @@
 """What ties a checkpoint to its problem."""
 
+import contextlib
 import hashlib
 import json
 import math
@@ -15,6 +16,7 @@ from nlqn.core.space import Array
 # Another processor may round differently, so values are compared with tolerances, set by judgement.
 SAME_VALUE = 1e-6  # Of a value or, if that is less, of the decrease from x₀ to the best point.
 ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
+SAME_GRADIENT = 1e-3  # Of each entry.
 
 
 def digest(*parts: Any) -> str:
@@ -26,8 +28,7 @@ def digest(*parts: Any) -> str:
 
 def header(problem: dict[str, str], seed: Any, rng: np.random.Generator) -> Any:
     state = json.dumps(rng.bit_generator.state, default=lambda array: array.tolist())
-    # Format 1 has the key "function", for a hash that could not see all of a function's data.
-    return {"problem": problem, "function": "", "seed": seed, "rng": json.loads(state)}
+    return {"problem": problem, "seed": seed, "rng": json.loads(state)}
 
 
 def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
@@ -59,6 +60,23 @@ def check_function(checkpoint: Checkpoint, value: Callable[[Array], float], x0: 
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"
             )
+
+
+def check_gradient(
+    checkpoint: Checkpoint, gradient: Callable[[Array], Array], hints: Any, x: Array, stored: Array
+) -> None:
+    """Call the user's gradient at a point of the log, and compare."""
+    found, first = np.full(len(x), np.nan), checkpoint.first_values[0]
+    with contextlib.suppress(ValueError, ArithmeticError):  # A failed call was stored as NaN.
+        found = gradient(x)
+    decrease = first - checkpoint.last_best[1] if checkpoint.last_best else 0.0
+    rounding = np.nan_to_num(SAME_VALUE * abs(decrease) + ROUNDING * abs(first)) / hints.scales
+    free = hints.space.free
+    if not np.allclose(found[free], stored[free], SAME_GRADIENT, rounding, equal_nan=True):
+        raise checkpoint.file.refusal(
+            f"belongs to another problem: the gradient at {x} is {found} and was {stored}. "
+            "If you have mended jac, choose another path"
+        )
 
 
 def _is_same(found: float, stored: float, decrease: float) -> bool:

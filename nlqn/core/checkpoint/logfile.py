@@ -65,9 +65,9 @@ class LogFile:
             if self._is_written:
                 os.fsync(self._file.fileno())
 
-    def begin(self, header: dict[str, Any], version: int) -> None:
+    def begin(self, header: dict[str, Any]) -> None:
         self.header = header
-        self.append(MAGIC + f"{version}\n{json.dumps(header)}\n".encode())
+        self.append(MAGIC + f"{FORMAT_VERSION}\n{json.dumps(header)}\n".encode())
         self.first = self._end
         with contextlib.suppress(OSError):  # Not every system can sync the folder's new entry.
             folder = os.open(self.path.parent, os.O_RDONLY)

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,16 +59,18 @@ class Checkpoint:
         self.stored = 0  # Evaluated points in the whole log.
         self.first_values: list[float] = []  # Of the first few records, while they are values.
         self.last_best: tuple[Array, float] | None = None  # To check the function there.
-        # Under noise, this is the best point. It comes with its value and its last draws.
-        self.last_minimum: tuple[Array, list[float]] | None = None
+        # Under noise: the last estimate of the minimum that has several draws, with those.
+        self.last_draws: tuple[Array, list[float]] | None = None
         self.is_finishing = False  # Then calls are outside the search, which may go on later.
         self._logged_budget, self._ends_in_finish = 0, False
+        # It is given the first replayed gradient and the best point's, and may refuse the file.
+        self.check_gradient: Callable[[Array, Array], None] | None = None
+        self._has_checked_gradient = False
         self._next: Record | None = None
         self._lacks_gradient = False  # Whether the log ends between the two records of one call.
 
     def scan(self) -> None:
         """Check the whole file, without changing it."""
-        last_minimum: tuple[Record, tuple[Record, ...]] | None = None
         recent: deque[Record] = deque(maxlen=RECENT)
         for record in self.file.scan(self._sizes):
             self._end = record.end
@@ -79,15 +82,14 @@ class Checkpoint:
             elif record.tag == BEST:
                 self.last_best = _point(record)
             elif record.tag == MINIMUM:
-                last_minimum = record, tuple(recent)
+                key = TAGS[VALUE], _hashed(x := _point(record)[0])
+                there = [draw for draw in recent if (draw.tag, draw.body[:4]) == key]
+                if len(there) >= FIRST_FEW:
+                    self.last_draws = x, [self._answer(draw)[0].item() for draw in there]
             elif record.tag == RESTART:
                 self._offset, self.past.restarts = record.end, self.past.restarts + 1
             if record.tag in (FINISH, RESUME, RESTART):
                 self._ends_in_finish = record.tag == FINISH
-        if last_minimum:
-            x, value = _point(last_minimum[0])
-            there = (r for r in last_minimum[1] if (r.tag, r.body[:4]) == (TAGS[VALUE], _hashed(x)))
-            self.last_minimum = x, [value, *(self._answer(record)[0].item() for record in there)]
 
     def start(self) -> None:
         offset, best = self.file.first, self._best
@@ -114,8 +116,13 @@ class Checkpoint:
         if self.is_finishing and self._next and self._next.tag == FINISH:
             self._advance()
         if self.is_next(kind, x) and (record := self._next):
+            if (answer := self._answer(record))[1] is not None and self.check_gradient:
+                is_best = self.last_best is not None and (x == self.last_best[0]).all()
+                if is_best or not self._has_checked_gradient:
+                    self._has_checked_gradient = True
+                    self.check_gradient(x, answer[1][0])
             self._advance()
-            return self._answer(record)
+            return answer
         if self._next and not self.is_finishing:  # Or else a longer run has gone on from here.
             raise Diverged
         return None

@@ -119,10 +119,11 @@ def test_a_gradient_that_is_never_finite_is_named_once(minimize, budget, is_join
     assert "x[2]" in result.message
 
 
-def test_two_bounds_stay_pairs_with_a_warning_where_x0_fits_only_lower_and_upper(minimize):
-    with pytest.warns(RuntimeWarning, match="pairs"):
-        assert_array_equal(minimize(bowl, [1, 1], bounds=([0, 0], [5, 5])).x, [0, 5])
-    with pytest.warns(RuntimeWarning, match="pairs"):
+def test_two_bounds_are_refused_where_x0_fits_only_lower_and_upper(minimize):
+    for x0 in ([1, 1], [9, 9]):  # As pairs, these bounds would fix both variables.
+        with pytest.raises(ValueError, match="pairs"):
+            minimize(bowl, x0, bounds=([0, 0], [5, 5]))
+    with pytest.raises(ValueError, match="pairs"):
         minimize(bowl, [2, 2], bounds=np.array([[0, 1], [5, np.inf]]), budget=9)
     for x0 in ([0.5, 5.5], [9, 9]):  # It fits the pairs, and it fits neither reading.
         minimize(bowl, x0, bounds=([0, 1], [5, 6]), budget=9)

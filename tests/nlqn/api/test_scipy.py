@@ -127,14 +127,14 @@ def test_workers_do_not_change_the_result(minimize, options):
 
 def fails_in_workers(x):
     if multiprocessing.parent_process() is not None and x[0] > 1:
-        raise ZeroDivisionError("in a worker")
+        raise OSError("in a worker")
     return rosen(x)
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork")
 def test_an_exception_in_a_worker_reaches_the_caller_and_ends_the_pool(minimize):
     others = set(multiprocessing.active_children())
-    with pytest.raises(ZeroDivisionError, match="in a worker") as caught:
+    with pytest.raises(OSError, match="in a worker") as caught:
         minimize(fails_in_workers, [3, -2], jac=rosen_der, workers=2)
     assert caught.value.nlqn_result.fun == rosen(caught.value.nlqn_result.x)
     assert set(multiprocessing.active_children()) <= others

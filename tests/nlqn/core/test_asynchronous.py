@@ -149,8 +149,8 @@ def test_a_checkpoint_loses_no_call(executor, tmp_path, source, end):
     # A few calls tell that the function is the same. The last run has no others.
     result = (second := Uneven()).run(executor, source, checkpoint=path, budget=2500)
     again = (third := Uneven()).run(executor, source, checkpoint=path, budget=2500)
-    assert len(third.ended) <= 3
-    assert result.nfev == pytest.approx(len(first.ended) + len(second.ended), abs=3)
+    assert len(third.ended) <= 4
+    assert result.nfev == pytest.approx(len(first.ended) + len(second.ended), abs=4)
     assert (again.fun, again.nfev, again.njev) == (result.fun, result.nfev, result.njev)
     assert result.fun <= min(first.ended)
 

@@ -15,7 +15,7 @@ import nlqn
 
 SAMPLE = Path(__file__).parents[2] / "data" / "checkpoint1" / "run.ckpt"
 SAMPLE_BEST = 1.989918114186583
-CHECK_CALLS = 2
+CHECK_CALLS = 2  # Of `fun` on each resumption, and at most as many of `jac`.
 X0 = [4.0, -3.0, 2.5]
 
 
@@ -53,7 +53,7 @@ def test_a_file_cut_anywhere_goes_on_to_the_same_end(run, ripples, path, assert_
         path.write_bytes(whole[:size])
         ripples.calls = 0
         assert_same(run(**options), unbroken)
-    assert ripples.calls == CHECK_CALLS
+    assert CHECK_CALLS <= ripples.calls <= 2 * CHECK_CALLS
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
@@ -92,11 +92,11 @@ def test_many_kills_pay_for_no_finished_call_twice(run, ripples, path, tmp_path,
 def test_a_larger_budget_goes_on(run, ripples, options, assert_same):
     for resumed, budget in enumerate((70, 333, 600, 1500)):
         result = run(budget=budget, **options)
-        paid = ripples.calls - resumed * CHECK_CALLS
-        assert budget - 50 < paid == result.nfev + result.njev <= budget
+        assert budget - 50 < (paid := result.nfev + result.njev) <= budget
+        assert resumed * CHECK_CALLS <= ripples.calls - paid <= 2 * resumed * CHECK_CALLS
     ripples.calls = 0
     assert_same(run(budget=1500, **options), result)
-    assert ripples.calls == CHECK_CALLS
+    assert ripples.calls <= 2 * CHECK_CALLS
 
 
 def test_other_points_are_reported_and_nothing_is_lost(run, ripples, assert_same):
@@ -105,7 +105,7 @@ def test_other_points_are_reported_and_nothing_is_lost(run, ripples, assert_same
         second = run(budget=1200, without=["hops", "starts"])
     assert second.fun <= first.fun
     assert second.funl[0] <= first.funl[0]
-    assert ripples.calls - CHECK_CALLS == second.nfev + second.njev <= 1200
+    assert ripples.calls - 2 * CHECK_CALLS <= second.nfev + second.njev <= 1200
     assert_same(run(budget=1200, without=["hops", "starts"]), second)
 
 
@@ -193,7 +193,7 @@ def test_a_function_that_agrees_only_at_the_start_is_refused(run, ripples):
     ("change", "cause"),
     [
         (lambda _: b"time,signal\n0,1\n", "not an nlqn checkpoint"),
-        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 9", 1), "upgrade"),
+        (lambda data: data.replace(b"checkpoint 2", b"checkpoint 9", 1), "upgrade"),
         (lambda data: data[:5000] + b"###" + data[5003:], "damaged at byte"),
     ],
 )
@@ -218,7 +218,7 @@ def test_format_1_keeps_opening(run, ripples, path):
     stored = run(budget=200)
     assert stored.funl[0] == pytest.approx(stored.fun) == SAMPLE_BEST
     result = run(budget=260)
-    assert ripples.calls <= 60 + 2 * CHECK_CALLS
+    assert ripples.calls <= 60 + 4 * CHECK_CALLS
     np.testing.assert_array_equal(stored.jac, ripples.gradient(stored.x))
     assert result.nfev + result.njev > 250
     assert result.fun <= SAMPLE_BEST

@@ -75,8 +75,8 @@ ERRORS = {
     "reworded": (lambda: Reworded(17), Reworded),
     "lock": (HoldsALock, HoldsALock),
     "frozen": (lambda: Frozen(17), Frozen),
-    "lambda": (lambda: ValueError("step 17", lambda: 0), ValueError),
-    "local": (local_error, RuntimeError),
+    "lambda": (lambda: TypeError("step 17", lambda: 0), TypeError),
+    "local": (local_error, LookupError),
     "exit": (lambda: SystemExit("step 17"), SystemExit),
 }
 
@@ -124,7 +124,7 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     def pool(size, **_):
         raise LookupError(size)
 
-    monkeypatch.setattr("nlqn.core.workers.ProcessPoolExecutor", pool)
+    monkeypatch.setattr("nlqn.core.workers.processes.ProcessPoolExecutor", pool)
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(LookupError, match="61"):
         nlqn.minimize(np.sum, [1.0], workers=128)

@@ -45,7 +45,7 @@ def test_a_kill_repeats_only_a_few_calls(fit, wave):
         fit(mortal)
     result = fit()
     assert wave.nfev - result.nfev <= CHECK_CALLS + 2
-    assert wave.njev - result.njev <= 1
+    assert wave.njev - result.njev <= CHECK_CALLS + 1
 
 
 def test_the_size_does_not_depend_on_the_data(fit, wave, path):
@@ -77,9 +77,12 @@ def test_after_a_change_of_the_search_it_goes_on_from_the_best_point(fit, wave, 
     assert wave.nfev < 220
 
 
-def test_other_runs_keep_format_1(path):
-    nlqn.minimize(lambda x: x @ x, [1.0], budget=10, checkpoint=path)
-    assert path.read_bytes().startswith(b"nlqn checkpoint 1\n")
+def test_a_mended_jacobian_is_refused(fit, wave, path):
+    fit(jac=lambda x: wave.jacobian(x) * [1, 2, 1], budget=60)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match="mended jac"):
+        fit()
+    assert path.read_bytes() == before
 
 
 @pytest.mark.filterwarnings("ignore:checkpoint .* answers other points")

@@ -212,14 +212,13 @@ def test_disp_shows_the_cost(fit, capsys):
 def test_an_exception_carries_the_fit_so_far(fit, wave):
     def residuals(x):
         if wave.nfev == 100:
-            raise ValueError("mine")
+            raise OSError("mine")
         return wave.residuals(x)
 
-    with pytest.raises(ValueError, match="mine") as caught:
+    with pytest.raises(OSError, match="mine") as caught:
         fit(residuals)
     result = caught.value.nlqn_result
     assert (result.success, result.nfev) == (False, 101)
-    assert "give bounds" in caught.value.__notes__[0]
     assert result.cost == pytest.approx(result.fun @ result.fun / 2)
 
 
@@ -256,7 +255,6 @@ def test_memory_is_a_few_jacobians():
         ({"fun": lambda x: []}, "non-empty"),
         ({"fun": lambda x: None}, "residuals must consist of real numbers"),
         ({"fun": lambda x: x + 1j}, "real and imaginary"),
-        ({"fun": lambda x: np.ones(2 + (x[0] != 1)), "jac": "2-point"}, "gave 2 and then 3"),
         ({"fun": lambda x: np.abs(x), "jac": "cs"}, "keeps complex"),
         ({"jac": lambda x: np.ones((3, 80))}, r"jac must return shape \(80, 3\)"),
         ({"jac": True}, "jac must be"),

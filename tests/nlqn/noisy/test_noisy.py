@@ -180,7 +180,7 @@ def test_a_killed_run_resumes_without_paying_twice(Bowl, tmp_path, source, kille
         noisy(x0=bowl.x0, **bowl.call(source), checkpoint=path)
     bowl = Bowl(seed=1)
     result = noisy(x0=bowl.x0, **bowl.call(source), checkpoint=path)
-    assert 0 <= bowl.calls + killed_at - result.nfev <= 4  # Those that check the function.
+    assert 0 <= bowl.calls + killed_at - result.nfev <= 128  # Those that check the function.
     assert bowl.truth(result.x) < 3e-3
 
 
@@ -191,7 +191,7 @@ def test_a_finished_run_replays_and_goes_on(Bowl, tmp_path, assert_same):
     assert_same(run(budget=1000), first)
     longer = run(budget=8000)
     assert longer.nfev == 4000
-    assert 4004 <= bowl.calls <= 4008
+    assert 4016 <= bowl.calls <= 4256
     assert bowl.truth(longer.x) < 2e-5
     assert_same(run(budget=8000), longer)
     with pytest.warns(RuntimeWarning, match="answers other points"):

@@ -1,0 +1,1 @@
+"""Parallel calls of the user's functions."""
