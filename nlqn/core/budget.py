@@ -26,6 +26,10 @@ class Budget:
         """What the search may plan with."""
         return self.planned - self.nfev - self.njev
 
+    @property
+    def is_nearly_spent(self) -> bool:
+        return self.left < self.planned / 10
+
     def cost(self, request: Request) -> int:
         points, kind = request
         if kind == ANY:

@@ -1,4 +1,4 @@
-"""A fit's descents. They keep near the start's own fit, for as long as that explains the data.
+"""A fit's descents. They keep near a good guess, for as long as its fit explains the data.
 
 Far away, a model may be invalid, or so stiff that one call never ends.
 """
@@ -11,65 +11,58 @@ import numpy as np
 
 from nlqn.core.differences import values_along_axes
 from nlqn.core.requests import Steps
+from nlqn.core.space import Space
 from nlqn.fitting import tuning
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import FitOracle, Pattern
-from nlqn.fitting.reduction import Reduction
-from nlqn.fitting.uncertainty import ABOUT_AS_GOOD
+from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
 from nlqn.search.descent import Descent, Start, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
 from nlqn.smooth.gradient_check import GradientCheck
 
-# Both are set by judgement.
+# These are set by judgement.
 DECADE = 10.0  # The factor by which a parameter may leave the range of its guess and its fit.
-EXPLAINS = 3.0  # A parameter explains the data if halving it multiplies the cost by this.
+GOOD_GUESS = 3.0  # The factor within which a good guess lies of the fit.
+# A parameter explains the data if halving it multiplies the cost by the first number. By the
+# second, it explains so much that a pattern in the residuals is no reason to go far.
+EXPLAINS, EXPLAINS_MOST = 3.0, 10.0
 
 
 class FitDescents(Descents):
-    """It narrows the search's `region` after the first descent, and widens it again on evidence."""
+    """It sets the search's `region` anew whenever a descent has halved the cost."""
 
-    def __init__(
-        self, state: SearchState, oracle: FitOracle, check: GradientCheck, reduction: Reduction
-    ) -> None:
+    def __init__(self, state: SearchState, oracle: FitOracle, check: GradientCheck) -> None:
         super().__init__(state, partial(Levenberg, oracle, state), check, tuning.FIT_TURN)
-        self._first_cost, self._reduction = math.nan, reduction
+        self._cost = math.inf
 
     def descend(self, start: Start) -> Steps[Descent]:
-        state, region = self._state, self._state.region
+        space = self._state.space
         end = yield from super().descend(start)
         assert isinstance(end, Levenberg)
         # The region's edge is no bound, so a descent that it has stopped may go on later.
-        is_on_edge = (end.x <= region.lower) | (end.x >= region.upper)
-        if (is_on_edge & (end.x > state.space.lower) & (end.x < state.space.upper)).any():
+        is_on_edge = (end.x <= end.space.lower) | (end.x >= end.space.upper)
+        if (is_on_edge & (end.x > space.lower) & (end.x < space.upper)).any():
             end.state = State.OPEN
-        end.space = state.space
-        if math.isnan(self._first_cost):
-            self._first_cost = end.value
-            yield from self._narrow(end)
-        elif end.value < self._first_cost / 2:
-            state.region = state.space
+        end.space = space
+        if end.linear and end.value < self._cost / 2:
+            self._cost, self._state.region = end.value, (yield from self._region(end.linear))
         return end
 
-    def _cannot_improve(self, descent: Descent) -> bool:
-        """One that may be the second best goes on, as only a minimum is reported as a rival."""
-        archive = self._state.archive
-        close = archive.level * (1 + min(ABOUT_AS_GOOD / self._reduction.size, 0.5))
-        rivals = [m.value for m in archive.minima if archive.is_lower(archive.level, m.value)]
-        is_close = descent.value - descent.optimistic_decrease < min([close, *rivals])
-        return not is_close and super()._cannot_improve(descent)
-
-    def _narrow(self, end: Levenberg) -> Steps[None]:
-        state, x, x0 = self._state, end.x, self._state.space.start
-        if not (linear := end.linear):
-            return
-        axes = np.flatnonzero(~state.scales.boxed & ~linear.is_linear & (x * x0 > 0))
-        halved = yield from values_along_axes(x, axes, state.space.clip(x / 2)[axes])
-        explains = halved > EXPLAINS * end.value
-        # A pattern in the residuals asks for more of the parameters that explain little.
-        axes = axes if explains.any() and linear.pattern is not Pattern.SMOOTH else axes[explains]
-        reach = np.outer([1 / DECADE, DECADE], [x, x0]).reshape(4, -1)[:, axes]
-        state.region = region = copy.deepcopy(state.space)
-        region.lower[axes] = np.maximum(region.lower[axes], reach.min(axis=0))
-        region.upper[axes] = np.minimum(region.upper[axes], reach.max(axis=0))
-        region.bounded |= bool(len(axes))
+    def _region(self, fit: LinearModel) -> Steps[Space]:
+        """Hold the signs and decades of a good guess. A box, and a linear parameter, are safe."""
+        space, x, guess = self._state.space, fit.x, self._state.space.start
+        axes = np.flatnonzero(~self._state.scales.boxed & ~fit.is_linear & (guess != 0))
+        is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
+        if not is_near.any():
+            return space
+        rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
+        if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():
+            return space
+        if fit.pattern is Pattern.SMOOTH and not (is_near.all() and rises.max() > EXPLAINS_MOST):
+            return space
+        reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]
+        region = copy.deepcopy(space)
+        region.lower[axes] = np.maximum(space.lower[axes], reach.min(axis=0))
+        region.upper[axes] = np.minimum(space.upper[axes], reach.max(axis=0))
+        region.bounded = True
+        return region

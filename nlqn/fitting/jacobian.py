@@ -188,6 +188,8 @@ class Differentiator:
                 is_short = best == len(probes) - 1
             if errors[best] <= FINE or not rungs_left:
                 break
+            if probes[-1].change > 10 * FAIR * dnrm2(residuals):  # It need not go beyond its size.
+                longest = min(longest, max(LONGEST_STEP * max(size, self.scales[axis]), step))
             if is_long and probes[0].step > RUNG * np.spacing(size):
                 probes.insert(0, probe(probes[0].step / RUNG))
             elif is_short and probes[-1].step < longest:

@@ -21,7 +21,7 @@ from nlqn.fitting.descents import FitDescents
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, LinearModel, count_of_numbers
 from nlqn.fitting.losses import Loss
-from nlqn.fitting.moves import CovarianceHops
+from nlqn.fitting.moves import CovarianceHops, Rivals
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.refinement import FitVerification
 from nlqn.fitting.result import FitReport
@@ -73,7 +73,7 @@ class Fit(Kind):
         state.budget.costs |= dict.fromkeys(JACOBIANS, oracle.gradient_cost)
         state.budget.costs[CAREFUL] = 4 * state.space.n
         checks = FunctionChecks(state, comparison, for_noise=False)
-        descents = FitDescents(state, oracle, checks.gradient, self._reduction)
+        descents = FitDescents(state, oracle, checks.gradient)
         finish = Polish(state, comparison, descents, checks)
         self.report = FitReport(state, comparison, finish, self._reduction)
         stop = FitAgreement(state, oracle, finish, comparison, self._reduction)
@@ -85,7 +85,9 @@ class Fit(Kind):
             prepare=partial(prepare, state, oracle, may_survey),
             descend=descents.descend,
             refinement=FitVerification(state, descents, stop, self._scipy_fit(oracle)),
-            moves=Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales)),
+            moves=Portfolio(
+                state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales, stop)
+            ),
             stop=stop,
             finish=finish,
             checks=checks,
@@ -127,8 +129,8 @@ class Fit(Kind):
         method = "trf" if self.method == "lm" and space.bounded else self.method
         return ScipyFit(oracle, self._reduction.answer, method, x_scale, space.start, sides)
 
-    def _own_moves(self, scales: Scales) -> dict[Move, float]:
-        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR}
+    def _own_moves(self, scales: Scales, stop: FitAgreement) -> dict[Move, float]:
+        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR, Rivals(stop): 1.0}
         if self.guesses and not scales.boxed.all():
             priors[self.guesses] = tuning.GUESSES_PRIOR
         return priors

@@ -110,11 +110,11 @@ class Search:
         yield from self._end_iteration()
 
     def _end_iteration(self) -> Steps[None]:
-        """Once the lowest minimum has lasted, a tie with the signs of the guess is looked for."""
+        """Before the search may end, it looks for a tie that has the signs of the guess."""
         state, stop = self._state, self.kind.stop
         has_lasted = state.effort.idle * state.oracle.iteration_cost / 2 >= stop.patience
         if not (self._archive.ties.is_first_lowest or state.scales.boxed.all()):
-            while (has_lasted or stop.evidence()) and (
+            while (has_lasted or state.budget.is_nearly_spent or stop.evidence()) and (
                 start := (yield from self._archive.ties.flipped_start(state.view(1)))
             ):
                 self._observer.turn_begins("SignFlip")

@@ -51,7 +51,7 @@ class Ties:
 
     def flipped_start(self, view: View) -> Steps[Start | None]:
         """Return a start near the preferred end, with one more of the guess's signs."""
-        if (end := self._nearest) is None:
+        if (end := self._nearest) is None or end.state is not State.CONVERGED:
             return None
         wrong = set(np.flatnonzero((end.x * self._x0 < 0) & ~view.boxed).tolist())
         if not 0 < len(wrong) <= MOST_FLIPS or wrong <= self._flipped:
@@ -63,13 +63,15 @@ class Ties:
         axes = np.tile(np.arange(len(x)), len(places))
         lowest = (yield from values_along_axes(x, axes, places.ravel())).argmin()
         x[axes[lowest]] = places.flat[lowest]
-        return Start(x, length=0.1)
+        return Start(x, length=0.1, is_thorough=True)
 
     def _is_lowest(self, end: Descent) -> bool:
         return not self._is_above(end, self._level)
 
     def _remoteness(self, end: Descent) -> tuple[int, float]:
-        return int((end.x * self._x0 < 0).sum()), dnrm2((end.x - self._x0) / self._sizes)
+        """A wrong sign counts double if the size was guessed well, unlike that of a phase."""
+        weights = 1 + (np.abs(end.x) < 3 * np.abs(self._x0))
+        return int(weights @ (end.x * self._x0 < 0)), dnrm2((end.x - self._x0) / self._sizes)
 
 
 def lead_with(

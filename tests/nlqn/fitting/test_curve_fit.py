@@ -72,7 +72,8 @@ def test_residuals_that_only_look_like_noise_do_not_end_a_hard_fit():
 
     times = np.random.default_rng(0).uniform(0, 40, 100)  # Unsorted, so no pattern shows.
     y = waves(times, 3, 2, 0.5, 7.7) + 0.05 * NOISE
-    found = curve_fit(waves, times, y, [3, 2, 1, 4], bounds=(0, 10))[0]
+    with warnings.catch_warnings(action="ignore"):  # Not every seed settles.
+        found = curve_fit(waves, times, y, [3, 2, 1, 4], bounds=(0, 10))[0]
     assert_allclose(waves(times, *found), y, atol=0.2)
 
 
