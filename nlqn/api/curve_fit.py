@@ -86,11 +86,8 @@ def curve_fit(
         raise ValueError(f"f must be callable, not {f!r}")
     is_transposed = bool(kwargs.pop("col_deriv", False))
     options = _in_our_names(dict(kwargs))
-    start = (
-        None
-        if p0 is None
-        else arguments.start_point(p0 if isinstance(p0, Mapping) else np.ravel(p0), "p0")
-    )
+    p0 = p0 if p0 is None or isinstance(p0, Mapping) else np.ravel(p0)
+    start = None if p0 is None else arguments.start_point(p0, "p0")
     box = fit_arguments.sides(bounds, n := _parameter_count(f) if start is None else len(start))
     is_bounded = np.isfinite(box).any()
     if method == "lm" and is_bounded:

@@ -13,7 +13,8 @@ from nlqn.constrained.kind import MOST_VARIABLES, Constrained, FeasibleSet
 from nlqn.core import arguments
 from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
-from nlqn.core.driver import Driver
+from nlqn.core.driver import Driver, User
+from nlqn.core.limits import Limits
 from nlqn.core.observer import take_observer
 from nlqn.core.oracle import JOINT
 from nlqn.paper.objective import paper_space
@@ -25,75 +26,42 @@ from nlqn.smooth.kind import Smooth
 class Job:
     """All that a run is given, apart from the user's functions."""
 
-    def __init__(
-        self,
-        source: str,
-        kind: Kind | None = None,
-        /,
-        *,
-        x0: Any,
-        sigma0: Any = None,
-        budget: Any = None,
-        rng: Any = None,
-        variant: str = "adaptive",
-        target: Any = None,
-        bounds: Any = None,
-        callback: Any = None,
-        constraints: Any = (),
-        ctol: Any = 1e-8,
-        noisy: Any = False,
-        time_limit: Any = None,
-        checkpoint: Any = None,
-        disp: Any = False,
-        **options: Any,
-    ) -> None:
-        """`source` is where gradients come from, as in `Oracle`. A fit brings its own `kind`."""
-        if (noisy := arguments.flag("noisy", noisy)) and variant == "paper":
-            raise ValueError("noisy needs variant='adaptive'")
-        if noisy and options.get("repeats") is not None:
-            raise ValueError("repeats cannot go with noisy, where x improves until the budget ends")
-        start = arguments.start_point(x0)
-        n, self.source, self.variant = len(start), source, variant
-        scale = None if sigma0 is None else arguments.positive_numbers("sigma0", sigma0, n)
-        self.given = {"x0": start, "sigma0": scale}
-        self.box = box = arguments.box(bounds, start)
-        cap = arguments.take_cap(options)
-        self.algorithm = configure(variant, int((box[0] < box[1]).sum()), **options)
-        with np.errstate(all="ignore"):
-            self.hints = Hints(start, scale, *box, (kind or Kind).horizon)
-            self.space = self.hints.space
-            if variant == "paper":
-                self.space, self.sigma0 = paper_space(start, scale, *box)
-        self._budget = max(10_000, 1_000 * n)
-        if budget is not None:
-            self._budget = arguments.whole_number("budget", budget)
-        self._budget = int(min(self._budget, cap))
-        self.target: float | None = target
-        if target is not None and target != -math.inf:
-            self.target = arguments.number_between("target", target, -math.inf, math.inf)
-        self._time_limit, self._disp = math.inf, disp
-        if time_limit is not None and time_limit != math.inf:
-            self._time_limit = arguments.number_between("time_limit", time_limit, 0, math.inf)
-        # A target or a count of repeats says when the user wants the search to end.
-        has_end = self.target not in (None, -math.inf) or options.get("repeats") is not None
-        self._may_end_early = budget is None and not has_end
-        self.path = None if checkpoint is None else arguments.path("checkpoint", checkpoint)
-        self.rng = arguments.generator(rng)
-        self.seed = int(rng) if isinstance(rng, numbers.Integral) else None
+    def __init__(self, source: str, kind: Kind | None = None, /, **options: Any) -> None:
+        """`source` is where gradients come from, as in `Oracle`. A fit brings its own `kind`.
 
-        self._observer = take_observer()
+        `options` are the public call's. Those that are not taken out here are the variant's own.
+        """
+        take, self.source = options.pop, source
+        self.x0 = x0 = arguments.start_point(take("x0"))
+        if (sigma0 := take("sigma0", None)) is not None:
+            sigma0 = arguments.positive_numbers("sigma0", sigma0, len(x0))
+        self.sigma0, self.box = sigma0, arguments.box(take("bounds", None), x0)
+        self.limits, self.variant = Limits(len(x0), options), take("variant", "adaptive")
+        with np.errstate(all="ignore"):
+            self.hints = Hints(x0, sigma0, *self.box, (kind or Kind).horizon)
+            self.space = self.hints.space
+            if self.variant == "paper":
+                self.space, self.first_sigma = paper_space(x0, sigma0, *self.box)
+        self.path = arguments.path("checkpoint", take("checkpoint", None))
+        self.rng = arguments.generator(seed := take("rng", None))
+        self.seed = int(seed) if isinstance(seed, numbers.Integral) else None
+        self._disp, callback = (
+            take("disp", False),
+            arguments.result_callback(take("callback", None)),
+        )
+        constraints, ctol = take("constraints", ()), take("ctol", 1e-8)
+        noisy = arguments.flag("noisy", take("noisy", False))
+        self.algorithm = configure(self.variant, self.space.n, noisy, **options)
         # The user's code runs under the user's NumPy error settings, not under ours.
-        self.as_caller = contextvars.copy_context().run
-        self._callback = arguments.result_callback(callback)
-        self.constraints = self._read_constraints(constraints, ctol, n, variant)
+        observer, as_caller = take_observer(), contextvars.copy_context().run
+        self._user = User(callback, observer, as_caller)
+        self.constraints = self._read_constraints(constraints, ctol, len(x0))
         self.kind = kind or self._choose_kind(noisy)
 
     def new_driver(self) -> Driver:
-        budget = Budget(self._budget, self._may_end_early, is_joint=self.source == JOINT)
+        budget = Budget(self.limits.budget, self.limits.may_end_early, self.source == JOINT)
         best = BestPoint(self.space, self.constraints, self.kind.first_error)
-        target = -math.inf if self.target is None else self.target
-        watchers = self._callback, self._disp, self._observer
-        return Driver(budget, best, target, self._time_limit, *watchers, self.as_caller)
+        return Driver(budget, best, self.limits, self._user, self._disp)
 
     def _choose_kind(self, noisy: bool) -> Kind:
         if noisy:
@@ -102,12 +70,12 @@ class Job:
             return Noisy()
         return Constrained(self.constraints) if self.constraints else Smooth()
 
-    def _read_constraints(self, given: Any, ctol: Any, n: int, variant: str) -> FeasibleSet | None:
+    def _read_constraints(self, given: Any, ctol: Any, n: int) -> FeasibleSet | None:
         ctol = 0.0 if ctol == 0 else arguments.number_between("ctol", ctol, 0, math.inf)
         if not (parts := read_constraints(given, n)):
             return None
-        if variant != "adaptive":
+        if self.variant != "adaptive":
             raise ValueError("constraints need variant='adaptive'")
         if n > MOST_VARIABLES:
             raise ValueError(f"constraints are limited to {MOST_VARIABLES:,} variables, not {n:,}")
-        return FeasibleSet(parts, self.space, ctol, self.as_caller)
+        return FeasibleSet(parts, self.space, ctol, self._user.as_caller)

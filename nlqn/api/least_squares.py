@@ -106,9 +106,8 @@ def least_squares(
     if arguments.is_framework(slope):
         arguments.refuse_workers(workers, slope)
         box = fit_arguments.sides(bounds, len(arguments.start_point(x0)))
-        traced = FRAMEWORKS[slope](interior(*box)).with_jacobian(
-            lambda x: fun(x, *more, **keywords)
-        )
+        framework = FRAMEWORKS[slope](interior(*box))
+        traced = framework.with_jacobian(lambda x: fun(x, *more, **keywords))
         functions = UserResiduals(*traced, (), {})
     result, report = run_fit(functions, **given)
     result.cov = covariance(report, result)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
+from numpy.random import Generator
 
 from nlqn.api.job import Job
 from nlqn.core.driver import Driver
@@ -21,13 +21,13 @@ class PaperMethod:
 
     search = None
 
-    def __init__(self, job: Job, driver: Driver, evaluate: Evaluate, rng: Any) -> None:
-        self._objective = Objective(evaluate, driver, job.source, job.sigma0)
+    def __init__(self, job: Job, driver: Driver, evaluate: Evaluate, rng: Generator) -> None:
+        self._objective = Objective(evaluate, driver, job.source, job.first_sigma)
         self._job, self._rng = job, rng
 
     def proceed(self, answer: Any) -> None:
         assert isinstance(self._job.algorithm, Paper)
-        self._job.algorithm.run(self._objective, self._job.sigma0, self._rng)
+        self._job.algorithm.run(self._objective, self._job.first_sigma, self._rng)
 
     def goes_on_after(self, stop: Stop) -> bool:
         return False
@@ -36,9 +36,7 @@ class PaperMethod:
 class AdaptiveMethod:
     """Our search. It pauses where `evaluate` returns None, which is how `Optimizer` asks."""
 
-    def __init__(
-        self, job: Job, driver: Driver, evaluate: Evaluate, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, job: Job, driver: Driver, evaluate: Evaluate, rng: Generator) -> None:
         options = job.algorithm if isinstance(job.algorithm, Adaptive) else Adaptive()
         parts = job.kind.parts(Setting(driver, job.hints, options, job.source, rng))
         self.search, self._driver, self._evaluate = Search(parts), driver, evaluate

@@ -21,7 +21,7 @@ NOT_SETTLED = (
 
 
 def build_result(
-    driver: Driver, search: Search | None, stop: Stop, target: float | None
+    driver: Driver, search: Search | None, stop: Stop, target: float
 ) -> OptimizeResult:
     result, best, space = driver.progress(), driver.best, driver.space
     if stop.status in ORDERLY and not math.isfinite(result.fun):
@@ -34,7 +34,7 @@ def build_result(
     if driver.failures.remark:
         result.message += f" {driver.failures.remark}"
         result.success &= not driver.failures.has_broken_down
-    if result.success and target is not None and not best.reaches(target):
+    if result.success and target > -math.inf and not best.reaches(target):
         result.success = False
         result.message += " The target was not reached."
 

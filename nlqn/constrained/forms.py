@@ -63,13 +63,9 @@ def _read_dict(name: str, entry: dict[str, Any]) -> Constraint:
         raise ValueError(f"{name} needs a 'type' of 'eq' or 'ineq', and a callable 'fun'")
     args = entry.get("args", ())
     args = args if isinstance(args, tuple | list) else (args,)
-    return Constraint(
-        name,
-        lambda x: fun(x, *args),
-        (lambda x: jac(x, *args)) if callable(jac) else _source(name, jac),
-        np.array(0.0),
-        np.array(0.0 if kind == "eq" else np.inf),
-    )
+    source = (lambda x: jac(x, *args)) if callable(jac) else _source(name, jac)
+    upper = np.array(0.0 if kind == "eq" else np.inf)
+    return Constraint(name, lambda x: fun(x, *args), source, np.array(0.0), upper)
 
 
 def _source(name: str, jac: Any) -> Any:

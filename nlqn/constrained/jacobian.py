@@ -5,15 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nlqn.constrained.calls import Caller, excess
-from nlqn.core.differences import (
-    COMPLEX_STEP,
-    NOISE_PLACES,
-    complex_step,
-    parabola,
-    probe_axes,
-    scatter,
-    short_line,
-)
+from nlqn.core import differences
+from nlqn.core.differences import COMPLEX_STEP, NOISE_PLACES, parabola, probe_axes, scatter
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
 
@@ -60,7 +53,7 @@ def measure_precision(
     seen, unsettled = np.array([at_x]), np.isfinite(at_centre)
     is_sloped = np.zeros(caller.size, dtype=bool)
     for spacing in SPACINGS:
-        line = short_line(space, centre, spacing * scales * np.abs(uneven(space.n))[::-1])
+        line = differences.short_line(space, centre, spacing * scales * abs(uneven(space.n))[::-1])
         values = np.vstack((at_centre, caller.at_rows(line[1:])))
         seen, noise = np.vstack((seen, values)), np.where(unsettled, scatter(values), noise)
         change, is_even = np.abs(values[-1] - values[0]), np.diff(values, axis=0).all(axis=0)
@@ -75,12 +68,9 @@ def measure_precision(
     is_void = before.is_void & ~is_sloped & (np.ptp(seen, axis=0) <= VOID) & (off <= VOID)
     slopes, noise = np.nan_to_num(slopes, posinf=0), np.nan_to_num(noise, posinf=0)
     fraction = float((noise / slopes)[~is_void & (slopes > 0)].max(initial=EPS))
-    return Precision(
-        min(fraction, MOST_NOISE),
-        min(max(fraction / MOST_NOISE, 1), MOST_STRETCH),
-        CLEAR * np.where(is_void, CLEAR * np.maximum(np.maximum(off, noise), EPS), EPS * slopes),
-        is_void,
-    )
+    stretch = min(max(fraction / MOST_NOISE, 1), MOST_STRETCH)
+    floors = np.where(is_void, CLEAR * np.maximum(np.maximum(off, noise), EPS), EPS * slopes)
+    return Precision(min(fraction, MOST_NOISE), stretch, CLEAR * floors, is_void)
 
 
 @dataclass(frozen=True)
@@ -115,7 +105,7 @@ class Differentiator:
         else:
             steps = COMPLEX_STEP * scales
         if part.jac == "cs":
-            return with_values_of(caller.at_rows, complex_step(x, steps))
+            return with_values_of(caller.at_rows, differences.complex_step(x, steps))
         if part.relative_steps is not None:
             return self._differences(x, values, steps)[0]
 
@@ -139,9 +129,7 @@ class Differentiator:
         probes = probe_axes(self.space, x, values, steps, self.is_central)
         stencil = with_values_of(self.caller.at_rows, probes)
         offsets, changes = stencil.offsets[:, None], stencil.changes()
-        slopes, curvatures = (
-            np.nan_to_num(a, posinf=0, neginf=0) for a in parabola(offsets, changes)
-        )
+        slopes, curvatures = np.nan_to_num(parabola(offsets, changes), posinf=0, neginf=0)
         off = excess(values, self.caller.lower, self.caller.upper)
         largest = np.fmax.reduce(np.abs(changes), axis=(0, 2))
         slopes[np.fmax(largest, off) <= self.precision.floors] = 0

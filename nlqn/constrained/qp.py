@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import nnls
 
-from nlqn.core.space import Array, Mask
+from nlqn.core.space import Array, Box, Mask
 
 # Margins over rounding, for rows of length 1.
 RANK_TOLERANCE, CONSISTENT, ON_BOUND = 1e-10, 1e-7, 1e-13
@@ -17,12 +17,10 @@ RANK_TOLERANCE, CONSISTENT, ON_BOUND = 1e-10, 1e-7, 1e-13
 ELASTIC_WEIGHT = 1e6  # Of a soft row's violation, against the Hessian.
 FEW = 20  # Variables. A QP of this size costs little more than any smaller one.
 
-Limits = tuple[Array, Array]
+Solution = tuple[Array, Array] | None  # The step and the multipliers, or None on a failure.
 
 
-def solve_in_box(
-    hessian: Array, slope: Array, rows: Array, limits: Limits, box: Limits
-) -> tuple[Array, Array] | None:
+def solve_in_box(hessian: Array, slope: Array, rows: Array, limits: Box, box: Box) -> Solution:
     """Do as `solve_qp`, with all rows soft and p within `box`.
 
     Variables that lie on a bound are held there until a multiplier objects, which keeps it small.
@@ -44,19 +42,14 @@ def solve_in_box(
 
 
 def _with_free(
-    hessian: Array, slope: Array, rows: Array, limits: Limits, box: Limits, free: Mask, soft: int
-) -> tuple[Array, Array] | None:
+    hessian: Array, slope: Array, rows: Array, limits: Box, box: Box, free: Mask, soft: int
+) -> Solution:
     low, high = box[0][free], box[1][free]
     bounded = np.isfinite(low) | np.isfinite(high)
-    solution = solve_qp(
-        hessian if free.all() else hessian[np.ix_(free, free)],
-        slope[free],
-        np.vstack((rows[:, free], np.eye(len(low))[bounded])),
-        np.append(limits[0], low[bounded]),
-        np.append(limits[1], high[bounded]),
-        soft,
-    )
-    if solution is None:
+    hessian = hessian if free.all() else hessian[np.ix_(free, free)]
+    with_box = np.vstack((rows[:, free], np.eye(len(low))[bounded]))
+    low, high = np.append(limits[0], low[bounded]), np.append(limits[1], high[bounded])
+    if (solution := solve_qp(hessian, slope[free], with_box, low, high, soft)) is None:
         return None
     step = np.zeros(len(free))
     step[free] = solution[0]
@@ -65,7 +58,7 @@ def _with_free(
 
 def solve_qp(
     hessian: Array, slope: Array, rows: Array, low: Array, high: Array, soft: int
-) -> tuple[Array, Array] | None:
+) -> Solution:
     """Minimize ½ pᵀHp + bᵀp subject to low <= rows p <= high. Return p and the multipliers.
 
     If no p fits, the first `soft` rows are met as well as possible. None means numerical failure.
@@ -95,9 +88,7 @@ def solve_qp(
     return None if solution is None else (solution[0][:n], solution[1] * size / norms)
 
 
-def _strict(
-    hessian: Array, slope: Array, rows: Array, low: Array, high: Array
-) -> tuple[Array, Array] | None:
+def _strict(hessian: Array, slope: Array, rows: Array, low: Array, high: Array) -> Solution:
     n, used = len(slope), rows.any(axis=1)
     equal = used & (low == high)
     step, free, inverse = np.zeros(n), np.eye(n), np.zeros((n, 0))
@@ -138,7 +129,7 @@ def _strict(
     return step, multipliers
 
 
-def _least_distance(sides: Array, needs: Array) -> tuple[Array, Array] | None:
+def _least_distance(sides: Array, needs: Array) -> Solution:
     """Return the shortest z with sides z >= needs, and the multipliers."""
     norms = np.linalg.norm(sides, axis=1)
     norms[norms <= RANK_TOLERANCE * norms.max(initial=0)] = np.inf

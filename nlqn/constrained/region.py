@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlqn.constrained.qp import solve_in_box
+from nlqn.constrained.qp import Solution, solve_in_box
 from nlqn.constrained.system import NOISE_WIDTH, Slopes, System
 from nlqn.core.space import Array, Mask, Space
 
@@ -14,6 +14,8 @@ PROJECTION_STEPS, HALVINGS = 25, 8
 WELL_INSIDE = 1e-4  # Of the tolerance. Or a point could win by how much of it it uses.
 FAR = 1e6  # In units of the scales. A bound beyond this is left out of the QP.
 ACTIVE = 1e-6  # In units of the scales. A limit this near is active.
+
+Place = tuple[Array, Array]  # A point, and the constraints' values there.
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Region:
 
     def solve(
         self, x: Array, values: Array, model: Linearization, hessian: Array, slope: Array
-    ) -> tuple[Array, Array] | None:
+    ) -> Solution:
         """Return the model's step within the linearized constraints, and their multipliers."""
         if not np.isfinite(self.constraints.excess(values)).all():
             return None
@@ -61,7 +63,7 @@ class Region:
 
     def project(
         self, x: Array, given: Linearization | None = None, hessian: Array | None = None
-    ) -> tuple[Array, Array]:
+    ) -> Place:
         """Return a feasible point near x, or a less violating one, and the constraints there.
 
         A given linearization serves for as long as it pays. `hessian` says what is near.
@@ -95,9 +97,7 @@ class Region:
         solution = solve_in_box(np.eye(len(x)), gradient * self.scales, model.rows, limits, room)
         return gradient if solution is None else -solution[0] / self.scales
 
-    def _through_rounding(
-        self, x: Array, values: Array, model: Linearization
-    ) -> tuple[Array, Array]:
+    def _through_rounding(self, x: Array, values: Array, model: Linearization) -> Place:
         """An equality whose rounding exceeds its tolerance holds only by luck, so try again."""
         slopes, trial, reached = model.slopes, x, values
         for attempt in range(PROJECTION_STEPS):
@@ -140,10 +140,8 @@ def _is_well_inside(excess: Array, model: Linearization) -> bool:
 def _limits(model: Linearization, values: Array) -> tuple[Array, Array]:
     """Return how far each row may change. One with infinite slack is free."""
     is_slack = np.isinf(values)
-    return (
-        np.where(is_slack, -np.inf, model.lower - values),
-        np.where(is_slack, np.inf, model.upper - values),
-    )
+    low, high = model.lower - values, model.upper - values
+    return np.where(is_slack, -np.inf, low), np.where(is_slack, np.inf, high)
 
 
 def _cone(low: Array, high: Array, near: Array | float) -> tuple[Array, Array]:

@@ -13,15 +13,8 @@ from nlqn.constrained.system import NOISE_WIDTH
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.search.descent import (
-    ARMIJO,
-    VALUE_RESOLUTION,
-    Descent,
-    Start,
-    State,
-    parabola_minimum,
-    shortened,
-)
+from nlqn.search.descent import VALUE_RESOLUTION, Descent, Start, State
+from nlqn.search.line_search import ARMIJO, parabola_minimum, shortened
 
 DAMPING = 0.2  # Powell's, as in Nocedal and Wright, Section 18.3.
 LINE_TRIALS = 10  # A safeguard.
@@ -34,9 +27,8 @@ class Sqp(Descent):
 
     def __init__(self, oracle: Oracle, start: Start, region: Region, tol: float | None) -> None:
         x, self._values = region.project(start.x)
-        super().__init__(
-            oracle, start if x is start.x else Start(x, start.length), region.scales, tol
-        )
+        start = start if x is start.x else Start(x, start.length)
+        super().__init__(oracle, start, region.scales, tol)
         self._region, self._constraints = region, region.constraints
         self._model: Linearization | None = None
         self._hessian: Array | None = None
@@ -157,9 +149,8 @@ class Sqp(Descent):
             # Near the solution, rounding hides the merit's decrease, and feasibility alone decides.
             is_nearer = distance(self._constraints.excess(values), model) < away / 2
             mends = is_nearer and not self._is_feasible()
-            if (change < 0 and change <= -ARMIJO * size * self.predicted_decrease) or (
-                mends and value < math.inf
-            ):
+            is_lower = change < 0 and change <= -ARMIJO * size * self.predicted_decrease
+            if is_lower or (mends and value < math.inf):
                 self.x, self.value, self.gradient, self._values = x, value, gradient, values
                 self._note_step(size * length)
                 return True

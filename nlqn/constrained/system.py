@@ -73,9 +73,8 @@ class System:
 
     def measure(self, point: Array, scales: Array) -> None:
         parts = zip(self.callers, self._split(self.values(point)), self._precisions, strict=True)
-        self._use(
-            [measure_precision(c, self.space, point, own, scales, old) for c, own, old in parts]
-        )
+        found = [measure_precision(c, self.space, point, own, scales, old) for c, own, old in parts]
+        self._use(found)
         self._scales, self._latest, self._at_watched = scales, None, None
 
     def values(self, point: Array) -> Array:
@@ -138,12 +137,8 @@ class System:
     def _use(self, precisions: list[Precision]) -> None:
         self._precisions = precisions
         has_equalities = bool((self.lower == self.upper).sum() > 1)
-        self._parts = [
-            Differentiator(caller, self.space, precision, has_equalities)
-            for caller, precision in zip(self.callers, precisions, strict=True)
-        ]
-        floors = (
-            np.broadcast_to(p.floors, n) for p, n in zip(precisions, self._sizes, strict=True)
-        )
-        self._floors = np.concatenate(list(floors))
+        pairs = zip(self.callers, precisions, strict=True)
+        self._parts = [Differentiator(c, self.space, p, has_equalities) for c, p in pairs]
+        sized = zip(precisions, self._sizes, strict=True)
+        self._floors = np.concatenate([np.broadcast_to(p.floors, n) for p, n in sized])
         self._noise = np.repeat([p.noise * p.stretch for p in precisions], self._sizes)

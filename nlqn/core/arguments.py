@@ -102,10 +102,7 @@ def box(bounds: Any, x0: Array) -> tuple[Array, Array]:
     try:
         pairs = zip(bounds.lb, bounds.ub, strict=True) if isinstance(bounds, Bounds) else bounds
         pairs = [tuple(pair) for pair in pairs]
-        filled = [
-            (-np.inf if low is None else low, np.inf if high is None else high)
-            for low, high in pairs
-        ]
+        filled = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in pairs]
         lower, upper = np.broadcast_to(np.array(filled, dtype=float), (n, 2)).T.copy()
     except (TypeError, ValueError):
         raise ValueError(f"bounds must be {n} (low, high) pairs; {AS_SIDES}") from None
@@ -190,10 +187,10 @@ def refuse_workers(workers: Any, framework: str) -> None:
         raise ValueError(f"workers cannot be used with jac={framework!r}, which batches by itself")
 
 
-def path(name: str, value: Any) -> Path:
-    if not (isinstance(value, str | os.PathLike) and os.fspath(value)):
+def path(name: str, value: Any) -> Path | None:
+    if not (value is None or (isinstance(value, str | os.PathLike) and os.fspath(value))):
         raise ValueError(f"{name} must be a file's path, not {value!r}")
-    return Path(value).expanduser()
+    return None if value is None else Path(value).expanduser()
 
 
 def result_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
@@ -224,10 +221,7 @@ def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> 
             aliases = {"seed": "rng", "niter": "budget", "stepsize": "sigma0"}
             aliases |= {"take_step": "hop", "maxtime": "time_limit", "niter_success": "repeats"}
             aliases |= dict.fromkeys(CAPS, "budget")
-            close = (
-                [aliases[name]]
-                if aliases.get(name) in known
-                else difflib.get_close_matches(name, known)
-            )
+            alias = aliases.get(name)
+            close = [alias] if alias in known else difflib.get_close_matches(name, known)
             hint = f"; did you mean {close[0]!r}?" if close else ""
             raise ValueError(f"unknown option {name!r} for {owner}{hint}")

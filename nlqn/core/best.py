@@ -57,9 +57,7 @@ class BestPoint:
             self.error, self._is_named = error, True
         return is_taken
 
-    def _take(
-        self, x: Array, value: float, gradient: Array | None, spent: int, to_beat: float
-    ) -> bool:
+    def _take(self, x: Array, value: float, gradient: Any, spent: int, to_beat: float) -> bool:
         """Take a point that is feasible or, while none is, one that violates less."""
         if (constraints := self.constraints) is not None:
             violation = constraints.violation(point := self.space.from_user(x).copy())

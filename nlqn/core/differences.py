@@ -19,13 +19,15 @@ COMPLEX_STEP = 1e-20  # Its square is lost in rounding (Squire and Trapp, 1998).
 NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
 NOISE_DEGREE = 3
 
+Axes = NDArray[np.intp]
+
 
 class Stencil(NamedTuple):
     """A function's changes at one step along each axis, and at a second along some of them."""
 
     offsets: Array  # Of both steps, as rows.
     first: Array  # A row for each axis.
-    axes: NDArray[np.intp]
+    axes: Axes
     second: Array  # A row for each of `axes`.
 
     def changes(self) -> Array:
@@ -67,9 +69,7 @@ def not_complex(name: str) -> Misuse:
     )
 
 
-def values_along_axes(
-    x: Array, axes: NDArray[np.intp], coordinates: Array, kind: str = VALUE
-) -> Steps[Array]:
+def values_along_axes(x: Array, axes: Axes, coordinates: Array, kind: str = VALUE) -> Steps[Array]:
     """Return f at copies of x, each with one of `axes` set to its entry of `coordinates`."""
     values, chunk = [], max(1, CHUNK_NUMBERS // len(x))
     for first in range(0, len(axes), chunk):

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -12,6 +12,7 @@ from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
 from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.failures import Failures
+from nlqn.core.limits import Limits
 from nlqn.core.observer import Observer
 from nlqn.core.progress import ProgressLine
 from nlqn.core.requests import GRADIENT, IMAGINARY, Answer, joined, part_of
@@ -19,28 +20,25 @@ from nlqn.core.space import Array
 from nlqn.core.status import Status, Stop
 
 
+class User(NamedTuple):
+    """How a run reaches its caller."""
+
+    callback: Callable[[OptimizeResult], Any] | None
+    observer: Observer
+    as_caller: Callable[..., Any]  # It calls a function in the caller's context.
+
+
 class Driver:
     """A request is opened, its points' results are entered in order, and it is closed."""
 
-    def __init__(
-        self,
-        budget: Budget,
-        best: BestPoint,
-        target: float,
-        time_limit: float,
-        callback: Callable[[OptimizeResult], Any] | None,
-        disp: bool,
-        observer: Observer,
-        as_caller: Callable[..., Any],
-    ) -> None:
-        self.budget, self.best, self.space, self.target = budget, best, best.space, target
+    def __init__(self, budget: Budget, best: BestPoint, limits: Limits, user: User, disp: bool):
+        self.budget, self.best, self.space, self.target = budget, best, best.space, limits.target
         self.failures, self.first_value, self.nit = Failures(self.space), math.nan, 0
         self.checkpoint: Checkpoint | None = None
         # It takes the calls that are still under way, and is told whether it may wait for them.
         self.settle: Callable[[bool], None] = lambda may_wait: None
         self.line = ProgressLine(budget, best) if disp else None
-        self._time_limit, self._callback = time_limit, callback
-        self.observer, self.as_caller = observer, as_caller
+        self._time_limit, (self._callback, self.observer, self.as_caller) = limits.seconds, user
         self._parts: list[Answer] = []  # The open request's answers so far, in order.
         self._replayed: dict[int, tuple[Array, Answer]] = {}  # Rows that wait for earlier ones.
         self.restart_clock()
@@ -144,17 +142,12 @@ class Driver:
             raise Stop(Status.CALLBACK)
 
     def progress(self) -> OptimizeResult:
-        best = self.best
-        return OptimizeResult(
-            x=best.x.copy(),
-            fun=best.value if math.isfinite(best.value) else self.first_value,
-            fun_error=best.error,
-            nfev=self.budget.nfev,
-            njev=self.budget.njev,
-            nfail=self.failures.count,
-            nit=self.nit,
-            maxcv=best.violation,
-        )
+        best, budget = self.best, self.budget
+        value = best.value if math.isfinite(best.value) else self.first_value
+        result = OptimizeResult(x=best.x.copy(), fun=value, fun_error=best.error, nit=self.nit)
+        result.update(nfev=budget.nfev, njev=budget.njev, nfail=self.failures.count)
+        result.maxcv = best.violation
+        return result
 
     def _take_replayed(self) -> None:
         while self._entered in self._replayed:
@@ -178,10 +171,8 @@ class Driver:
         best_row, cost = None, budget.costs[self._kind]
         for row in (values < best.feasible_value).nonzero()[0].tolist():
             gradient = None if gradients is None else gradients[row]
-            if best.offer(
-                xs[row], values[row], gradient, budget.spent - cost * (len(xs) - row - 1)
-            ):
-                best_row = row
+            spent = budget.spent - cost * (len(xs) - row - 1)
+            best_row = row if best.offer(xs[row], values[row], gradient, spent) else best_row
         return best_row
 
     def _for_search(self, value: Any, gradient: Any) -> Answer:

@@ -75,9 +75,8 @@ class Evaluator:
         failures = self.driver.failures
         is_derivative = kind != VALUE or np.iscomplexobj(block)
         is_users_fault = isinstance(error, WrongShape) or (block.real == self.driver.best.x).all()
-        if not failures.values or (
-            is_derivative and is_users_fault and not failures.has_had_gradient
-        ):
+        is_unproven = is_derivative and not failures.has_had_gradient
+        if not failures.values or (is_unproven and is_users_fault):
             raise error
         failures.note_error(error, block)
 
@@ -152,7 +151,5 @@ class Evaluator:
             return result
         self.excuse(kind, block, result)
         values = np.full(len(block), np.nan) if block.ndim == 2 else math.nan
-        return (
-            None if kind == GRADIENT else values,
-            np.full(block.shape, np.nan) if kind in self._budget.with_gradient else None,
-        )
+        gradients = np.full(block.shape, np.nan) if kind in self._budget.with_gradient else None
+        return None if kind == GRADIENT else values, gradients

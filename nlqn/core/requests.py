@@ -53,11 +53,8 @@ def size_of(points: Array) -> int:
 
 
 def joined(answers: list[Answer], join: Callable[[Any], Array] = np.array) -> Answer:
-    values, gradients = zip(*answers, strict=True)
-    return (
-        None if values[0] is None else join(values),
-        None if gradients[0] is None else join(gradients),
-    )
+    values, gradients = (None if p[0] is None else join(p) for p in zip(*answers, strict=True))
+    return values, gradients
 
 
 def part_of(answer: Answer, rows: int | slice) -> Answer:

@@ -1,10 +1,13 @@
 """The coordinates in which the variants search: the free variables, within a finite box."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Box = tuple[Array, Array]  # Lower and upper limits.
 
 EPS = float(np.finfo(float).eps)
 # Set by judgement.
@@ -16,16 +19,10 @@ class Space:
     """Maps search coordinates u to the user's x = unit * u, with fixed variables filled in."""
 
     def __init__(
-        self,
-        x0: Array,
-        lower: Array,
-        upper: Array,
-        size: float,
-        unit: Array | float = 1.0,
-        horizon: float = HORIZON,
+        self, x0: Array, box: Box, size: float, unit: Any = 1.0, horizon: float = HORIZON
     ) -> None:
         """`unit` has an entry for each free variable. `size` is a length in search coordinates."""
-        self._user_lower, self._user_upper = lower, upper
+        self._user_lower, self._user_upper = lower, upper = box
         self._template = np.clip(x0, lower, upper)
         self.free = np.flatnonzero(lower < upper)
         lower, upper = lower[self.free], upper[self.free]

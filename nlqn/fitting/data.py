@@ -37,9 +37,8 @@ class Data:
         self.kept = np.ones(self.y.size, dtype=bool)  # The points whose residuals count.
         if omits or any(map(np.ma.isMaskedArray, (xdata, ydata, sigma))):
             gaps = np.ma.getmask(ydata) | (omits & np.isnan(self.y))
-            gaps |= (
-                in_sigma.diagonal() if (in_sigma := np.ma.getmask(sigma)).ndim == 2 else in_sigma
-            )
+            in_sigma = np.ma.getmask(sigma)
+            gaps |= in_sigma.diagonal() if in_sigma.ndim == 2 else in_sigma
             errors = self._leave_out(np.atleast_1d(gaps), omits | np.ma.getmask(xdata), errors)
         if not omits and (check_finite or check_finite is None or nan_policy):
             _require_finite("ydata", np.where(self.kept, self.y, 0))

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds
 
-from nlqn.core.arguments import JAC_NAMES, holds_no_point, positive_numbers
+from nlqn.core.arguments import JAC_NAMES, holds_no_point, positive_numbers, whole_number
 from nlqn.core.space import Array
+from nlqn.fitting.losses import Loss
 from nlqn.search.scales import GUARD
 
-METHODS = ("trf", "dogbox", "lm")
-SOLVERS = (None, "exact", "lsmr")
-LOCAL_OPTIONS = ("method", "xtol", "gtol", "tr_solver", "tr_options", "jac_sparsity")
+CHOICES = {"method": ("trf", "dogbox", "lm"), "tr_solver": ("exact", "lsmr"), "verbose": (0, 1, 2)}
 
 
 def jacobian(jac: Any) -> Any:
@@ -59,15 +58,24 @@ def search_scales(x_scale: Any, lower: Array, upper: Array) -> Array | None:
     return np.where((widths > 0) & (widths <= GUARD * scales), widths, scales)
 
 
-def take_local_options(options: dict[str, Any]) -> None:
-    """Remove those that only steer SciPy's own solvers. A misspelt value is still a mistake."""
-    method, xtol, gtol, tr_solver, *_ = [options.pop(name, None) for name in LOCAL_OPTIONS]
-    if method not in (None, *METHODS):
-        raise ValueError(f"method must be one of {METHODS}, not {method!r}")
-    if tr_solver not in SOLVERS:
-        raise ValueError(f"tr_solver must be one of {SOLVERS}, not {tr_solver!r}")
-    tolerance("xtol", xtol)
-    tolerance("gtol", gtol)
+class Settings:
+    """SciPy's options for a fit, which it takes out of `options` and checks."""
+
+    def __init__(self, n: int, options: dict[str, Any]) -> None:
+        take = options.pop
+        self.loss = Loss(take("loss", "linear"), take("f_scale", 1.0))
+        self.ftol, self.x_scale = tolerance("ftol", take("ftol", 1e-8)), take("x_scale", None)
+        cap, steps = take("max_nfev", None), take("diff_step", None)
+        self.max_nfev = math.inf if cap is None else whole_number("max_nfev", cap)
+        self.diff_step = None if steps is None else positive_numbers("diff_step", steps, n)
+        self.method, self.verbose = options.get("method") or "trf", options.get("verbose", 0)
+        # Most of the rest change nothing here, but a misspelt value is still a mistake.
+        for name, allowed in CHOICES.items():
+            if (value := take(name, None)) not in (None, *allowed):
+                raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
+        for name in ("xtol", "gtol"):
+            tolerance(name, take(name, None))
+        take("tr_options", None), take("jac_sparsity", None)
 
 
 def tolerance(name: str, value: Any) -> float:

@@ -7,6 +7,7 @@ which also finds limits for the quick ones: x may be a date or 0, and the model 
 import math
 import statistics
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ from scipy.linalg.blas import dnrm2
 from nlqn.core.differences import COMPLEX_STEP, complex_step, probe_axes, two_sides
 from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
-from nlqn.fitting.linear import USELESS, linear_parameters
-from nlqn.fitting.weak_directions import Residuals, resolve
+from nlqn.fitting.linear import USELESS, Estimate, linear_parameters
+from nlqn.fitting.weak_directions import Site, resolve
 
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
 # The rest are set by judgement.
@@ -29,14 +30,6 @@ ROUGH = 1e-6  # A column with a larger error may be spoilt by jumps.
 WIDE_STEPS = np.array([0.01, 0.02, 0.04, 0.08])  # Of a variable's size, to reach across jumps.
 STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
 EXACT = 1e-11  # The error of a linear parameter's column, at most.
-
-
-class Estimate(NamedTuple):
-    """A Jacobian by differences."""
-
-    jacobian: Array
-    errors: Array  # Of its columns, relative.
-    rounding: float = EPS  # Of the residuals, relative to the largest effect of a variable.
 
 
 class Probe(NamedTuple):
@@ -68,27 +61,24 @@ class Differentiator:
     def is_linear(self) -> Mask:
         return linear_parameters(self.limits)
 
-    def quick(self, at: Residuals, x: Array, residuals: Array) -> Estimate:
-        n, is_central = len(x), self.scheme == "3-point"
+    def quick(self, site: Site) -> Estimate:
+        (at, x, residuals), n, is_central = site, len(site.x), self.scheme == "3-point"
         if self.scheme == "cs":
             jacobian = with_values_of(at, complex_step(x, COMPLEX_STEP * self._sizes(x)))
             return Estimate(jacobian, np.full(n, EPS))
         errors = np.full(n, CENTRAL**2 if is_central else FORWARD)
         if self.relative_steps is not None:
             steps = self.relative_steps * np.where(x, np.abs(x), 1)
-            return Estimate(self.with_steps(at, x, residuals, steps), errors)
+            return Estimate(self.with_steps(site, steps), errors)
         is_linear, steps = self.is_linear, self.first_steps(x)
-        jacobian = self.with_steps(at, x, residuals, steps)
+        jacobian = self.with_steps(site, steps)
         norms = column_norms(jacobian)
         noise = EPS * magnitude(norms, x, residuals)
         is_lost = noise > norms * steps * np.where(is_linear, EXACT, FAIR / 10)
         for axis in is_lost.nonzero()[0]:
             if is_linear[axis]:
-                step = (
-                    noise / EPS / norms[axis]
-                    if norms[axis]
-                    else max(steps[axis] / EPS, self.limits[1, axis])
-                )
+                longest = max(steps[axis] / EPS, self.limits[1, axis])
+                step = noise / EPS / norms[axis] if norms[axis] else longest
             elif (step := self._steps(self._sizes(x))[axis]) <= RUNG * steps[axis]:
                 continue
             point = x.copy()
@@ -105,18 +95,17 @@ class Differentiator:
         steps = self._steps(np.where(x, np.minimum(own, sizes), sizes))
         return np.where(self.is_linear, np.where(x, own, self.limits[1]), steps)
 
-    def as_scipy(self, at: Residuals, x: Array, residuals: Array, is_minpack: bool) -> Estimate:
+    def as_scipy(self, site: Site, is_minpack: bool) -> Estimate:
         if self.scheme == "cs" or self.relative_steps is not None:
-            return self.quick(at, x, residuals)
-        sizes = np.where(x, np.abs(x), 1) if is_minpack else np.maximum(np.abs(x), 1)
-        steps = self._fraction * sizes
-        return Estimate(self.with_steps(at, x, residuals, steps), np.ones(len(x)))
+            return self.quick(site)
+        sizes = np.abs(site.x)
+        sizes = np.where(sizes, sizes, 1) if is_minpack else np.maximum(sizes, 1)
+        return Estimate(self.with_steps(site, self._fraction * sizes), np.ones(len(sizes)))
 
-    def with_steps(self, at: Residuals, x: Array, residuals: Array, steps: Array) -> Array:
+    def with_steps(self, site: Site, steps: Array) -> Array:
         is_central = self.scheme == "3-point"
-        offsets, columns, axes, second = with_values_of(
-            at, probe_axes(self.space, x, residuals, steps, is_central)
-        )
+        probes = probe_axes(self.space, site.x, site.residuals, steps, is_central)
+        offsets, columns, axes, second = with_values_of(site.at, probes)
         # In place and a column at a time, as a Jacobian may take much of the memory.
         columns /= offsets[0, :, None]
         for axis, change in zip(axes, second, strict=True):
@@ -127,8 +116,9 @@ class Differentiator:
                 columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
         return (columns.copy() if is_central else columns).T  # Its second half is not needed.
 
-    def careful(self, at: Residuals, x: Array, residuals: Array, norms: Array) -> Estimate:
+    def careful(self, site: Site, norms: Array) -> Estimate:
         """`norms` are about those of the columns."""
+        _, x, residuals = site
         columns, (errors, noises) = np.empty((len(x), len(residuals))), np.zeros((2, len(x)))
         self.limits, size, is_rough = self.limits.copy(), magnitude(norms, x, residuals), False
         for axis in range(len(x)):
@@ -136,13 +126,13 @@ class Differentiator:
                 step = size / norms[axis] if 0 < norms[axis] < math.inf else self.limits[1, axis]
                 # A power of 2, so that a resumed run takes it too, from other norms.
                 step = 2.0 ** np.ceil(np.log2(max(step, abs(x[axis]))))
-                line = self._probe(at, x, residuals, axis, step)
+                line = self._probe(site, axis, step)
                 if line.misfit <= STRAIGHT or not line.change:
                     columns[axis], errors[axis] = line.slope, min(max(line.misfit, EPS), 1)
                     continue
                 self.limits[:, axis] = 0, math.inf
-            columns[axis], errors[axis], noises[axis] = self._column(at, x, residuals, axis)
-            if errors[axis] > ROUGH and (wide := self._across_jumps(at, x, residuals, axis)):
+            columns[axis], errors[axis], noises[axis] = self._column(site, axis)
+            if errors[axis] > ROUGH and (wide := self._across_jumps(site, axis)):
                 slope, error = wide
                 if dnrm2(columns[axis] - slope) > error * dnrm2(slope) or errors[axis] > error:
                     columns[axis], errors[axis], is_rough = slope, error, True
@@ -151,23 +141,18 @@ class Differentiator:
         seen = [noise for noise in (noises * norms)[~self.is_linear] if noise < math.inf] or [0.0]
         rounding = statistics.median(seen) / np.abs(norms * x).max()
         if self.relative_steps is None and not is_rough:
-            errors = resolve(self.space, at, x, residuals, columns, errors, self._sizes(x))
+            errors = resolve(self.space, site, columns, errors, self._sizes(x))
             # The errors are relative to the columns, which may have shrunk to nothing.
             errors = np.fmin(errors * norms / np.hypot.reduce(columns, axis=1), USELESS)
         return Estimate(columns.T, errors, float(rounding) if rounding < FAIR else EPS)
 
-    def _column(
-        self, at: Residuals, x: Array, residuals: Array, axis: int
-    ) -> tuple[Array, float, float]:
+    def _column(self, site: Site, axis: int) -> tuple[Array, float, float]:
         """Climb a ladder of steps, until one's error is known to be small or can shrink no more.
 
         Return its slope and error, and the step that changes the residuals as much as noise does.
         """
 
-        def probe(step: float) -> Probe:
-            return self._probe(at, x, residuals, axis, step)
-
-        size = abs(x[axis])
+        (_, x, residuals), size, probe = site, abs(site.x[axis]), partial(self._probe, site, axis)
         if self.relative_steps is not None:
             only = probe(self.relative_steps[axis] * (size or 1))
             return only.slope, FINE, 0.0
@@ -203,23 +188,19 @@ class Differentiator:
             self.limits[:, axis] = shortest, max(FAIR / max(bend, FAIR / longest), balanced)
         return probes[best].slope, min(errors[best], USELESS), noise
 
-    def _across_jumps(
-        self, at: Residuals, x: Array, residuals: Array, axis: int
-    ) -> tuple[Array, float] | None:
+    def _across_jumps(self, site: Site, axis: int) -> tuple[Array, float] | None:
         """Return the slope over a few percent of x and its error, if two such steps agree.
 
         An adaptive integrator's result has small jumps, which spoil every shorter step.
         """
-        steps = WIDE_STEPS * self._sizes(x)[axis]
-        slopes = np.array([self._probe(at, x, residuals, axis, step).slope for step in steps])
+        steps = WIDE_STEPS * self._sizes(site.x)[axis]
+        slopes = np.array([self._probe(site, axis, step).slope for step in steps])
         errors = column_norms(np.diff(slopes, axis=0).T) / column_norms(slopes[1:].T)
         best = np.nan_to_num(errors, nan=np.inf).argmin()
-        return (
-            (slopes[best : best + 2].mean(axis=0), errors[best]) if errors[best] < USELESS else None
-        )
+        return (slopes[best : best + 2].mean(0), errors[best]) if errors[best] < USELESS else None
 
-    def _probe(self, at: Residuals, x: Array, residuals: Array, axis: int, step: float) -> Probe:
-        points = np.array([x, x])
+    def _probe(self, site: Site, axis: int, step: float) -> Probe:
+        (at, x, residuals), points = site, np.array([site.x, site.x])
         points[:, axis] = np.array(two_sides(self.space, x, np.full(len(x), step), UNEVEN))[:, axis]
         offsets = points[:, axis] - x[axis]
         slopes = [(moved - residuals) / h for moved, h in zip(at(points), offsets, strict=True)]

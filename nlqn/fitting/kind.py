@@ -14,13 +14,13 @@ from nlqn.core.evaluator import Evaluator
 from nlqn.core.functions import Functions
 from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import Evaluate
-from nlqn.core.space import Array
+from nlqn.core.space import Array, Space
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.descents import FitDescents
+from nlqn.fitting.fit_arguments import Settings
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, LinearModel, count_of_numbers
-from nlqn.fitting.losses import Loss
 from nlqn.fitting.moves import CovarianceHops, Rivals
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.refinement import FitVerification
@@ -41,28 +41,22 @@ SURVEY_FROM = 20  # Calls for each parameter, by judgement. A smaller budget goe
 
 @dataclass
 class Fit(Kind):
-    """A run on residuals. Its descents are Levenberg-Marquardt, and it has two moves of its own."""
+    """A run on residuals. Its descents are Levenberg-Marquardt, and it has moves of its own."""
 
-    loss: Loss
+    settings: Settings
     box: tuple[Array, Array]
-    source: str  # Of the Jacobian: FUNCTION, or one of SCHEMES.
-    ftol: float
-    max_nfev: float
-    relative_steps: Array | None
+    source: str  # Where the Jacobian comes from: FUNCTION, or one of SCHEMES.
     guesses: Move | None
-    method: str  # This and the next are for SciPy's own local fit.
-    x_scale: Any
     horizon = 1e150  # A cost cannot fall without end, and a parameter may have any units.
 
     def __post_init__(self) -> None:
         self.model_size = count_of_numbers(int((self.box[0] < self.box[1]).sum()))
-        self._size = 0
+        self.loss, self._size = self.settings.loss, 0
 
     def connect(self, evaluator: Evaluator, hints: Hints) -> Evaluate:
-        space, steps = hints.space, self.relative_steps
-        steps = None if steps is None else np.broadcast_to(steps, len(self.box[0]))[space.free]
-        differentiator = Differentiator(space, hints.scales, self.source, steps)
-        self._reduction = Reduction(evaluator, self.loss, differentiator, self.max_nfev, self._size)
+        steps = self._of_free(self.settings.diff_step, hints.space)
+        differentiator = Differentiator(hints.space, hints.scales, self.source, steps)
+        self._reduction = Reduction(evaluator, self.settings, differentiator, self._size)
         return self._reduction.answer
 
     def parts(self, setting: Setting) -> Parts:
@@ -74,24 +68,16 @@ class Fit(Kind):
         state.budget.costs[CAREFUL] = 4 * state.space.n
         checks = FunctionChecks(state, comparison, for_noise=False)
         descents = FitDescents(state, oracle, checks.gradient)
-        finish = Polish(state, comparison, descents, checks)
-        self.report = FitReport(state, comparison, finish, self._reduction)
-        stop = FitAgreement(state, oracle, finish, comparison, self._reduction)
+        finish = Polish(state, descents, checks)
+        self.report = FitReport(state, finish, self._reduction)
+        stop = FitAgreement(state, finish, self._reduction)
         # With the user's Jacobian, the survey's calls count towards max_nfev.
-        calls = min(state.budget.planned, self.max_nfev if self.source == FUNCTION else math.inf)
-        may_survey = self.relative_steps is None and calls >= SURVEY_FROM * state.space.n
-        return Parts(
-            state,
-            prepare=partial(prepare, state, oracle, may_survey),
-            descend=descents.descend,
-            refinement=FitVerification(state, descents, stop, self._scipy_fit(oracle)),
-            moves=Portfolio(
-                state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales, stop)
-            ),
-            stop=stop,
-            finish=finish,
-            checks=checks,
-        )
+        cap = self.settings.max_nfev if self.source == FUNCTION else math.inf
+        has_room = min(state.budget.planned, cap) >= SURVEY_FROM * state.space.n
+        start = partial(prepare, state, oracle, has_room and self.settings.diff_step is None)
+        refinement = FitVerification(state, descents, stop, self._scipy_fit(oracle))
+        moves = Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales, stop))
+        return Parts(state, start, descents.descend, refinement, moves, stop, finish, checks)
 
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
         return problem | {"jac": f"{self.source} of residuals", "loss": self.loss.name}
@@ -119,15 +105,17 @@ class Fit(Kind):
         self.report.restore()
 
     def rewrite(self, result: OptimizeResult) -> None:
-        self.report.rewrite(result, self.loss, self.box, self.ftol)
+        self.report.rewrite(result, self.settings, self.box)
 
     def _scipy_fit(self, oracle: FitOracle) -> ScipyFit:
-        space, x_scale = oracle.space, self.x_scale
-        if np.ndim(x_scale):
-            x_scale = np.broadcast_to(x_scale, len(self.box[0]))[space.free]
+        space, x_scale, method = oracle.space, self.settings.x_scale, self.settings.method
+        x_scale = self._of_free(x_scale, space) if np.ndim(x_scale) else x_scale
         sides = self.box[0][space.free], self.box[1][space.free]
-        method = "trf" if self.method == "lm" and space.bounded else self.method
+        method = "trf" if method == "lm" and space.bounded else method
         return ScipyFit(oracle, self._reduction.answer, method, x_scale, space.start, sides)
+
+    def _of_free(self, numbers: Any, space: Space) -> Array | None:
+        return None if numbers is None else np.broadcast_to(numbers, len(self.box[0]))[space.free]
 
     def _own_moves(self, scales: Scales, stop: FitAgreement) -> dict[Move, float]:
         priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR, Rivals(stop): 1.0}

@@ -14,7 +14,8 @@ from nlqn.fitting import tuning
 from nlqn.fitting.linear import CAREFUL, USELESS, FitOracle, LinearModel
 from nlqn.fitting.subproblem import Subproblem
 from nlqn.fitting.trust_region import corrected
-from nlqn.search.descent import ARMIJO, NEXT_TO, Descent, GiveUp, Start, State
+from nlqn.search.descent import NEXT_TO, Descent, GiveUp, Start, State
+from nlqn.search.line_search import ARMIJO
 from nlqn.search.state import SearchState
 
 POOR, GOOD = 0.25, 0.75  # Of the predicted decrease, as in Nocedal and Wright, Section 4.1.
@@ -201,9 +202,8 @@ class Levenberg(Descent):
 
     def _project(self) -> Steps[bool]:
         """Solve for the linear parameters alone, if they hold most of the cost."""
-        if (x := self._here.projection()) is None or not (
-            value := (yield x, VALUE)[0]
-        ) < self.value:
+        x = self._here.projection()
+        if x is None or not (value := (yield x, VALUE)[0]) < self.value:
             return False
         linear = yield from self._fits.linear(x, value, self._kind)
         if is_finite := bool(np.isfinite(linear.gradient).all()):
@@ -229,10 +229,8 @@ class Levenberg(Descent):
         elif decrease > GOOD * predicted:
             # A step of the linear parameters alone has no length.
             self._radius = max(2 * length, self._here.is_projected * self._radius / 2)
-        plain_error, corrected_error = (
-            abs(model.decrease(step) - decrease) for model in self._models
-        )
-        self._is_corrected = corrected_error < plain_error
+        plain, secant = (abs(model.decrease(step) - decrease) for model in self._models)
+        self._is_corrected = secant < plain
 
     def _move_to(self, new: LinearModel) -> None:
         assert self.linear is not None

@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
 
 from nlqn.core.oracle import Oracle, StepRule
 from nlqn.core.requests import JACOBIAN, VALUE, Steps
-from nlqn.core.space import Array, Mask
+from nlqn.core.space import EPS, Array, Mask
+from nlqn.fitting.losses import Loss
 from nlqn.search.descent import ROUNDING_FLOOR
 
 CAREFUL = "careful"  # A request as JACOBIAN is, by differences whose steps are checked.
@@ -31,6 +33,14 @@ class Pattern(IntEnum):
     SMOOTH = -1  # Neighbours are much alike, which shows that the order means something.
     UNCLEAR = 0
     NOISE = 1
+
+
+class Estimate(NamedTuple):
+    """A Jacobian, with its errors."""
+
+    jacobian: Array
+    errors: Array  # The relative error of each column.
+    rounding: float = EPS  # The residuals' error, relative to the largest effect of a variable.
 
 
 @dataclass(eq=False)
@@ -103,14 +113,21 @@ class LinearModel:
         return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
 
     @classmethod
-    def from_numbers(cls, x: Array, numbers: Array) -> "LinearModel":
+    def reduced(
+        cls, x: Array, residuals: Array, found: Estimate, limits: Array, loss: Loss
+    ) -> Self:
+        pulls, weights = loss.pulls(residuals), loss.weights(residuals)
+        head = x, found.rounding, pattern_of(pulls), sketch(residuals), pulls @ found.jacobian
+        factor = triangular_factor(found.jacobian, weights)
+        return cls(*head, found.errors, limits, factor, residuals=residuals)
+
+    @classmethod
+    def from_numbers(cls, x: Array, numbers: Array) -> Self:
         n = len(x)
         head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
         rows, factor = vectors.reshape(4, n), np.zeros((n, n))
         factor[np.triu_indices(n)] = upper
-        return cls(
-            x, float(head[0]), Pattern(int(head[1])), sketch, rows[0], rows[1], rows[2:], factor
-        )
+        return cls(x, head[0], Pattern(int(head[1])), sketch, rows[0], rows[1], rows[2:], factor)
 
 
 def linear_parameters(limits: Array) -> Mask:

@@ -10,16 +10,16 @@ import numpy as np
 from nlqn.core.arguments import dense, is_framework
 from nlqn.core.autodiff import FRAMEWORKS
 from nlqn.core.autodiff.framework import Framework, Traced
-from nlqn.core.space import Array
+from nlqn.core.space import Array, Box
 from nlqn.fitting.data import Data, in_parts
 from nlqn.fitting.residuals import UserResiduals, interior, real_numbers
 
+Function = Callable[..., Any]
 
-def residuals_of(
-    f: Callable[..., Any], jac: Any, is_transposed: bool, data: Data, box: tuple[Array, Array]
-) -> UserResiduals:
+
+def residuals_of(f: Function, jac: Any, is_transposed: bool, data: Data, box: Box) -> UserResiduals:
     """`is_transposed` says that `jac` gives a row for each parameter."""
-    predict: Callable[..., Any] = partial(_at, f, data.x)
+    predict: Function = partial(_at, f, data.x)
     slopes: Any = partial(_at, jac, data.x)
     if is_framework(jac):
         framework = FRAMEWORKS[jac](interior(*box))
@@ -27,21 +27,18 @@ def residuals_of(
     elif data.is_complex:
         if jac == "cs":
             raise ValueError("jac='cs' cannot go with complex ydata: use jac='3-point'")
-        predict, slopes = (
-            partial(_complex_values, predict, data),
-            partial(_complex_slopes, slopes, is_transposed),
-        )
-        is_transposed = False
+        predict = partial(_complex_values, predict, data)
+        slopes, is_transposed = partial(_complex_slopes, slopes, is_transposed), False
     model = _Model(predict, slopes, is_transposed and callable(jac), data)
     has_jacobian = callable(jac) or is_framework(jac)
     return UserResiduals(model.residuals, model.jacobian if has_jacobian else jac, (), {})
 
 
-def _at(function: Callable[..., Any], x: Any, parameters: Array) -> Any:
+def _at(function: Function, x: Any, parameters: Array) -> Any:
     return function(x, *parameters)
 
 
-def _complex_values(predict: Callable[[Array], Any], data: Data, parameters: Array) -> Array:
+def _complex_values(predict: Function, data: Data, parameters: Array) -> Array:
     found, count = np.ma.filled(predict(parameters), np.nan), len(data.y) // 2
     if not np.iscomplexobj(found) and data.y[count:].any() and np.isfinite(found).all():
         raise ValueError("ydata must consist of real numbers, as f's values do, or both be complex")
@@ -50,14 +47,12 @@ def _complex_values(predict: Callable[[Array], Any], data: Data, parameters: Arr
     return in_parts(np.broadcast_to(found, count))
 
 
-def _complex_slopes(
-    slopes: Callable[[Array], Any], is_transposed: bool, parameters: Array
-) -> Array:
+def _complex_slopes(slopes: Function, is_transposed: bool, parameters: Array) -> Array:
     found = np.asarray(dense(slopes(parameters)))
     return in_parts(found.T if is_transposed else found)
 
 
-def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:
+def _traced(framework: Framework, f: Function, data: Data) -> Traced:
     x = data.x
     if is_array := isinstance(x, np.ndarray) or (getattr(x, "ndim", 0) == 1 and hasattr(x, "iloc")):
         x = np.asarray(x, dtype=complex if np.iscomplexobj(x) else float)
@@ -73,8 +68,8 @@ def _traced(framework: Framework, f: Callable[..., Any], data: Data) -> Traced:
 class _Model:
     """A class, so that it can travel to workers. It keeps single precision where it finds it."""
 
-    predict: Callable[[Array], Any]
-    slopes: Callable[[Array], Any]
+    predict: Function
+    slopes: Function
     is_transposed: bool
     data: Data
     longest: int = 0  # The most values that f has returned.

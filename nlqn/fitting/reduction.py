@@ -13,36 +13,27 @@ from nlqn.core.requests import GRADIENT, JACOBIAN, VALUE, Answer, size_of
 from nlqn.core.space import EPS, Array
 from nlqn.core.status import Status, Stop
 from nlqn.fitting import tuning
-from nlqn.fitting.jacobian import Differentiator, Estimate
-from nlqn.fitting.linear import (
-    CAREFUL,
-    MINPACK_STEPS,
-    SCIPY_STEPS,
-    SURVEY,
-    LinearModel,
-    pattern_of,
-    sketch,
-    triangular_factor,
-)
-from nlqn.fitting.losses import Loss
+from nlqn.fitting.fit_arguments import Settings
+from nlqn.fitting.jacobian import Differentiator
+from nlqn.fitting.linear import CAREFUL, MINPACK_STEPS, SCIPY_STEPS, SURVEY, Estimate, LinearModel
 from nlqn.fitting.survey import surveyed
+from nlqn.fitting.weak_directions import Site
 
 
 class Reduction:
     """Answers a fit's requests through the evaluator: with costs, and with linear models."""
 
     def __init__(
-        self,
-        evaluator: Evaluator,
-        loss: Loss,
-        differentiator: Differentiator,
-        max_nfev: float,
-        size: int,
+        self, evaluator: Evaluator, settings: Settings, differentiator: Differentiator, size: int
     ) -> None:
         self._evaluator, self._driver = evaluator, evaluator.driver
         self._budget, self._best = self._driver.budget, self._driver.best
-        self._space, self.loss, self._differentiator = self._driver.space, loss, differentiator
-        self.costs_left = max_nfev  # As in SciPy, differences do not count.
+        self._space, self.loss, self._differentiator = (
+            self._driver.space,
+            settings.loss,
+            differentiator,
+        )
+        self.costs_left = settings.max_nfev  # As in SciPy, differences do not count.
         self.size = size  # Of the residuals, once a call has shown it.
         self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
         self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
@@ -117,40 +108,28 @@ class Reduction:
     def _measured(self, point: Array, kind: str) -> LinearModel:
         space, differentiator = self._space, self._differentiator
         residuals = self.residuals(x := space.to_user(point))
-        rounding = self._rounding
-        at = self._residuals_at_rows
+        site = Site(self._residuals_at_rows, point, residuals)
         if differentiator.scheme == FUNCTION:
             jacobian, errors = self._given_jacobian(x)
             found = Estimate(jacobian if space.n == len(x) else jacobian[:, space.free], errors)
         elif kind == CAREFUL:
-            found = differentiator.careful(at, point, residuals, self._norms)
+            found = differentiator.careful(site, self._norms)
         elif kind in (MINPACK_STEPS, SCIPY_STEPS):
-            found = differentiator.as_scipy(at, point, residuals, kind == MINPACK_STEPS)
+            found = differentiator.as_scipy(site, kind == MINPACK_STEPS)
         else:
-            found = differentiator.quick(at, point, residuals)
+            found = differentiator.quick(site)
         if kind == SURVEY:
-            before = self._budget.nfev
-            found = surveyed(differentiator, at, point, residuals, found, rounding)
+            before, found = self._budget.nfev, surveyed(differentiator, site, found, self._rounding)
             self.costs_left -= (self._budget.nfev - before) * (differentiator.scheme == FUNCTION)
-        free, errors, rounding = found.jacobian, found.errors, max(rounding, found.rounding)
         if differentiator.scheme != FUNCTION:
-            jacobian = free
+            jacobian = found.jacobian
             if space.n < len(x):
                 jacobian = np.full((self.size, len(x)), np.nan)
-                jacobian[:, space.free] = free
-        pulls = self.loss.pulls(residuals)
-        return LinearModel(
-            point,
-            rounding,
-            pattern_of(pulls),
-            sketch(residuals),
-            pulls @ free,
-            errors,
-            differentiator.limits,
-            triangular_factor(free, self.loss.weights(residuals)),
-            residuals=residuals,
-            jacobian=jacobian,
-        )
+                jacobian[:, space.free] = found.jacobian
+        found = found._replace(rounding=max(self._rounding, found.rounding))
+        linear = LinearModel.reduced(point, residuals, found, differentiator.limits, self.loss)
+        linear.jacobian = jacobian
+        return linear
 
     def _given_jacobian(self, x: Array) -> tuple[Array, Array]:
         jacobian, shape = self._call(GRADIENT, x), (self.size, len(x))

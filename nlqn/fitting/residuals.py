@@ -59,9 +59,8 @@ class UserResiduals:
 def interior(lower: Array, upper: Array) -> tuple[Array, Array]:
     """Return a box that is just inside this one, as a model may divide by a bound's distance."""
     with np.errstate(all="ignore"):
-        low, high = (
-            b + s * np.fmax(np.spacing(np.abs(b)), TINY) for b, s in ((lower, 1), (upper, -1))
-        )
+        margins = np.fmax(np.spacing(np.abs([lower, upper])), TINY)
+        low, high = lower + margins[0], upper - margins[1]
     return np.where(low <= high, low, lower), np.where(low <= high, high, upper)
 
 

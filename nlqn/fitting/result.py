@@ -1,14 +1,15 @@
 """A fit's result: the fields that SciPy's `least_squares` returns, beside our own."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from nlqn.core.space import Array
+from nlqn.core.space import Array, Box
 from nlqn.core.status import Status
 from nlqn.fitting.comparison import FitComparison
+from nlqn.fitting.fit_arguments import Settings
 from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.reduction import Reduction
@@ -34,12 +35,10 @@ class Outcome(NamedTuple):
 class FitReport:
     """Chooses among fits that tie, and rewrites the results of `minimize` as those of a fit."""
 
-    def __init__(
-        self, state: SearchState, comparison: FitComparison, finish: Polish, reduction: Reduction
-    ) -> None:
-        self.space, self.comparison, self.reduction = state.space, comparison, reduction
+    def __init__(self, state: SearchState, finish: Polish, reduction: Reduction) -> None:
+        self.space, self.reduction, self._failures = state.space, reduction, state.driver.failures
+        self.comparison = cast(FitComparison, state.archive.comparison)
         self._best, self._finish, self._ties = state.best, finish, state.archive.ties
-        self._failures = state.driver.failures
         self.linear: LinearModel | None = None  # At the result's x, if the run got that far.
 
     def restore(self) -> None:
@@ -56,9 +55,7 @@ class FitReport:
         value = self._best.value if self._best.value < math.inf else lowest.fun
         return Outcome(self._best.x.copy(), value, self._best.source, None)
 
-    def rewrite(
-        self, result: OptimizeResult, loss: Loss, box: tuple[Array, Array], ftol: float
-    ) -> None:
+    def rewrite(self, result: OptimizeResult, settings: Settings, box: Box) -> None:
         x, cost, residuals, self.linear = self.outcome(result)
         jacobian = self.linear.jacobian if self.linear else None
         if self.linear:
@@ -67,10 +64,10 @@ class FitReport:
             residuals = np.full(self.reduction.size, np.nan)
         if jacobian is None:
             jacobian = np.full((len(residuals), len(x)), np.nan)
-        code = self._status(result, cost, ftol)
+        code = self._status(result, cost, settings.ftol)
         del result.maxcv, result.fun_error
         result.update(x=x, cost=cost, fun=residuals, status=code, success=code == CONVERGED)
-        result.update(_slopes_at(x, residuals, jacobian, loss, box))
+        _add_slopes(result, jacobian, settings.loss, box)
         result.x, result.xl = off_zero(x, box), off_zero(result.xl, box)
 
     def _chosen(self) -> LinearModel | None:
@@ -104,14 +101,9 @@ def off_zero(points: Array, box: tuple[Array, Array]) -> Array:
     return np.where(points == 0, np.clip(points, *interior(*box)), points)
 
 
-def _slopes_at(
-    x: Array, residuals: Array, jacobian: Array, loss: Loss, box: tuple[Array, Array]
-) -> OptimizeResult:
-    gradient, (lower, upper) = loss.pulls(residuals) @ jacobian, box
+def _add_slopes(result: OptimizeResult, jacobian: Array, loss: Loss, box: Box) -> None:
+    x, gradient, (lower, upper) = result.x, loss.pulls(result.fun) @ jacobian, box
     is_held = np.where(gradient > 0, x <= lower, x >= upper) | (lower == upper)
-    return OptimizeResult(
-        jac=loss.modified(jacobian, residuals),
-        grad=gradient,
-        optimality=float(np.abs(gradient[~is_held]).max(initial=0)),
-        active_mask=np.where(x <= lower, -1, x >= upper),
-    )
+    result.jac, result.grad = loss.modified(jacobian, result.fun), gradient
+    result.optimality = float(np.abs(gradient[~is_held]).max(initial=0))
+    result.active_mask = np.where(x <= lower, -1, x >= upper)

@@ -32,9 +32,8 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
     linear = yield from oracle.linear(x, value, SURVEY if is_surveyed else JACOBIAN)
     linear = yield from _projected(state, oracle, linear)
     terms = (linear.norms * np.abs(linear.x))[~linear.is_linear]
-    if not oracle.is_exact and FORWARD * terms.max(initial=0) > COARSE * math.sqrt(
-        abs(linear.cost)
-    ):
+    is_coarse = FORWARD * terms.max(initial=0) > COARSE * math.sqrt(abs(linear.cost))
+    if is_coarse and not oracle.is_exact:
         linear = yield from oracle.linear(linear.x, linear.cost, CAREFUL)
     yield from _check_scales(state, linear)
     return Start(linear.x, value=linear.cost)

@@ -1,6 +1,7 @@
 """When a fit has settled, which ends its default budget."""
 
 import math
+from typing import cast
 
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import MOST_OTHERS, FitComparison
@@ -17,16 +18,10 @@ SAME_COST = 1e-4  # Relative, by judgement. Descents along a flat valley differ 
 class FitAgreement(Agreement):
     """Residuals tell more than a value does, so that a clear fit needs few hits, or none."""
 
-    def __init__(
-        self,
-        state: SearchState,
-        oracle: FitOracle,
-        finish: Finish,
-        comparison: FitComparison,
-        reduction: Reduction,
-    ) -> None:
+    def __init__(self, state: SearchState, finish: Finish, reduction: Reduction) -> None:
         super().__init__(state, finish)
-        self._oracle, self._comparison, self._reduction = oracle, comparison, reduction
+        self._oracle, self._reduction = cast(FitOracle, state.oracle), reduction
+        self._comparison = cast(FitComparison, state.archive.comparison)
         self._lacks_scipy, self._tries, self._lowest_start = True, 0, math.inf
         self._rivals_left = 2 * MOST_OTHERS
 
@@ -92,9 +87,8 @@ class FitAgreement(Agreement):
         """Say whether another end costs little more, or has other residuals at a like cost."""
         ends = [*self._ends[self._hits() :][:1], *(m.value for m in self._archive.minima)]
         near = min(1 + tuning.RIVAL_VARIANCES / self._reduction.size, tuning.RIVAL) * best.cost
-        return any(end <= near and not self._is_level(end) for end in ends) or any(
-            other.cost <= tuning.RIVAL * best.cost for other in others
-        )
+        is_near = any(end <= near and not self._is_level(end) for end in ends)
+        return is_near or any(other.cost <= tuning.RIVAL * best.cost for other in others)
 
     def _grounds(self) -> str:
         archive, others = self._archive, self._comparison.others

@@ -10,15 +10,9 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import EPS, Array, Space
-from nlqn.fitting.jacobian import (
-    FORWARD,
-    STRAIGHT,
-    Differentiator,
-    Estimate,
-    column_norms,
-    magnitude,
-)
-from nlqn.fitting.weak_directions import Residuals
+from nlqn.fitting.jacobian import FORWARD, STRAIGHT, Differentiator, column_norms, magnitude
+from nlqn.fitting.linear import Estimate
+from nlqn.fitting.weak_directions import Site
 
 # Margins over rounding, and safeguards, by judgement.
 MARGIN = 10.0
@@ -42,23 +36,19 @@ class Secant:
         return bool(self.error < CLEAR * dnrm2(self.slope))
 
 
-def surveyed(
-    differentiator: Differentiator,
-    at: Residuals,
-    x: Array,
-    residuals: Array,
-    first: Estimate,
-    rounding: float,
-) -> Estimate:
-    """Return `first` with what long steps add, and set the limits of later steps."""
-    jacobian, errors = first.jacobian, first.errors.copy()
+def surveyed(differentiator: Differentiator, site: Site, first: Estimate, eps: float) -> Estimate:
+    """Return `first` with what long steps add, and set the limits of later steps.
+
+    `eps` is the relative precision of the residuals.
+    """
+    jacobian, errors, (_, x, residuals) = first.jacobian, first.errors.copy(), site
     norms, sizes = column_norms(jacobian), np.where(x, np.abs(x), differentiator.scales)
-    noise = MARGIN * rounding * magnitude(norms, x, residuals)
+    noise = MARGIN * eps * magnitude(norms, x, residuals)
     blurs = MARGIN * errors * norms
     if by_differences := differentiator.scheme in ("2-point", "3-point"):
         blurs += np.where(differentiator.is_linear, 0, noise / differentiator.first_steps(x))
     secants = [Secant(*pair) for pair in zip(jacobian.T, blurs, strict=True)]
-    survey = Survey(differentiator.space, at, x, residuals, noise)
+    survey = Survey(differentiator.space, site, noise)
     survey.extend(secants, sizes)
     linear = survey.linear_together(secants)
     differentiator.forget_limits()
@@ -78,28 +68,17 @@ def surveyed(
 class Survey:
     """Steps along each parameter until its slope changes, or it matters as the residuals do."""
 
-    def __init__(
-        self, space: Space, at: Residuals, x: Array, residuals: Array, noise: float
-    ) -> None:
+    def __init__(self, space: Space, site: Site, noise: float) -> None:
         """`noise` is the length of the residuals' rounding errors."""
-        self._space, self._at, self._x, self._residuals, self._noise = (
-            space,
-            at,
-            x,
-            residuals,
-            noise,
-        )
+        self._space, self._noise, (self._at, self._x, self._residuals) = space, noise, site
 
     def extend(self, secants: list[Secant], sizes: Array) -> None:
         for axis, secant in enumerate(secants):
             self._step(axis, secant, sizes[axis])
         length = dnrm2(self._residuals)
         for _ in range(MOST_LEAPS):
-            terms = [
-                dnrm2(secant.slope) * abs(x)
-                for secant, x in zip(secants, self._x, strict=True)
-                if secant.is_clear and not secant.is_bent
-            ]
+            pairs = zip(secants, self._x, strict=True)
+            terms = [dnrm2(s.slope) * abs(x) for s, x in pairs if s.is_clear and not s.is_bent]
             may_be_hidden = min(terms, default=math.inf) < TOO_SMALL * length
             for axis, secant in enumerate(secants):
                 change = dnrm2(secant.slope) * abs(secant.step)

@@ -1,6 +1,7 @@
 """A fit's quadratic model, and its minimum within a ball and a box (Moré, 1978)."""
 
 import math
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,36 +26,31 @@ class Spectrum(NamedTuple):
     curvatures: Array
 
 
+@dataclass
 class Quadratic:
     """gᵀs + ½ ‖As‖² + ½ sᵀSs. Directions that A's errors could explain are left alone.
 
     The radius holds for the damped variables. The others are solved for, as in variable projection.
     """
 
-    def __init__(
-        self,
-        gradient: Array,
-        factor: Array,
-        errors: Array,
-        damped: Mask,
-        correction: Array | None = None,
-    ) -> None:
-        """`errors` are the lengths by which A's columns may be off."""
-        self._gradient, self._factor, self._damped = gradient, factor, damped
-        self._errors, self._correction = errors, correction
-        self._spectra: dict[bytes, Spectrum] = {}
+    gradient: Array
+    factor: Array
+    errors: Array  # The lengths by which A's columns may be off.
+    damped: Mask
+    correction: Array | None = None
+    _spectra: dict[bytes, Spectrum] = field(default_factory=dict)
 
     def length(self, step: Array) -> float:
-        return float(dnrm2(step * self._damped))
+        return float(dnrm2(step * self.damped))
 
     def decrease(self, step: Array) -> float:
-        return -float(step.dot(self._gradient) + step.dot(self._product(step)) / 2)
+        return -float(step.dot(self.gradient) + step.dot(self._product(step)) / 2)
 
     def free_step(self, radius: float, free: Mask) -> Array:
         if np.count_nonzero(free) == len(free):
-            return self._in_ball(self._gradient, free, radius)
+            return self._in_ball(self.gradient, free, radius)
         step = np.zeros(len(free))
-        step[free] = self._in_ball(self._gradient[free], free, radius)
+        step[free] = self._in_ball(self.gradient[free], free, radius)
         return step
 
     def boxed_step(self, radius: float, free: Mask, lower: Array, upper: Array) -> Array:
@@ -66,16 +62,15 @@ class Quadratic:
                 break
             free = free & ~crossing
             step = np.clip(step, lower, upper) * ~free
-            slope = (self._gradient + self._product(step))[free]
-            step[free] = self._in_ball(
-                slope, free, math.sqrt(max(radius * radius - self.length(step) ** 2, 0))
-            )
+            slope = (self.gradient + self._product(step))[free]
+            left = math.sqrt(max(radius * radius - self.length(step) ** 2, 0))
+            step[free] = self._in_ball(slope, free, left)
             best = max(best, np.clip(step, lower, upper), key=self.decrease)
         return best
 
     def _product(self, step: Array) -> Array:
-        product = self._factor.dot(step).dot(self._factor)
-        return product if self._correction is None else product + self._correction @ step
+        product = self.factor.dot(step).dot(self.factor)
+        return product if self.correction is None else product + self.correction @ step
 
     def _in_ball(self, gradient: Array, free: Mask, radius: float) -> Array:
         whitened, directions, curvatures = self._spectrum(free)
@@ -91,20 +86,14 @@ class Quadratic:
             parts = slopes / (curvatures + damping)
             if not (length := math.sqrt(parts @ parts)) > RADIUS_TOLERANCE * radius:
                 break
-            damping += (length / radius - 1) / (
-                (parts / length) ** 2 / (curvatures + damping)
-            ).sum()
+            derivative = ((parts / length) ** 2 / (curvatures + damping)).sum()
+            damping += (length / radius - 1) / derivative
         return solved - parts @ directions
 
     def _spectrum(self, free: Mask) -> Spectrum:
         if (key := free.tobytes()) in self._spectra:
             return self._spectra[key]
-        factor, errors, damped, correction = (
-            self._factor,
-            self._errors,
-            self._damped,
-            self._correction,
-        )
+        factor, errors, damped, correction = self.factor, self.errors, self.damped, self.correction
         if np.count_nonzero(free) < len(free):
             factor, errors, damped = factor[:, free], errors[free], damped[free]
             correction = None if correction is None else correction[free][:, free]

@@ -4,6 +4,7 @@ A rate and a phase do that on an axis of dates. No step along an axis can tell t
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
@@ -19,20 +20,18 @@ MOST_LEAK = 1e-3  # Of the residuals: how far the direction's own error may move
 ROUNDS = 3  # Each knows the directions better, and so can go further.
 SIDES = np.array([[1.0], [-0.7]])  # Uneven, so that their roundings cannot agree.
 
-Residuals = Callable[[Array], Array]  # From rows to rows.
+
+class Site(NamedTuple):
+    """The point at which a Jacobian is measured."""
+
+    at: Callable[[Array], Array]  # It returns the residuals at other points, from rows to rows.
+    x: Array
+    residuals: Array
 
 
-def resolve(
-    space: Space,
-    at: Residuals,
-    x: Array,
-    residuals: Array,
-    columns: Array,
-    errors: Array,
-    sizes: Array,
-) -> Array:
+def resolve(space: Space, site: Site, columns: Array, errors: Array, sizes: Array) -> Array:
     """Mend the columns, which are rows here, by Broyden's update. Return their new errors."""
-    norms = np.hypot.reduce(columns, axis=1)
+    (at, x, residuals), norms = site, np.hypot.reduce(columns, axis=1)
     for _ in range(ROUNDS):
         if (spectrum := unit_spectrum(triangular_factor(columns.T), norms)) is None:
             break

@@ -9,7 +9,6 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.core.constraints import Constraints
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.noisy import tuning
@@ -17,6 +16,7 @@ from nlqn.noisy.adam import Adam
 from nlqn.noisy.draws import Draws
 from nlqn.noisy.oracle import NoisyOracle
 from nlqn.search.descent import NEGLIGIBLE_STEP, SHORTEST_STEP, GiveUp, Start, State
+from nlqn.search.state import SearchState
 from nlqn.smooth.bfgs import Bfgs
 
 # Set by judgement.
@@ -30,14 +30,8 @@ class Averaging(Bfgs):
 
     oracle: NoisyOracle
 
-    def __init__(
-        self,
-        oracle: NoisyOracle,
-        start: Start,
-        scales: Array,
-        tol: float | None,
-        constraints: Constraints | None,
-    ) -> None:
+    def __init__(self, oracle: NoisyOracle, start: Start, state: SearchState) -> None:
+        scales, tol, constraints = state.scales.now, state.options.tol, state.constraints
         if constraints:
             start = Start(constraints.project(start.x, scales), start.length)
         super().__init__(oracle, start, scales, tol)
@@ -158,9 +152,8 @@ class Averaging(Bfgs):
         return self.predicted_decrease > self.oracle.noise and super()._is_worth_a_step()
 
     def _smallest_size(self, length: float) -> float:
-        return max(
-            self.oracle.noise / self.predicted_decrease, 1e-3
-        )  # A noisy gradient may point uphill.
+        """A noisy gradient may point uphill, so very short steps are not worth a try."""
+        return max(self.oracle.noise / self.predicted_decrease, 1e-3)
 
     def _recover(self, is_negligible: bool) -> bool:
         return False

@@ -34,7 +34,7 @@ class NoisyDescents:
             return descent.optimistic_decrease < descent.feasible_value - state.archive.level
 
         state, oracle = self._state, self._oracle
-        end = Averaging(oracle, start, state.scales.now, state.options.tol, state.constraints)
+        end = Averaging(oracle, start, state)
         state.running.append(end)
         yield from end.run(slow_iterations(state.space.n), cannot_improve)
         while end.state is State.OPEN and end.stages < tuning.MOST_STAGES:

@@ -36,15 +36,8 @@ class Noisy(Kind):
         state = SearchState(setting, oracle, NoisyComparison(oracle))
         finish = LastDraws(state, oracle)
         descents = NoisyDescents(state, oracle, finish)
-        return Parts(
-            state,
-            prepare=partial(measure_noise_and_scales, state, oracle),
-            descend=descents.descend,
-            refinement=descents,
-            moves=Portfolio(state),
-            stop=ExploreThenRefine(state),
-            finish=finish,
-        )
+        start, stop = partial(measure_noise_and_scales, state, oracle), ExploreThenRefine(state)
+        return Parts(state, start, descents.descend, descents, Portfolio(state), stop, finish)
 
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
         return problem | {"noisy": "yes"}

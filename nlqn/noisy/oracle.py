@@ -32,7 +32,6 @@ class NoisyOracle(Oracle):
         rises = np.nan_to_num(np.abs(curvatures) * steps**2, nan=np.inf)
         # Slowly, as each rise is noisy too.
         factors = np.clip(np.nan_to_num(tuning.RISE * self.noise / rises), 0.01, 10) ** 0.2
-        self._relative_steps = np.clip(
-            factors * self._relative_steps, NEXT_TO, tuning.WIDEST_DIFFERENCE
-        )
+        wanted = factors * self._relative_steps
+        self._relative_steps = np.clip(wanted, NEXT_TO, tuning.WIDEST_DIFFERENCE)
         return slopes

@@ -89,17 +89,10 @@ class Paper:
 
     def _parts(self) -> list[Part]:
         """Return the parts of one run: the user's, with an instance of a class, or the paper's."""
-        papers: list[Part] = [
-            parts.sampler,
-            parts.model,
-            partial(
-                parts.linesearch,
-                step_factor=self.step_factor,
-                steps=self.steps,
-                keep_current=self.keep_current,
-            ),
-            partial(parts.scaling, shrink=self.shrink, tol=self.tol),
-        ]
+        linesearch = partial(parts.linesearch, step_factor=self.step_factor, steps=self.steps)
+        linesearch = partial(linesearch, keep_current=self.keep_current)
+        scaling = partial(parts.scaling, shrink=self.shrink, tol=self.tol)
+        papers: list[Part] = [parts.sampler, parts.model, linesearch, scaling]
         given = [getattr(self, name) for name in PARTS]
         own: list[Any] = [part() if inspect.isclass(part) else part for part in given]
         return [paper if part is None else part for part, paper in zip(own, papers, strict=True)]

@@ -28,7 +28,7 @@ def paper_space(x0: Array, sigma0: Array | None, lower: Array, upper: Array) -> 
         sigma, widths = float(sigma0), (upper / 2 - lower / 2)[free]
         boxed = np.isfinite(widths)
         unit = np.where(boxed, widths / widths[boxed].max(initial=0.0), 1.0)
-    return Space(x0, lower, upper, sigma, unit), sigma
+    return Space(x0, (lower, upper), sigma, unit), sigma
 
 
 class Objective:

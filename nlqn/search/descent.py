@@ -17,8 +17,7 @@ from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
 from nlqn.search import tuning
 
-ARMIJO = 1e-4  # As in Nocedal and Wright, Section 3.1.
-# The rest are margins over rounding.
+# These are margins over rounding.
 VALUE_RESOLUTION = 1e-14  # Relative.
 ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative decrease this small.
 SHORTEST_STEP, NEGLIGIBLE_STEP, NEXT_TO = 1e-13, 1e-7, 1e-6  # In units of the scales.
@@ -158,9 +157,7 @@ class Descent(ABC):
             return True
         # Without curvature, a step is as short as the failures before it have made it.
         is_negligible &= self._updates > 0 or not self._has_failed
-        if 0 <= self.predicted_decrease <= self.resolution() or (
-            is_negligible and self.predicted_decrease >= 0
-        ):
+        if 0 <= self.predicted_decrease <= (math.inf if is_negligible else self.resolution()):
             self.state = State.CONVERGED if self.feasible_value < math.inf else State.STALLED
             return False
         return self._reset_or_stall(self._updates > 0)
@@ -198,13 +195,3 @@ class Descent(ABC):
 
     def _probe(self, points: Array) -> Steps[Array]:
         return (yield points, VALUE)[0]
-
-
-def parabola_minimum(change: float, predicted: float) -> float:
-    """Return where along a step f is least, if it is a parabola with the predicted slope."""
-    return predicted / (2 * (change + predicted)) if change + predicted > 0 else math.inf
-
-
-def shortened(fraction: float) -> float:
-    """Return the factor for a step that was too long, with the usual safeguards."""
-    return min(max(fraction, 0.1), 0.5)

@@ -19,14 +19,13 @@ class Hints:
         size, self.are_given = np.abs(start[free]), sigma0 is not None
         if sigma0 is None:
             self.sure = widths <= GUARD * size
-            self.scales = np.where(
-                self.sure, widths, np.where(size > 0, size, np.minimum(widths, 1))
-            )
+            own = np.where(size > 0, size, np.minimum(widths, 1))
+            self.scales = np.where(self.sure, widths, own)
         else:
             self.sure = np.ones(len(size), dtype=bool)
             self.scales = sigma0[free] if sigma0.ndim else _in_proportion(float(sigma0), widths)
         longest = np.append(self.scales, widths[np.isfinite(widths)]).max(initial=1.0)
-        self.space = Space(x0, lower, upper, float(longest), horizon=horizon)
+        self.space = Space(x0, (lower, upper), float(longest), horizon=horizon)
         # A box from 0 may hold a height or a frequency. One from 1e-12 holds decades.
         low, high = np.sort(np.abs([lower[free], upper[free]]), axis=0)
         has_sign = (lower[free] >= 0) | (upper[free] <= 0)

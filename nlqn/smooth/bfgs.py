@@ -1,22 +1,15 @@
 """Descent by quasi-Newton steps within the bounds."""
 
 import math
+from typing import Any
 
 from scipy.linalg.blas import ddot, dnrm2
 
 from nlqn.core.oracle import Oracle
 from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import Array
-from nlqn.search.descent import (
-    ARMIJO,
-    SHORTEST_STEP,
-    VALUE_RESOLUTION,
-    Descent,
-    Start,
-    State,
-    parabola_minimum,
-    shortened,
-)
+from nlqn.search.descent import SHORTEST_STEP, VALUE_RESOLUTION, Descent, Start, State
+from nlqn.search.line_search import ARMIJO, parabola_minimum, shortened
 from nlqn.smooth import tuning
 from nlqn.smooth.inverse_hessian import LimitedInverseHessian, inverse_hessian
 
@@ -102,9 +95,8 @@ class Bfgs(Descent):
         return x, value, size
 
     def _smallest_size(self, length: float) -> float:
-        size = max(
-            VALUE_RESOLUTION * abs(self.value) / self.predicted_decrease, SHORTEST_STEP / length
-        )
+        visible = VALUE_RESOLUTION * abs(self.value) / self.predicted_decrease
+        size = max(visible, SHORTEST_STEP / length)
         if self.oracle.is_exact:
             return size
         # Below their own steps, differences predict nothing.
@@ -112,9 +104,8 @@ class Bfgs(Descent):
 
     def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:
         """`decrease` is that of a step which has been taken."""
-        if self.space.bounded and (
-            isinstance(self._inverse, LimitedInverseHessian) or not self._updates
-        ):
+        is_limited = isinstance(self._inverse, LimitedInverseHessian)
+        if self.space.bounded and (is_limited or not self._updates):
             change = change * (step != 0)
         curvature, ratio = _curvatures(step, change, self.gradient, decrease)
         if decrease and curvature > math.sqrt(self.step_rule.noise) * abs(self.value):
@@ -126,9 +117,7 @@ class Bfgs(Descent):
             self._updates += 1
 
 
-def _curvatures(
-    step: Array, change: Array, gradient: Array | None, decrease: float
-) -> tuple[float, float]:
+def _curvatures(step: Array, change: Array, gradient: Any, decrease: float) -> tuple[float, float]:
     """Return the mean curvature along a step, and that at its end over the mean, from a cubic."""
     mean = ddot(step, change)
     return mean, 6 * (decrease + ddot(gradient, step)) / mean - 2 if mean > 0 else math.nan

@@ -48,9 +48,7 @@ class ValueComparison(Comparison):
             return False
         distance = (np.abs(new.x - known.x) / scales).max()
         low, high = sorted((new.value, known.value))
-        if distance < SAME_PLACE and (
-            distance < NEXT_TO or not (new.hits and self.is_lower(low, high))
-        ):
+        if distance < (NEXT_TO if new.hits and self.is_lower(low, high) else SAME_PLACE):
             return True
         noise_level = max(new.noise_level, known.noise_level)
         is_noisy = ROUNDING_FLOOR * abs(new.value) < noise_level >= high - low

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -26,14 +26,8 @@ STEEP = 1e-3  # By judgement. Over a variable's scale, as a fraction of the run'
 class Polish(Finish):
     """It leaves the search's state alone, so that a larger budget can continue the search."""
 
-    def __init__(
-        self,
-        state: SearchState,
-        comparison: ValueComparison,
-        descents: Descents,
-        checks: FunctionChecks,
-    ) -> None:
-        self._state, self._comparison = state, comparison
+    def __init__(self, state: SearchState, descents: Descents, checks: FunctionChecks) -> None:
+        self._state, self._comparison = state, cast(ValueComparison, state.archive.comparison)
         self._descents, self._checks = descents, checks
         self._budget, self._best = state.budget, state.best
         self._oracle, self._archive = state.oracle, state.archive
@@ -82,9 +76,7 @@ class Polish(Finish):
     def amend(self, result: OptimizeResult, projected_gradient: Array) -> None:
         if self._archive.is_lower(self._comparison.nearly_feasible, self._best.feasible_value):
             result.success = False
-            result.message += (
-                " Better points miss ctol only by the constraints' rounding: raise it."
-            )
+            result.message += " Better points miss ctol only by rounding: raise it."
         if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
             result.message += self._caveat(result.status, projected_gradient)
             if result.status != Status.TARGET:

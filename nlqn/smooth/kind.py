@@ -39,14 +39,6 @@ def smooth_parts(setting: Setting, method: Callable[[SearchState, Start, Array],
     if not state.constraints:
         descents = WatchedDescents(state, partial(method, state), checks.gradient)
         moves.is_rugged = descents.is_rugged
-    finish = Polish(state, comparison, descents, checks)
-    return Parts(
-        state,
-        prepare=partial(prepare, state),
-        descend=descents.descend,
-        refinement=Verification(state, descents),
-        moves=moves,
-        stop=Agreement(state, finish),
-        finish=finish,
-        checks=checks,
-    )
+    finish, refinement = Polish(state, descents, checks), Verification(state, descents)
+    start, stop = partial(prepare, state), Agreement(state, finish)
+    return Parts(state, start, descents.descend, refinement, moves, stop, finish, checks)

@@ -95,13 +95,9 @@ def profile(
 
         # Exact for a parabola, and cautious for a line.
         factor = np.sqrt(np.nan_to_num(AIMED_CHANGE * level / change, nan=np.inf))
-        factor = np.where(
-            saturated, FASTEST_SHRINK, np.clip(factor, FASTEST_SHRINK, FASTEST_GROWTH)
-        )
+        factor = np.clip(np.where(saturated, 0, factor), FASTEST_SHRINK, FASTEST_GROWTH)
         ignored = change <= 4 * max(noise, EPS * abs(value))
-        leap = np.minimum(
-            np.maximum(FASTEST_GROWTH * taken, np.sqrt(taken * longest) / 100), longest
-        )
+        leap = np.clip(FASTEST_GROWTH * taken, np.sqrt(taken * longest) / 100, longest)
         steps = np.where(ignored, leap, taken * factor)
         outside = (steps <= too_short) | (steps >= too_long)
         steps = np.where(outside & (too_long < np.inf), np.sqrt(too_short * too_long), steps)

@@ -48,12 +48,8 @@ class Framework(ABC):
 
         def both(columns: Array) -> Answer:
             results = np.array(stacked(columns))
-            for column in np.flatnonzero(
-                np.isfinite(results[0]) & ~np.isfinite(results).all(axis=0)
-            ):
-                self._mend(
-                    results[None, 1:, column], lambda x: value(x[:, None]), columns[:, column]
-                )
+            for i in np.flatnonzero(np.isfinite(results[0]) & ~np.isfinite(results).all(axis=0)):
+                self._mend(results[None, 1:, i], lambda x: value(x[:, None]), columns[:, i])
             return results[0], results[1:]
 
         value, stacked = self._scalar(checked)

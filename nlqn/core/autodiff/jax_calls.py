@@ -37,9 +37,7 @@ class Jax(Framework):
         return self._compiled(vector), self._compiled(jax.jacfwd(vector), jax.jacrev(vector))
 
     def array(self, numbers: Array, dtype: Any) -> Any:
-        return self._module.numpy.asarray(
-            numbers, dtype=None if np.iscomplexobj(numbers) else dtype
-        )
+        return self._module.numpy.asarray(numbers)
 
     def _scalar(self, function: Traced) -> tuple[Call, Call]:
         def scalar(x: Any) -> Any:

@@ -44,9 +44,8 @@ class Torch(Framework):
     def array(self, numbers: Array, dtype: Any) -> Any:
         if self._is_single and np.unique(numbers.astype(np.csingle)).size < np.unique(numbers).size:
             warn("single precision cannot hold xdata: subtract its origin, or use double weights")
-        return self._module.tensor(
-            numbers, dtype=dtype.to_complex() if np.iscomplexobj(numbers) else dtype
-        )
+        dtype = dtype.to_complex() if np.iscomplexobj(numbers) else dtype
+        return self._module.tensor(numbers, dtype=dtype)
 
     def _scalar(self, function: Traced) -> tuple[Call, Call]:
         def scalar(x: Any) -> Any:

@@ -66,10 +66,8 @@ class ParameterWatch:
         slope, value = 0.0, self._function(x).square().sum()
         if value.requires_grad:
             slope = float(self._torch.autograd.grad(value, x, materialize_grads=True)[0] @ step)
-        low, high = (
-            self._function(p.clone().requires_grad_()).detach().square().sum()
-            for p in (start, start + 2 * step)
-        )
+        ends = (p.clone().requires_grad_() for p in (start, start + 2 * step))
+        low, high = (self._function(p).detach().square().sum() for p in ends)
         if abs(float(high - low) / 2 - slope) > WRONG * abs(slope):
             raise Misuse(
                 "with jac='torch', the function writes to a module's parameters, which hides them "

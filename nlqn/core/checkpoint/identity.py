@@ -20,9 +20,7 @@ SAME_GRADIENT = 1e-3  # Of each entry.
 
 
 def digest(*parts: Any) -> str:
-    data = (
-        part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in parts
-    )
+    data = (p.tobytes() if isinstance(p, np.ndarray) else repr(p).encode() for p in parts)
     return hashlib.sha256(b"|".join(data)).hexdigest()[:16]
 
 
@@ -53,9 +51,8 @@ def check_function(checkpoint: Checkpoint, value: Callable[[Array], float], x0: 
     known += [checkpoint.last_best] if checkpoint.last_best else []
     decrease = abs(known[0][1] - known[-1][1])
     for name, (x, stored) in zip(("x0", "the best point"), known, strict=False):
-        if not _is_same(
-            found := value(x), stored, decrease if math.isfinite(decrease) else abs(stored)
-        ):
+        found = value(x)
+        if not _is_same(found, stored, decrease if math.isfinite(decrease) else abs(stored)):
             raise file.refusal(
                 f"belongs to another problem: fun at {name} is {found!r} and was {stored!r}. "
                 "Restore fun and args, or choose another path"

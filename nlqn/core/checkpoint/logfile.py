@@ -107,9 +107,8 @@ class LogFile:
             return None
         rest = self._file.read(sizes[tag] + CHECKSUM.size)
         body = rest[: sizes[tag]]
-        return (
-            Record(tag, body, offset + 1 + len(rest)) if packed(tag, body) == tag + rest else None
-        )
+        is_whole = packed(tag, body) == tag + rest
+        return Record(tag, body, offset + 1 + len(rest)) if is_whole else None
 
     @contextlib.contextmanager
     def _naming_the_file(self) -> Iterator[None]:

@@ -44,15 +44,10 @@ class Checkpoint:
         """The run is fresh, and is given the `past`. `model_size` is that of a fit's Jacobian."""
         self.file, self._budget, self._best, self._failures = file, budget, best, failures
         self.past, vector = Past(), 8 * len(best.x)
-        self._sizes = {
-            TAGS[VALUE]: 12 + vector * budget.is_joint,
-            TAGS[GRADIENT]: 4 + vector,
-            TAGS[IMAGINARY]: 12,
-            BEST: 8 + vector,
-            MINIMUM: 8 + vector,
-            BUDGET: NUMBER.size,
-            **dict.fromkeys((FINISH, RESUME, RESTART), 0),
-        }
+        # The bytes in the body of each kind of record.
+        self._sizes = {TAGS[VALUE]: 12 + vector * budget.is_joint, TAGS[GRADIENT]: 4 + vector}
+        self._sizes |= {TAGS[IMAGINARY]: 12, BEST: 8 + vector, MINIMUM: 8 + vector}
+        self._sizes |= {BUDGET: NUMBER.size, FINISH: 0, RESUME: 0, RESTART: 0}
         if model_size:
             self._sizes[TAGS[JACOBIAN]] = 20 + 8 * model_size
         self._offset = self._end = file.first

@@ -59,13 +59,9 @@ class Frame:
         if not 0 < unit < math.inf:
             return None
         (f_plus, f_minus), (g_plus, g_minus) = values / unit, gradients / unit
-        sides = (
-            (f_plus - f_minus) / 2,
-            (g_plus + g_minus) / 2,
-            f_plus + f_minus,
-            (g_plus - g_minus) / 2,
-        )
-        return Pairs(self, level, unit, offsets[usable], *sides)
+        for_slope = (f_plus - f_minus) / 2, (g_plus + g_minus) / 2
+        for_curvature = f_plus + f_minus, (g_plus - g_minus) / 2
+        return Pairs(self, level, unit, offsets[usable], *for_slope, *for_curvature)
 
 
 @dataclass(frozen=True)

@@ -56,10 +56,8 @@ def fit_pooled(batches: list[Pairs]) -> Model | None:
     curvatures = np.maximum(np.abs(eigenvalues), math.sqrt(n * entry_variance + TINY))
     newton = -basis @ (linear @ (values - forms(hessian)) @ basis / curvatures)
     error = math.sqrt(2 * variance * len(z) * mean_square(linear)) / float(curvatures.mean())
-    ripple = math.sqrt(variance)
-    return Model(
-        latest, newton, error, ripple, latest.misfit_of_values(ripple), basis * curvatures @ basis.T
-    )
+    ripple, definite = math.sqrt(variance), basis * curvatures @ basis.T
+    return Model(latest, newton, error, ripple, latest.misfit_of_values(ripple), definite)
 
 
 def _ripple_variance(pairs: Pairs) -> float:

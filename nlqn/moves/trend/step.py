@@ -34,9 +34,8 @@ def scan(view: View, start: Start, reach: float) -> Steps[Start]:
     (value,), (gradient,) = yield from view.oracle.values_and_gradients(start.x[None])
     start = Start(start.x, start.length, float(value), gradient)
     if 0 < (norm := dnrm2(gradient * view.scales)) < math.inf:
-        line = np.outer(
-            np.linspace(-reach, reach, tuning.SCAN_POINTS), gradient * view.scales / norm
-        )
+        lengths = np.linspace(-reach, reach, tuning.SCAN_POINTS)
+        line = np.outer(lengths, gradient * view.scales / norm)
         for level in range(tuning.SCAN_LEVELS):
             points = view.space.clip(start.x + line * view.scales / 2**level)
             values, gradients = yield points, VALUE
