@@ -38,10 +38,8 @@ def run_fit(
         functions = replace(functions, box=interior(*box))
     settings = fit_arguments.Settings(len(start), options)
     fit = Fit(settings, box, FUNCTION if callable(functions.jac) else functions.jac, guesses)
-    callback, workers = (
-        arguments.result_callback(options.get("callback")),
-        options.pop("workers", 1),
-    )
+    callback = arguments.result_callback(options.get("callback"))
+    workers = options.pop("workers", None)
     options.update(bounds=Bounds(*box), sigma0=fit_arguments.search_scales(settings.x_scale, *box))
     options.update(callback=callback and show, disp=options.get("disp") or settings.verbose)
     job = Job(fit.source, fit, without=["trend"], **options)  # A fit has no bowl under a ripple.

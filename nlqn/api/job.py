@@ -45,10 +45,8 @@ class Job:
         self.path = arguments.path("checkpoint", take("checkpoint", None))
         self.rng = arguments.generator(seed := take("rng", None))
         self.seed = int(seed) if isinstance(seed, numbers.Integral) else None
-        self._disp, callback = (
-            take("disp", False),
-            arguments.result_callback(take("callback", None)),
-        )
+        self._disp = take("disp", False)
+        callback = arguments.result_callback(take("callback", None))
         constraints, ctol = take("constraints", ()), take("ctol", 1e-8)
         noisy = arguments.flag("noisy", take("noisy", False))
         self.algorithm = configure(self.variant, self.space.n, noisy, **options)
@@ -65,7 +63,8 @@ class Job:
 
     def _choose_kind(self, noisy: bool) -> Kind:
         if noisy:
-            from nlqn.noisy.kind import Noisy  # Here, so that nothing else needs its folder.
+            # Imported here, so that no other run depends on that folder.
+            from nlqn.noisy.kind import Noisy
 
             return Noisy()
         return Constrained(self.constraints) if self.constraints else Smooth()

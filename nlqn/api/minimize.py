@@ -56,7 +56,8 @@ def minimize(
     Parameters
     ----------
     fun : callable
-        ``fun(x, *args)`` returns the value. Points where it is NaN or infinite are left out.
+        ``fun(x, *args)`` returns the value. Points where it is NaN or infinite are left out, and
+        so are those, other than `x0`, where it raises a ValueError or an ArithmeticError.
     x0 : array_like, shape (n,)
         The start. It is moved into `bounds` if it lies outside.
     args : tuple
@@ -131,9 +132,10 @@ def minimize(
         ``x`` and ``fun`` are the best feasible point seen, with ``jac``, ``optimality`` and
         ``maxcv``. ``xl``, ``funl`` and ``hits`` are the local minima found, and ``history`` the
         best value against evaluations. Also ``nfev``, ``njev``, ``nfail``, ``nit``,
-        ``success``, ``status`` and ``message``. ``settled`` says whether more search is unlikely
-        to find a lower minimum. An exception in the run, Ctrl-C included, reaches the caller and
-        carries this result as its ``nlqn_result``.
+        ``status`` and ``message``. ``success`` is true only if ``x`` is a local minimum or the
+        target was reached. ``settled`` says whether more search is unlikely to find a lower
+        minimum. Any other exception in the run, Ctrl-C included, reaches the caller and carries
+        this result as its ``nlqn_result``.
 
     Examples
     --------

@@ -7,12 +7,15 @@ from scipy.optimize import OptimizeResult
 
 from nlqn.core.best import BestPoint
 from nlqn.core.driver import Driver
+from nlqn.core.limits import Limits
 from nlqn.core.space import Array
-from nlqn.core.status import ORDERLY, Status, Stop
+from nlqn.core.status import MESSAGES, ORDERLY, Status, Stop
 from nlqn.search.loop import Search
 
 NO_EVALUATION = "The budget allows no evaluation: with its gradient, one call costs 2."
-SURE_REPEATS = 3  # With fewer, `make bench ARGS=repeats` has a wrong stop.
+# The least `repeats` that counts as settled. With fewer, `make bench ARGS=repeats` has a wrong
+# stop.
+SURE_REPEATS = 3
 AT_TARGET = " The search has not settled, so a lower minimum may exist: lower the target to see."
 NOT_SETTLED = (
     " The search has not settled, so a lower minimum may exist: give a larger budget, narrower "
@@ -21,7 +24,7 @@ NOT_SETTLED = (
 
 
 def build_result(
-    driver: Driver, search: Search | None, stop: Stop, target: float
+    driver: Driver, search: Search | None, stop: Stop, limits: Limits
 ) -> OptimizeResult:
     result, best, space = driver.progress(), driver.best, driver.space
     if stop.status in ORDERLY and not math.isfinite(result.fun):
@@ -29,12 +32,14 @@ def build_result(
     elif stop.status in ORDERLY and not best.is_feasible:
         stop = Stop(Status.INFEASIBLE)
     result.update(status=int(stop.status), message=stop.message, success=stop.status in ORDERLY)
+    if stop.message == MESSAGES[Status.BUDGET] and limits.is_capped:
+        result.message += f" maxiter, maxfev or maxfun has capped it at {limits.budget:,}."
     if (variable := driver.failures.variable) is not None:
         result.message += f" The gradient was always NaN or infinite for x[{variable}]."
     if driver.failures.remark:
         result.message += f" {driver.failures.remark}"
         result.success &= not driver.failures.has_broken_down
-    if result.success and target > -math.inf and not best.reaches(target):
+    if result.success and limits.target > -math.inf and not best.reaches(limits.target):
         result.success = False
         result.message += " The target was not reached."
 

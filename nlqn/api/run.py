@@ -69,7 +69,7 @@ class Run:
 
     def result(self, stop: Stop) -> OptimizeResult:
         with np.errstate(all="ignore"):
-            result = build_result(self._driver, self._method.search, stop, self._job.limits.target)
+            result = build_result(self._driver, self._method.search, stop, self._job.limits)
             self._job.kind.rewrite(result)
         if self._driver.line and stop.status != Status.RUNNING:
             self._driver.line.finish(result.message)

@@ -24,7 +24,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 
 class Executor(Protocol):
-    """Such as one of `concurrent.futures`, or Dask's client."""
+    """Anything with `submit`, such as an executor of `concurrent.futures` or Dask's client."""
 
     def submit(self, *args: Any, **kwargs: Any) -> object: ...
 

@@ -14,7 +14,10 @@ from nlqn.core.space import Array, Space
 
 
 class Caller:
-    """Points are in search coordinates. The first call, at the start, shows the number of rows."""
+    """Calls one constraint at points in search coordinates.
+
+    The first call, at the start, shows the number of rows.
+    """
 
     def __init__(self, part: Constraint, space: Space, as_caller: Callable[..., Any]) -> None:
         self.part, self._space, self._as_caller = part, space, as_caller
@@ -38,7 +41,7 @@ class Caller:
         return np.array([self.values(point) for point in points])
 
     def untimed_values(self, point: Array) -> Array:
-        """For a complex point, they are the imaginary parts."""
+        """Return the constraint's values or, at a complex point, their imaginary parts."""
         self.nfev += 1
         name, x = self.part.name, self._space.to_user(point).copy()
         try:
@@ -77,6 +80,7 @@ class Caller:
 
 def excess(values: Array, lower: Array, upper: Array) -> Array:
     """Return each row's violation. It is inf for NaN, and 0 for infinite slack."""
-    beyond = np.fmax(np.fmax(lower - values, values - upper), 0)  # fmax drops inf − inf.
+    # Unlike maximum, fmax ignores the NaN of inf − inf.
+    beyond = np.fmax(np.fmax(lower - values, values - upper), 0)
     beyond[np.isnan(values)] = np.inf
     return beyond

@@ -11,23 +11,27 @@ from nlqn.core.requests import with_values_of
 from nlqn.core.space import EPS, Array, Mask, Space
 
 # All are set by judgement, as margins over the rounding of singles and doubles.
-ASIDE = 0.1  # In units of the scales, as are the spacings.
-SPACINGS = (1e-6, 1e-4, 1e-2)  # Each row takes the first at which its values differ.
-CLEAR = 20.0  # A change counts from this many times the noise.
-MOST_NOISE, MOST_STRETCH = 1e-6, 1e4  # Of a `Precision`.
-VOID = 1e-11  # A row with no slope that is never off by more holds by itself, but for rounding.
+ASIDE = 0.1  # How far from x the precision is measured, in units of the scales.
+# The spacings of those points. Each row uses the first at which its values differ.
+SPACINGS = (1e-6, 1e-4, 1e-2)
+CLEAR = 20.0  # A change counts if it is this many times the noise.
+MOST_NOISE, MOST_STRETCH = 1e-6, 1e4  # Caps on a `Precision`'s two numbers.
+# A row that has no slope and is never off by more than this always holds, up to rounding.
+VOID = 1e-11
 GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly, and never repeat.
 COARSE = 1e-12  # With more noise than this, forward differences are too rough.
-TOO_BENT, SHORTENINGS, MOST_SHORTENING = 10.0, 2, 1e-2  # For steps that span a curve.
-ERROR_MARGIN, ROUGH_ERROR, EXACT_ERROR = 30.0, 1e-6, 1e-9  # Of a row of the Jacobian.
+# A step that spans too much of a curve is shortened, this often and by this factor at most.
+TOO_BENT, SHORTENINGS, MOST_SHORTENING = 10.0, 2, 1e-2
+# A margin over the noise, and the least relative errors of a row of the Jacobian.
+ERROR_MARGIN, ROUGH_ERROR, EXACT_ERROR = 30.0, 1e-6, 1e-9
 
 
 @dataclass(frozen=True)
 class Precision:
     """How precise a constraint's values are, from a few of them around one point."""
 
-    noise: float = EPS  # As a fraction of what the rows change over `stretch` scales.
-    stretch: float = 1.0  # Above 1 where the scales are too short to rise clear of the noise.
+    noise: float = EPS  # The noise, as a fraction of what the rows change over `stretch` scales.
+    stretch: float = 1.0  # It is above 1 where a change over one scale would drown in the noise.
     floors: Array | float = 0.0  # Each row's values mean nothing below this.
     is_void: Mask | bool = True  # Marks the rows that have never shown a slope.
 
@@ -39,7 +43,7 @@ def uneven(n: int) -> Array:
 
 
 def beside(space: Space, x: Array, scales: Array) -> Array:
-    """A start is often special: at 0, a product shows neither its factors nor its rounding."""
+    """Return a point near x. A start such as 0 may hide a product's factors and its rounding."""
     return space.reflect(x + ASIDE * scales * uneven(space.n))
 
 
@@ -64,7 +68,7 @@ def measure_precision(
         if not unsettled.any():
             break
     off = excess(seen, caller.lower, caller.upper).max(axis=0)
-    # The line may run along a row's level, so an earlier slope counts too.
+    # The line may run along a contour of a row, so a slope that was seen earlier counts too.
     is_void = before.is_void & ~is_sloped & (np.ptp(seen, axis=0) <= VOID) & (off <= VOID)
     slopes, noise = np.nan_to_num(slopes, posinf=0), np.nan_to_num(noise, posinf=0)
     fraction = float((noise / slopes)[~is_void & (slopes > 0)].max(initial=EPS))
@@ -80,7 +84,7 @@ class Differentiator:
     caller: Caller
     space: Space
     precision: Precision
-    wants_accuracy: bool  # As where a row may follow from the others.
+    wants_accuracy: bool  # It is set where one equality may follow from the others.
 
     @property
     def is_central(self) -> bool:
@@ -114,7 +118,8 @@ class Differentiator:
         noise = np.maximum(self.precision.noise, EPS * np.abs(x) / lengths)
         fractions = noise ** (1 / 3 if self.is_central else 1 / 2)
         jacobian, bends = self._differences(x, values, steps := fractions * lengths)
-        # A wide box overstates the length over which a row bends, which central probes show.
+        # The scale of a wide box may be far longer than a row's curves. Central steps show that,
+        # and are then shortened.
         for _ in range(SHORTENINGS):
             if not (worst := bends.max(initial=0)) > TOO_BENT * fractions.max():
                 break

@@ -28,7 +28,7 @@ class Constrained(Kind):
         return smooth_parts(setting, self._sqp)
 
     def _sqp(self, state: SearchState, start: Start, _: Array) -> Descent:
-        """It keeps the scales by which feasibility is judged."""
+        """SQP keeps the search's current scales, since feasibility is judged by them."""
         region = Region(state.space, self._constraints, state.scales.now)
         return Sqp(state.oracle, start, region, state.options.tol)
 
@@ -54,7 +54,7 @@ class FeasibleSet(System):
         return {"constr_nfev": list(nfev), "constr_njev": list(njev)}
 
     def identity(self, scales: Array) -> dict[str, str]:
-        """At x₀ alone, constraints on other data often agree."""
+        """Hash the values at x₀ and beside it, as different constraints often agree at x₀."""
         found = {"constraints": digest(self.lower, self.upper, *_rounded(self.at_start))}
         if self.space.n:
             aside = beside(self.space, self.space.start, scales)

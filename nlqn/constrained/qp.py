@@ -14,8 +14,8 @@ from nlqn.core.space import Array, Box, Mask
 # Margins over rounding, for rows of length 1.
 RANK_TOLERANCE, CONSISTENT, ON_BOUND = 1e-10, 1e-7, 1e-13
 # Set by judgement.
-ELASTIC_WEIGHT = 1e6  # Of a soft row's violation, against the Hessian.
-FEW = 20  # Variables. A QP of this size costs little more than any smaller one.
+ELASTIC_WEIGHT = 1e6  # The cost of violating a soft row, relative to the Hessian.
+FEW = 20  # A QP with this many variables costs little more than any smaller one.
 
 Solution = tuple[Array, Array] | None  # The step and the multipliers, or None on a failure.
 
@@ -65,7 +65,8 @@ def solve_qp(
     """
     norms = np.abs(rows).max(axis=1)
     norms[norms == 0] = np.inf  # No step can change such a row.
-    norms *= np.maximum(np.linalg.norm(rows / norms[:, None], axis=1), 1)  # With no underflow.
+    # Taking the norm in two steps avoids underflow.
+    norms *= np.maximum(np.linalg.norm(rows / norms[:, None], axis=1), 1)
     rows = rows / norms[:, None]
     low, high = low / norms, high / norms
     low[np.isnan(low)], high[np.isnan(high)] = 0, 0
@@ -104,7 +105,8 @@ def _strict(hessian: Array, slope: Array, rows: Array, low: Array, high: Array) 
     forces = np.zeros(len(sides))
     if free.size:
         whiten = free
-        if not np.array_equal(hessian, np.eye(n)):  # A projection needs no factor.
+        # A projection has H = I, which needs no factorization.
+        if not np.array_equal(hessian, np.eye(n)):
             factor, failed = lapack.dpotrf(free.T @ hessian @ free, clean=True)
             if failed:
                 return None

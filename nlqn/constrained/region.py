@@ -11,7 +11,9 @@ from nlqn.core.space import Array, Mask, Space
 
 # Safeguards, by judgement.
 PROJECTION_STEPS, HALVINGS = 25, 8
-WELL_INSIDE = 1e-4  # Of the tolerance. Or a point could win by how much of it it uses.
+# A projection aims for this share of the tolerance, so that no point gains by using the tolerance
+# up.
+WELL_INSIDE = 1e-4
 FAR = 1e6  # In units of the scales. A bound beyond this is left out of the QP.
 ACTIVE = 1e-6  # In units of the scales. A limit this near is active.
 
@@ -149,7 +151,7 @@ def _cone(low: Array, high: Array, near: Array | float) -> tuple[Array, Array]:
 
 
 def _drop_false_rank(rows: Array, lengths: Array, which: Mask, axes: Mask, error: float) -> None:
-    """Make rows that follow from each other, but for their error, do so exactly.
+    """Make rows exactly dependent if they are dependent within their error.
 
     The QP would take that error for one more constraint, in a direction of no meaning.
     """

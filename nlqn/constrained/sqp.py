@@ -1,6 +1,22 @@
-"""Local descent under constraints: Han and Powell's SQP, with damped BFGS and an L1 merit.
+"""Local descent under constraints, by sequential quadratic programming (Powell, 1978).
 
-Each trial point is first moved back to the constraints, which costs no evaluation.
+The problem is to minimize f(x) subject to l ≤ c(x) ≤ u, within the bounds. With the gradient g of f
+and the Jacobian A of c, each step p solves the quadratic program
+
+    minimize gᵀp + ½ pᵀBp    subject to    l ≤ c + Ap ≤ u,
+
+which also gives the multipliers λ. B estimates the Hessian of the Lagrangian f − λᵀc by BFGS. For a
+step s that changes the Lagrangian's gradient by y,
+
+    B ← B − Bs (Bs)ᵀ / sᵀBs + yyᵀ / sᵀy.
+
+Where sᵀy < 0.2 sᵀBs, y is first mixed with Bs until equality holds, so that B stays positive
+definite. A backtracking line search along p lowers the L1 merit
+
+    φ(x) = f(x) + Σ μᵢ max(lᵢ − cᵢ(x), cᵢ(x) − uᵢ, 0),    with μᵢ ≥ 1.5 |λᵢ|.
+
+Each trial point is first moved back to the constraints, which costs no evaluation of f.
+Nocedal and Wright explain the method in their Chapter 18.
 """
 
 import math
@@ -18,7 +34,8 @@ from nlqn.search.line_search import ARMIJO, parabola_minimum, shortened
 
 DAMPING = 0.2  # Powell's, as in Nocedal and Wright, Section 18.3.
 LINE_TRIALS = 10  # A safeguard.
-PENALTY_MARGIN = 1.5  # Over the multipliers. Any above 1 makes the merit exact.
+# The penalties over the multipliers. Any factor above 1 makes the merit exact.
+PENALTY_MARGIN = 1.5
 TINY = 1e-290  # Near underflow, the update would divide by 0.
 
 
@@ -64,7 +81,7 @@ class Sqp(Descent):
             self.gradient = None
 
     def _is_worth_a_step(self) -> bool:
-        # The first Hessian is a guess, which may predict less than the noise for no reason.
+        # The first Hessian is a guess, so a tiny predicted decrease means nothing yet.
         hidden = NOISE_WIDTH * self._noise() if self.iterations > 2 else 0.0
         resolution = max(VALUE_RESOLUTION * abs(self.value), hidden)
         return not (self.predicted_decrease <= resolution and self._is_feasible())
@@ -82,7 +99,8 @@ class Sqp(Descent):
         """Return what the constraints' noise does to the merit."""
         if self._model is None or self.gradient is None:
             return 0.0
-        # A stiff Hessian inflates the multipliers, which at a solution just balance the slope.
+        # A stiff Hessian inflates the multipliers, so they are capped by what would balance the
+        # gradient.
         balancing = PENALTY_MARGIN * dnrm2(self.gradient * self._scales) / self._model.lengths
         return float(np.fmin(self._penalties, balancing) @ self._model.slopes.noise)
 

@@ -13,20 +13,20 @@ from nlqn.core.failures import Failures
 from nlqn.core.space import EPS, Array, Space
 
 # Set by judgement.
-MARGIN = 10.0  # Over ctol as a relative distance, and over the noise.
-NOISE_WIDTH = 3.0  # Standard deviations.
-NEAR = 1e-6  # In units of the scales. A Jacobian stands for the points this close.
+MARGIN = 10.0  # The factor by which a relative distance may exceed ctol, and a violation the noise.
+NOISE_WIDTH = 3.0  # The noise reaches this many standard deviations.
+NEAR = 1e-6  # A Jacobian is reused within this many scales of its point.
 NUDGE = 1e-3  # A relative change of x, which shows how steep a row is.
 SINGLE_ROUNDING = 2.0**-25  # From the 24 bits of single precision.
 
 
 @dataclass(frozen=True)
 class Slopes:
-    """The constraints around one point. The last two are each row's, in its own unit."""
+    """The constraints' Jacobian at one point, with each row's noise and tolerance."""
 
     point: Array
     jacobian: Array
-    error: float  # Of the Jacobian's rows, as a fraction of their length.
+    error: float  # The error of the Jacobian's rows, as a fraction of their length.
     noise: Array
     tolerances: Array
 
@@ -39,7 +39,7 @@ class Slopes:
 
 
 class System:
-    """Their calls are outside the budget, so the search makes them directly.
+    """All constraints together. Their calls are outside the budget, so they need no requests.
 
     A row may be off by ctol, and by no more than a small relative change of x would mend. The
     second rule is the same in every unit.
@@ -92,7 +92,8 @@ class System:
         off = self.excess(values := self.values(point))
         if not self.space.n or not 0 < off.max(initial=0) <= self.ctol:
             return bool(off.max(initial=0) <= self.ctol)
-        if self._scales is None:  # So far, x's own size is the only length.
+        # Before the scales are measured, x's own size is the only known length.
+        if self._scales is None:
             nudged = self.space.reflect(point * (1 + NUDGE * uneven(len(point))))
             moved = np.concatenate([caller.untimed_values(nudged) for caller in self.callers])
             return not (off > MARGIN * self.ctol * np.abs(moved - values) / NUDGE).any()

@@ -20,7 +20,8 @@ from nlqn.core.differences import SCHEMES
 from nlqn.core.space import Array, Mask
 
 JAC_NAMES = (*SCHEMES, *FRAMEWORKS)
-CAPS = ("maxiter", "maxfev", "maxfun")  # SciPy's. The hosts of its methods mean calls by all three.
+# SciPy's limits. Packages such as lmfit and iminuit mean calls by each.
+CAPS = ("maxiter", "maxfev", "maxfun")
 AS_SIDES = "for (lower, upper), pass scipy.optimize.Bounds(lower, upper)"
 
 

@@ -7,7 +7,8 @@ from nlqn.core.constraints import Constraints
 from nlqn.core.space import Array, Space
 
 LONGEST_HISTORY = 10_000  # A limit of size.
-TARGET_MARGIN = 2.0  # Standard errors, by judgement. Without it, a lucky mean would end the run.
+# A noisy mean must be this many standard errors below the target, or luck would end the run.
+TARGET_MARGIN = 2.0
 
 
 class BestPoint:
@@ -22,7 +23,7 @@ class BestPoint:
         self.error = error  # The value's standard error.
         self.gradient: Array | None = None
         self.source: Any = None  # What the value was computed from: residuals, or draws.
-        # Derivatives that take many calls are known at few points. These are the lowest one's.
+        # The derivatives at the lowest point that has any. They cost many calls, so few points do.
         self.derivatives: Any = None
         self.is_feasible = constraints is None
         self.violation = 0.0 if constraints is None else math.inf
@@ -51,7 +52,7 @@ class BestPoint:
             self.gradient = gradient
 
     def name(self, x: Array, mean: float, error: float, gradient: Array | None, spent: int) -> bool:
-        """Take the point even if it is higher. Once one is feasible, no offer is taken."""
+        """Take a noisy run's estimate, even if it is higher. A feasible one turns `offer` off."""
         is_taken = math.isfinite(mean) and self._take(x, mean, gradient, spent, math.inf)
         if is_taken and self.is_feasible:
             self.error, self._is_named = error, True

@@ -14,7 +14,8 @@ class Budget:
         self.limit, self.may_end_early, self.is_joint = limit, may_end_early, is_joint
         self.planned = limit  # While a checkpoint is replayed, the limit that its run had.
         self.costs = {VALUE: 1 + is_joint, BOTH: 2, GRADIENT: 1, IMAGINARY: 1}
-        self.with_gradient = {BOTH, GRADIENT, *[VALUE] * is_joint}  # The kinds that return one.
+        # The kinds of request that return a gradient.
+        self.with_gradient = {BOTH, GRADIENT, *[VALUE] * is_joint}
         self.nfev = self.njev = 0
 
     @property
@@ -23,7 +24,7 @@ class Budget:
 
     @property
     def left(self) -> int:
-        """What the search may plan with."""
+        """The evaluations that the search may still plan with."""
         return self.planned - self.nfev - self.njev
 
     @property

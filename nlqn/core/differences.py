@@ -15,7 +15,8 @@ from nlqn.core.space import Array, Space
 
 SCHEMES = ("2-point", "3-point", "cs")
 COMPLEX_STEP = 1e-20  # Its square is lost in rounding (Squire and Trapp, 1998).
-# About as many as in Moré and Wild (2011), but uneven, so that rounding shows no trend.
+# Where points lie on a line that measures noise. Moré and Wild (2011) use about as many. They are
+# uneven, so that rounding errors show no trend.
 NOISE_PLACES = np.array([0.0, 1.0, 2.3, 3.1, 4.7, 5.9, 7.4, 8.2])
 NOISE_DEGREE = 3
 
@@ -25,7 +26,7 @@ Axes = NDArray[np.intp]
 class Stencil(NamedTuple):
     """A function's changes at one step along each axis, and at a second along some of them."""
 
-    offsets: Array  # Of both steps, as rows.
+    offsets: Array  # The lengths of the first and second steps, as two rows.
     first: Array  # A row for each axis.
     axes: Axes
     second: Array  # A row for each of `axes`.
@@ -40,7 +41,7 @@ class Stencil(NamedTuple):
 def probe_axes(
     space: Space, x: Array, value: Array | float, steps: Array, is_central: bool
 ) -> Steps[Stencil]:
-    """Forward differences take a second step only where the first has left f's domain."""
+    """Step along each axis: both ways if central, and else backwards only where f has failed."""
     sides, axes, shape = np.array(two_sides(space, x, steps)), np.arange(len(x)), np.shape(value)
     if is_central:
         changes = yield from values_along_axes(x, np.tile(axes, 2), sides.ravel())

@@ -35,7 +35,8 @@ class Driver:
         self.budget, self.best, self.space, self.target = budget, best, best.space, limits.target
         self.failures, self.first_value, self.nit = Failures(self.space), math.nan, 0
         self.checkpoint: Checkpoint | None = None
-        # It takes the calls that are still under way, and is told whether it may wait for them.
+        # It takes in the calls that are still under way. Its argument says whether it may wait for
+        # them.
         self.settle: Callable[[bool], None] = lambda may_wait: None
         self.line = ProgressLine(budget, best) if disp else None
         self._time_limit, (self._callback, self.observer, self.as_caller) = limits.seconds, user
@@ -78,13 +79,14 @@ class Driver:
         best_row = None
         try:
             best_row = self._note_rows(xs, values, gradients)
-        finally:  # They are paid for, even if a constraint raises or runs out of time.
+        finally:  # The results are logged even if a constraint raises or runs out of time.
             if self.checkpoint:
                 self.checkpoint.append(self._kind, xs, values, gradients, best_row)
         self._take_replayed()
 
     def close(self) -> Answer:
-        self.check()  # After the whole batch, so that `workers` changes nothing.
+        # The target is tested only after a whole batch, so that `workers` changes nothing.
+        self.check()
         if self._points.ndim == 1:
             return self._for_search(*part_of(self._parts[0], 0))
         values, gradients = joined(self._parts, np.concatenate)
@@ -116,12 +118,12 @@ class Driver:
             raise Stop(Status.TARGET)
 
     def require_left(self, evaluations: int) -> None:
-        """Stop if fewer are left. A checkpoint's remaining answers come first, as they are paid."""
+        """Stop if fewer evaluations are left, but first replay all that a checkpoint holds."""
         if self.budget.left < evaluations and not self.is_replaying:
             raise Stop(Status.BUDGET)
 
     def restart_clock(self) -> None:
-        """A replay takes no time from the limit, or slow constraints would never get past it."""
+        """Begin the time limit anew. A replay must not count, or a slow one would never end."""
         self.deadline = time.time() + self._time_limit
 
     def check_time(self) -> None:

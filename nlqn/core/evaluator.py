@@ -63,7 +63,7 @@ class Evaluator:
 
     @contextlib.contextmanager
     def uncounted(self) -> Iterator[None]:
-        """For calls that an earlier run has paid for. Nothing stops them."""
+        """Make calls that an earlier run has paid for, without the budget or the time limit."""
         was_counting, self._is_counting = self._is_counting, False
         try:
             yield

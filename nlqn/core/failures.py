@@ -28,7 +28,7 @@ def is_failed_call(result: Any) -> bool:
 
 
 class Failures:
-    """Counts them, and warns of a variable whose gradient has never been finite."""
+    """Counts failed calls, and warns of their errors and of a gradient that is never finite."""
 
     def __init__(self, space: Space) -> None:
         self.count, self._free = 0, space.free

@@ -13,6 +13,7 @@ class Limits:
         budget, target, seconds = (options.pop(k, None) for k in ("budget", "target", "time_limit"))
         given = max(10_000, 1_000 * n) if budget is None else whole_number("budget", budget)
         self.budget = int(min(given, take_cap(options)))
+        self.is_capped = self.budget < given  # Whether one of SciPy's limits has set the budget.
         self.target, self.seconds = -math.inf, math.inf
         if target not in (None, -math.inf):
             self.target = number_between("target", target, -math.inf, math.inf)

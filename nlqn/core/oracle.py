@@ -18,9 +18,9 @@ FUNCTION, JOINT, PAIRED = "function", "joint", "paired"  # jac=grad, jac=True, a
 class StepRule:
     """The steps of a gradient by differences, from each variable's length and the noise."""
 
-    anchor: Array  # Where the rest was measured.
-    lengths: Array  # Over these, f changes by its own size.
-    noise: float = EPS  # Relative to that size.
+    anchor: Array  # The point at which the lengths and the noise were measured.
+    lengths: Array  # How far each variable must go to change f by its own size.
+    noise: float = EPS  # The noise of f, relative to its size.
     is_central: bool = False
     is_short: bool = False  # Whether central steps are only as long as forward ones.
 
@@ -57,7 +57,7 @@ class Oracle:
         self.value_cost = 2 if self.source == JOINT else 1
         n = self.space.n
         costs = {FUNCTION: 1, JOINT: 0, PAIRED: 2, "3-point": 2 * n}
-        self.gradient_cost = costs.get(self.source, n)  # At a point that has its value.
+        self.gradient_cost = costs.get(self.source, n)  # The cost at a point whose value is known.
         # What to ask for at a point that will probably need its gradient.
         self.eagerly = BOTH if self.source == PAIRED else VALUE
         self.iteration_cost = self.value_cost + (1 if self.source == PAIRED else self.gradient_cost)

@@ -7,7 +7,7 @@ import time
 from nlqn.core.best import BestPoint
 from nlqn.core.budget import Budget
 
-TERMINAL_SECONDS, LOG_SECONDS = 0.2, 10.0  # Between two lines, to suit a reader.
+TERMINAL_SECONDS, LOG_SECONDS = 0.2, 10.0  # The pauses between two lines.
 
 
 class ProgressLine:

@@ -13,12 +13,13 @@ from nlqn.core.space import Array
 
 # The kinds of request, which are also the methods of `UserFunctions`.
 VALUE = "value"  # With jac=True, the gradient comes too.
-BOTH = "both"  # Of `fun_and_jac`.
+BOTH = "both"  # A call of `fun_and_jac`.
 GRADIENT = "gradient"
-IMAGINARY = "imaginary"  # Of the value at a complex point.
-JACOBIAN = "jacobian"  # Of a fit, at one point. Its linear model comes in the gradient's place.
-MERGEABLE = (VALUE, BOTH, GRADIENT, IMAGINARY)  # Into batches.
-ANY = "any"  # In the points' place are requests of one point each, and one of them is answered.
+IMAGINARY = "imaginary"  # The imaginary part of the value at a complex point.
+# A fit's Jacobian at one point. A `LinearModel` comes in the gradient's place.
+JACOBIAN = "jacobian"
+MERGEABLE = (VALUE, BOTH, GRADIENT, IMAGINARY)  # The kinds that can be merged into batches.
+ANY = "any"  # It lists requests of one point each, and whichever ends first is answered.
 
 CHUNK_NUMBERS = 2**21  # A limit of size: the coordinates that one chunk of a batch holds.
 

@@ -11,8 +11,9 @@ Box = tuple[Array, Array]  # Lower and upper limits.
 
 EPS = float(np.finfo(float).eps)
 # Set by judgement.
-HORIZON = 1e15  # In units of the start's size; it keeps a run on a linear function finite.
-NO_LIMIT = 1e19  # From here on, a bound is a common spelling of infinity.
+# The search stays within this many times the start's size, even if f falls without end.
+HORIZON = 1e15
+NO_LIMIT = 1e19  # A bound this large is a common way to write infinity.
 
 
 class Space:
@@ -69,7 +70,7 @@ class Space:
         return gradients if self._is_identity else gradients[..., self.free] * self._unit
 
     def gradient_to_user(self, gradient: Array) -> Array:
-        """A fixed variable gets NaN."""
+        """Return the gradient in the user's coordinates, with NaN for a fixed variable."""
         full = np.full(len(self._template), np.nan)
         full[self.free] = gradient / self._unit
         return full

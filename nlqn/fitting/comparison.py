@@ -13,8 +13,10 @@ from nlqn.search.descent import NEXT_TO, State
 from nlqn.search.scales import Scales
 from nlqn.smooth.comparison import ValueComparison
 
-MOST_OTHERS = 6  # A limit of size.
-FARTHEST = 1e6  # Times the start's size, by judgement. Parameters that cancel beyond hide all.
+MOST_OTHERS = 6  # How many of the lowest distinct fits are kept.
+# Rounding is judged as if no parameter exceeded this many times its start. Huge terms that cancel
+# would otherwise make all costs tie.
+FARTHEST = 1e6
 
 
 class FitComparison(ValueComparison):
@@ -26,7 +28,7 @@ class FitComparison(ValueComparison):
         super().__init__()
         self.others: list[LinearModel] = []  # The lowest ends whose residuals differ, in order.
         self._x0 = x0
-        self._noise_level = 0.0  # Of the incumbent's cost, and of those that tie with it.
+        self._noise_level = 0.0  # How far rounding may move the incumbent's cost.
 
     @property
     def tolerance(self) -> float:
@@ -37,7 +39,8 @@ class FitComparison(ValueComparison):
         if end is verdict.incumbent:
             sizes = FARTHEST * np.maximum(np.abs(self._x0), scales.first)
             noise = end.noise_level_within(sizes) if end.state is not State.OPEN else 0.0
-            # An earlier end's level must not hide a cost that is clearly no rounding.
+            # An earlier end may have had so much rounding that it would hide this cost, which is
+            # clearly real.
             is_refuted = 0 < noise < NEXT_TO * level and level <= self._noise_level
             is_new = verdict.has_improved or is_refuted
             self._noise_level = noise if is_new else max(noise, self._noise_level)
@@ -54,6 +57,6 @@ class FitComparison(ValueComparison):
 
 
 def _are_in_one_basin(one: LinearModel, other: LinearModel) -> bool:
-    """Within one, the residuals move no further than the cost's change accounts for."""
+    """Within one basin, the residuals differ no more than the costs' difference explains."""
     shift = dnrm2(one.sketch - other.sketch)
     return shift * shift <= 4 * abs(one.cost - other.cost) + 1e-3 * abs(one.cost)

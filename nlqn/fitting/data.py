@@ -124,7 +124,8 @@ def _for_both(sigma: Array, count: int) -> Array:
 
 
 def _numbers(name: str, values: Any) -> Array:
-    with contextlib.suppress(ValueError):  # Of a ragged list, which is refused below.
+    # A ragged list raises here, and is refused by name below.
+    with contextlib.suppress(ValueError):
         if np.iscomplexobj(values):
             return np.ma.filled(np.ma.asarray(values).astype(complex), np.nan)
     if hasattr(values, "to_numpy") and hasattr(values, "isna"):
@@ -139,7 +140,7 @@ def _columns(table: Any) -> Array | None:
     try:
         numeric = table.select_dtypes("number") if table.ndim == 2 else table
         return np.atleast_2d(_numbers("xdata", numeric).T)
-    except ValueError:  # Dates or labels, which the model may understand.
+    except ValueError:  # These are dates or labels, which the model may understand.
         return None
 
 

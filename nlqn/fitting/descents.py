@@ -14,7 +14,8 @@ from nlqn.core.requests import Steps
 from nlqn.core.space import Space
 from nlqn.fitting import tuning
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
+from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.reduction import Reduction
 from nlqn.search.descent import Descent, Start, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
@@ -31,9 +32,9 @@ EXPLAINS, EXPLAINS_MOST = 3.0, 10.0
 class FitDescents(Descents):
     """It sets the search's `region` anew whenever a descent has halved the cost."""
 
-    def __init__(self, state: SearchState, oracle: FitOracle, check: GradientCheck) -> None:
-        super().__init__(state, partial(Levenberg, oracle, state), check, tuning.FIT_TURN)
-        self._cost = math.inf
+    def __init__(self, state: SearchState, check: GradientCheck, reduction: Reduction) -> None:
+        super().__init__(state, partial(Levenberg, state), check, tuning.FIT_TURN)
+        self._cost, self._reduction = math.inf, reduction
 
     def descend(self, start: Start) -> Steps[Descent]:
         space = self._state.space
@@ -49,11 +50,17 @@ class FitDescents(Descents):
         return end
 
     def _region(self, fit: LinearModel) -> Steps[Space]:
-        """Hold the signs and decades of a good guess. A box, and a linear parameter, are safe."""
+        """Return the region around a good guess's fit, or else the whole space.
+
+        A parameter with a box, and one in which the model is linear, need no such limits.
+        """
         space, x, guess = self._state.space, fit.x, self._state.space.start
-        axes = np.flatnonzero(~self._state.scales.boxed & ~fit.is_linear & (guess != 0))
+        # A large x_scale says, as a box does, that the user wants the search to go far.
+        is_held = ~self._state.scales.boxed & (self._state.hints.scales < GOOD_GUESS * abs(guess))
+        axes = np.flatnonzero(is_held & ~fit.is_linear)
         is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
-        if not is_near.any():
+        # A few residuals are equations to solve, and no data to explain.
+        if not is_near.any() or self._reduction.size <= 2 * len(x):
             return space
         rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
         if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():

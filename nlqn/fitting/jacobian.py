@@ -22,22 +22,26 @@ from nlqn.fitting.weak_directions import Site, resolve
 FORWARD, CENTRAL = EPS**0.5, EPS ** (1 / 3)  # Relative steps that balance truncation and rounding.
 # The rest are set by judgement.
 LEAST_SIZE = 0.01  # A variable near 0 counts as this fraction of its scale.
-LONGEST_STEP = 0.01  # Of the greatest of its size, its scale and 1.
+# The longest step, relative to the greatest of a variable's size, its scale and 1.
+LONGEST_STEP = 0.01
 RUNG, MOST_RUNGS = 20.0, 10  # The factor between two steps that are tried, and their number.
 UNEVEN = 0.7  # The second step over the first, so that their roundings cannot agree.
-FINE, FAIR = 1e-8, 1e-4  # Relative errors of a column.
+# The relative errors at which a column is as good as can be, and good enough.
+FINE, FAIR = 1e-8, 1e-4
 ROUGH = 1e-6  # A column with a larger error may be spoilt by jumps.
-WIDE_STEPS = np.array([0.01, 0.02, 0.04, 0.08])  # Of a variable's size, to reach across jumps.
+# Steps that reach across such jumps, relative to a variable's size.
+WIDE_STEPS = np.array([0.01, 0.02, 0.04, 0.08])
 STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
 EXACT = 1e-11  # The error of a linear parameter's column, at most.
 
 
 class Probe(NamedTuple):
-    """One column of it, from two steps of about one length."""
+    """An estimate of one column, from a step to each side."""
 
     step: float
     slope: Array
-    misfit: float  # Between the two sides' slopes, relative: step · bend + noise / step.
+    # The relative difference of the two sides' slopes, which is step · bend + noise / step.
+    misfit: float
     change: float
 
 
@@ -48,7 +52,7 @@ class Differentiator:
     space: Space
     scales: Array
     scheme: str
-    relative_steps: Array | None  # The user's, which are then the only ones tried.
+    relative_steps: Array | None  # If the user gives steps, no others are tried.
 
     def __post_init__(self) -> None:
         self._fraction = CENTRAL if self.scheme == "3-point" else FORWARD
@@ -90,7 +94,7 @@ class Differentiator:
         return Estimate(jacobian, np.where(is_linear, np.fmin(noise / (norms * steps), 1), errors))
 
     def first_steps(self, x: Array) -> Array:
-        """A variable far below its scale may be of that size. If it is near 0, `quick` goes on."""
+        """Return steps in proportion to each variable. `quick` lengthens those lost in rounding."""
         own, sizes = np.abs(x), self._sizes(x)
         steps = self._steps(np.where(x, np.minimum(own, sizes), sizes))
         return np.where(self.is_linear, np.where(x, own, self.limits[1]), steps)
@@ -110,21 +114,24 @@ class Differentiator:
         columns /= offsets[0, :, None]
         for axis, change in zip(axes, second, strict=True):
             slope = change / offsets[1, axis]
-            if not math.isfinite(columns[axis].sum()):  # Past the edge of the model's domain.
+            # The first step has left the model's domain.
+            if not math.isfinite(columns[axis].sum()):
                 columns[axis] = slope
             elif np.isfinite(slope).all():
                 columns[axis] = _at_zero(columns[axis], slope, offsets[:, axis])
-        return (columns.copy() if is_central else columns).T  # Its second half is not needed.
+        # The copy frees the memory of the second steps.
+        return (columns.copy() if is_central else columns).T
 
     def careful(self, site: Site, norms: Array) -> Estimate:
-        """`norms` are about those of the columns."""
+        """Return a Jacobian with a checked step for each column. `norms` estimate their lengths."""
         _, x, residuals = site
         columns, (errors, noises) = np.empty((len(x), len(residuals))), np.zeros((2, len(x)))
         self.limits, size, is_rough = self.limits.copy(), magnitude(norms, x, residuals), False
         for axis in range(len(x)):
             if self.is_linear[axis]:
                 step = size / norms[axis] if 0 < norms[axis] < math.inf else self.limits[1, axis]
-                # A power of 2, so that a resumed run takes it too, from other norms.
+                # Rounded to a power of 2, the step is the same in a resumed run, whose norms differ
+                # a little.
                 step = 2.0 ** np.ceil(np.log2(max(step, abs(x[axis]))))
                 line = self._probe(site, axis, step)
                 if line.misfit <= STRAIGHT or not line.change:
@@ -137,7 +144,8 @@ class Differentiator:
                 if dnrm2(columns[axis] - slope) > error * dnrm2(slope) or errors[axis] > error:
                     columns[axis], errors[axis], is_rough = slope, error, True
         norms = np.hypot.reduce(columns, axis=1)
-        # One column's noise may be a kink, or may miss where the rounding happens.
+        # The median is taken, since a single column may mistake a kink for noise, or see too
+        # little.
         seen = [noise for noise in (noises * norms)[~self.is_linear] if noise < math.inf] or [0.0]
         rounding = statistics.median(seen) / np.abs(norms * x).max()
         if self.relative_steps is None and not is_rough:
@@ -173,7 +181,9 @@ class Differentiator:
                 is_short = best == len(probes) - 1
             if errors[best] <= FINE or not rungs_left:
                 break
-            if probes[-1].change > 10 * FAIR * dnrm2(residuals):  # It need not go beyond its size.
+            # A variable with a visible effect needs no step beyond its own size, where the model
+            # may be invalid.
+            if probes[-1].change > 10 * FAIR * dnrm2(residuals):
                 longest = min(longest, max(LONGEST_STEP * max(size, self.scales[axis]), step))
             if is_long and probes[0].step > RUNG * np.spacing(size):
                 probes.insert(0, probe(probes[0].step / RUNG))

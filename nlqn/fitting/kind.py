@@ -36,7 +36,9 @@ from nlqn.search.state import SearchState, Setting
 from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.finish import Polish
 
-SURVEY_FROM = 20  # Calls for each parameter, by judgement. A smaller budget goes to the descent.
+# With fewer calls than this for each parameter, the survey is left out, so that the descent gets
+# them all.
+SURVEY_FROM = 20
 
 
 @dataclass
@@ -63,11 +65,11 @@ class Fit(Kind):
         comparison = FitComparison(setting.driver.space.start)
         oracle = FitOracle(setting.driver.best, setting.source, setting.hints.scales)
         state = SearchState(setting, oracle, comparison)
-        # A careful one, or a survey, may take more.
+        # These are the least costs. A careful Jacobian or a survey may take more.
         state.budget.costs |= dict.fromkeys(JACOBIANS, oracle.gradient_cost)
         state.budget.costs[CAREFUL] = 4 * state.space.n
         checks = FunctionChecks(state, comparison, for_noise=False)
-        descents = FitDescents(state, oracle, checks.gradient)
+        descents = FitDescents(state, checks.gradient, self._reduction)
         finish = Polish(state, descents, checks)
         self.report = FitReport(state, finish, self._reduction)
         stop = FitAgreement(state, finish, self._reduction)

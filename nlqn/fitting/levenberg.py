@@ -1,10 +1,28 @@
-"""Descent of a fit by Levenberg-Marquardt steps within the bounds.
+"""Descent of a fit by Levenberg-Marquardt steps within the bounds (Moré, 1978).
 
-Where the residuals stay large, JᵀJ misses curvature. Secants supply it, and are used whenever
-they have predicted the last step better (after Dennis, Gay and Welsch, 1981).
+The cost of the residuals r is F(x) = ½ ‖r(x)‖². With their Jacobian J, its gradient is g = Jᵀr, and
+a step s changes it by about
+
+    m(s) = gᵀs + ½ ‖Js‖² + ½ sᵀSs.
+
+Each iteration minimizes m within the trust region ‖Ds‖ ≤ Δ, where the diagonal D holds the inverse
+of each variable's unit. The solution satisfies
+
+    (JᵀJ + S + λD²) s = −g,    with λ ≥ 0, and λ = 0 unless ‖Ds‖ = Δ.
+
+The ratio ρ = (F(x + s) − F(x)) / m(s) judges the step. It is taken if ρ > 10⁻⁴. The radius Δ
+shrinks if ρ < ¼, and becomes twice the step's length if ρ > ¾.
+
+S stands for the rest of the Hessian, Σ rᵢ ∇²rᵢ, which matters where the residuals stay large. It is
+estimated from secants, and is used whenever it has predicted the last step better than S = 0 did
+(after Dennis, Gay and Welsch, 1981).
+
+A parameter in which r is linear has a 0 in D, so that each step solves for it. That is variable
+projection (Golub and Pereyra, 1973). With a robust loss, r and the rows of J are weighted first.
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -18,17 +36,20 @@ from nlqn.search.descent import NEXT_TO, Descent, GiveUp, Start, State
 from nlqn.search.line_search import ARMIJO
 from nlqn.search.state import SearchState
 
-POOR, GOOD = 0.25, 0.75  # Of the predicted decrease, as in Nocedal and Wright, Section 4.1.
+POOR, GOOD = 0.25, 0.75  # Shares of the predicted decrease, as in Nocedal and Wright, Section 4.1.
 # The rest are safeguards and margins over rounding, by judgement.
 TRIALS = 40
-MOST_NOISE_LEVEL = 1e-3  # Of a cost that is not 0 to rounding.
-TRAVEL = 0.3  # The fraction of its way so far to which a variable's unit grows.
-CRAMPED = 1e-5  # A radius so small that some variable has outgrown its unit.
-LAST_RADIUS = 0.01  # At least, for a new Jacobian of higher accuracy.
-FINISHED = 1e-19  # A relative decrease. It leaves x within 1e-9 √m standard deviations.
-QUICK_ENOUGH = 1e-4  # A relative decrease, beyond which quick differences will do again.
-LEAST_SIZE = 1e-50  # Of its scale. A variable on its way to a root at 0 is followed so far.
-CANCELS = 100.0  # A step of a linear parameter, over the largest term so far.
+# Rounding may explain this share of a cost at most, unless the fit is exact.
+MOST_NOISE_LEVEL = 1e-3
+TRAVEL = 0.3  # A variable's unit grows to this share of the way that it has come.
+CRAMPED = 1e-5  # A radius this small shows that the units no longer suit the variables.
+LAST_RADIUS = 0.01  # The least radius after a change to careful differences.
+# A descent ends at this relative decrease, which leaves x within 1e-9 √m standard deviations.
+FINISHED = 1e-19
+QUICK_ENOUGH = 1e-4  # After a larger relative decrease, quick differences will do again.
+LEAST_SIZE = 1e-50  # A variable that tends to 0 is followed down to this share of its scale.
+# A linear parameter's step that exceeds the largest term so often shows that terms cancel.
+CANCELS = 100.0
 MOST_SLACK = 10.0  # The factor by which a long step may miss the incumbent more than a short one.
 
 
@@ -38,11 +59,11 @@ class Levenberg(Descent):
     Linear parameters are solved for. Those unknown by factors move by their logarithms at first.
     """
 
-    def __init__(self, oracle: FitOracle, state: SearchState, start: Start, scales: Array) -> None:
-        super().__init__(oracle, start, scales, tol=0.0)
+    def __init__(self, state: SearchState, start: Start, scales: Array) -> None:
+        super().__init__(oracle := cast(FitOracle, state.oracle), start, scales, tol=0.0)
         self._fits, self._archive, self.gradient = oracle, state.archive, None
         self.linear: LinearModel | None = None
-        self.space = state.region if (state.region.clip(start.x) == start.x).all() else state.space
+        self.space = state.region_at(start.x)
         self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
         self._may_project, self._has_needed_care = True, False
         self._begin(tuning.RADIUS)
@@ -63,7 +84,7 @@ class Levenberg(Descent):
             return min(super().noise_level, MOST_NOISE_LEVEL * abs(self.value))
         own = linear.noise(np.minimum(np.abs(self.x), sizes))
         noise, in_proportion = 100 * own, max(super().noise_level, self._hidden(own))
-        # At a root near x = 0, nothing but the scales says what is small.
+        # Near a root at x = 0, sizes say nothing, so rounding is judged by the scales.
         if self.state is not State.OPEN and linear.is_near_root:
             noise = max(noise, linear.noise(np.minimum(self._scales, sizes)))
         return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise
@@ -98,7 +119,7 @@ class Levenberg(Descent):
         self._begin(1.0)
 
     def _reset(self) -> None:
-        """Measure each variable by its effect, as Marquardt did."""
+        """Begin afresh, with each variable's unit set by its effect on the residuals."""
         assert self.linear is not None
         lengths = math.sqrt(abs(self.value)) / self.linear.norms
         self._units = np.where(np.isfinite(lengths) & (lengths > 0), lengths, self._scales)
@@ -117,7 +138,7 @@ class Levenberg(Descent):
     def _measure(self) -> Steps[Array]:
         self.linear = yield from self._fits.linear(self.x, self.value, self._kind)
         if self.linear.needs_care and not self._has_needed_care:
-            # What quick differences have taught so far is wrong in the weak directions.
+            # The secants came from quick differences, which are wrong in the weak directions.
             self._is_careful = self._has_needed_care = True
             self._begin(max(self._radius, tuning.RADIUS))
         return self.linear.gradient
@@ -163,7 +184,7 @@ class Levenberg(Descent):
             model = self._models[self._is_corrected]
             step, x = here.step(model, self._radius)
             predicted, length = model.decrease(step), model.length(step)
-            if predicted <= 0 < length:  # The bounds have spoilt it.
+            if predicted <= 0 < length:  # Clipping at the bounds has made the step useless.
                 self._radius = length / 2
                 continue
             if (x == last).all() or (x == self.x).all():
@@ -176,7 +197,7 @@ class Levenberg(Descent):
             is_held_back = not is_full and -math.inf < decrease < GOOD * predicted
             is_poor = here.is_projected and length > 0 and -math.inf < decrease < POOR * predicted
             if may_correct and (is_held_back or is_poor) and not is_below_noise:
-                # Far off the valley, only the linear parameters' columns hold.
+                # Far from the valley, only the linear parameters' columns still hold.
                 is_far = here.is_projected and decrease < 0
                 radius = 0.0 if is_far else tuning.CORRECTION_LENGTH * length
                 x, value, known = yield from self._second_order_correction(x, value, radius)
@@ -230,7 +251,7 @@ class Levenberg(Descent):
             # A step of the linear parameters alone has no length.
             self._radius = max(2 * length, self._here.is_projected * self._radius / 2)
         plain, secant = (abs(model.decrease(step) - decrease) for model in self._models)
-        self._is_corrected = secant < plain
+        self._is_corrected = bool(secant < plain)
 
     def _move_to(self, new: LinearModel) -> None:
         assert self.linear is not None
@@ -238,7 +259,7 @@ class Levenberg(Descent):
             self._correction = corrected(self._correction, self.linear, new)
         self.x, self.value, self.gradient, self.linear = new.x, new.cost, new.gradient, new
         self._updates += 1
-        # One variable's long way must not become every variable's radius.
+        # A variable that has come far gets a longer unit, so that the shared radius need not grow.
         self._units = np.maximum(self._first_units, TRAVEL * np.abs(self.x - self._origin))
 
     def _recover(self, is_negligible: bool) -> bool:
@@ -251,11 +272,13 @@ class Levenberg(Descent):
             self._radius = max(self._radius, LAST_RADIUS)
             return True
         if self._is_corrected and self.value < self._value_at_retry - self.resolution():
-            # The last secants are mostly rounding, which can hide a flat direction.
+            # The last secants are mostly rounding and may hide a flat direction, so try once
+            # without them.
             self._value_at_retry, self._is_corrected = self.value, False
             self._hidden_decrease = math.inf
             return True
-        # The prediction is that within a radius which failures may have shrunk to nothing.
+        # Failures may have shrunk the radius to nothing, so convergence is judged by the slope
+        # along each axis.
         curvatures = self.linear.norms**2 + np.abs(self._correction.diagonal())
         slope = self.projected_gradient(self.linear.gradient)
         # A slope within its column's error may be 0, as in a model with an integrator's jumps.
@@ -264,7 +287,7 @@ class Levenberg(Descent):
         if np.fmax.reduce(slope / curvatures * slope, initial=0.0) <= self.resolution():
             self.state = State.CONVERGED
             return False
-        self._may_project = False  # A parameter may be linear only where it was tried.
+        self._may_project = False  # A parameter may have seemed linear only where it was tried.
         return self._reset_or_stall(True)
 
     def _look_downhill(self) -> Steps[None]:

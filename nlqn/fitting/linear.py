@@ -15,16 +15,18 @@ from nlqn.core.space import EPS, Array, Mask
 from nlqn.fitting.losses import Loss
 from nlqn.search.descent import ROUNDING_FLOOR
 
-CAREFUL = "careful"  # A request as JACOBIAN is, by differences whose steps are checked.
-SURVEY = "survey"  # Another, which also finds the linear parameters.
-# Two more, with the steps of SciPy's own differences.
+# Further kinds of JACOBIAN request. This one checks the step of each difference.
+CAREFUL = "careful"
+SURVEY = "survey"  # This one also finds the linear parameters.
+# These two take the steps of SciPy's own differences.
 MINPACK_STEPS, SCIPY_STEPS = "minpack", "scipy"
 JACOBIANS = (JACOBIAN, CAREFUL, SURVEY, MINPACK_STEPS, SCIPY_STEPS)
 BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit the cache.
-SKETCH_SIZE = 16  # The checkpoint's format fixes it.
-USELESS = 0.3  # The relative error of a column that says nothing, by judgement.
-NEARLY_PARALLEL = 1e-5  # An angle between columns, by judgement.
-FEWEST_TO_JUDGE = 20  # Residuals, by judgement.
+# The count of numbers that stand for the residuals. The checkpoint's format fixes it.
+SKETCH_SIZE = 16
+USELESS = 0.3  # A column with this relative error says nothing, by judgement.
+NEARLY_PARALLEL = 1e-5  # Columns at a smaller angle are nearly parallel, by judgement.
+FEWEST_TO_JUDGE = 20  # Fewer residuals show no pattern reliably, by judgement.
 
 
 class Pattern(IntEnum):
@@ -45,24 +47,27 @@ class Estimate(NamedTuple):
 
 @dataclass(eq=False)
 class LinearModel:
-    """All but `residuals` and `jacobian` is in the search's coordinates, and in a checkpoint."""
+    """The residuals' linearization at x, in the search's coordinates.
+
+    A checkpoint keeps what `numbers` returns, which does not grow with the data.
+    """
 
     x: Array
     rounding: float  # The residuals' relative precision.
     pattern: Pattern
     sketch: Array
     gradient: Array
-    errors: Array  # Of J's columns, relative.
+    errors: Array  # The relative error of each column of J.
     limits: Array  # The shortest and longest steps for differences, as rows.
     factor: Array  # The triangular R with RᵀR = Jᵀ diag(ρ′) J.
     is_careful: bool = False
     is_minimum: bool = False  # Whether a descent has converged there.
     cost: float = math.nan
     residuals: Array | None = None
-    jacobian: Array | None = None  # With the user's columns.
+    jacobian: Array | None = None  # It has a column for each fixed parameter too.
 
     def __post_init__(self) -> None:
-        self.norms = np.hypot.reduce(self.factor, initial=0.0)  # Of the columns.
+        self.norms = np.hypot.reduce(self.factor, initial=0.0)  # The lengths of J's columns.
         self.largest_term = float(np.fmax.reduce(self.norms * np.abs(self.x), initial=0.0))
 
     @property
@@ -131,7 +136,7 @@ class LinearModel:
 
 
 def linear_parameters(limits: Array) -> Mask:
-    """No step is too long for them, so their shortest is infinite, and their longest is a hint."""
+    """Mark the linear parameters, which the limits flag by an infinite shortest step."""
     return limits[0] == math.inf
 
 
@@ -196,9 +201,10 @@ def _scrambling(m: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 class FitOracle(Oracle):
-    """Its gradients come with the linear model, of which the best point keeps the lowest."""
+    """An oracle whose gradients come with a linear model. The best point keeps the lowest."""
 
-    is_ordered = False  # Whether any residuals were smooth. In a random order, all look like noise.
+    # Whether any residuals were smooth. Unsorted data make all residuals look like noise.
+    is_ordered = False
 
     def linear(self, x: Array, cost: float, kind: str = JACOBIAN) -> Steps[LinearModel]:
         """Return the model at a point whose cost has just been asked for."""

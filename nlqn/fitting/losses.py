@@ -53,7 +53,8 @@ class Loss:
     def cost(self, residuals: Array) -> float:
         if self._rho is None:
             return 0.5 * float(residuals @ residuals)
-        if not np.isfinite(residuals).all():  # A bounded loss would hide that.
+        # A bounded loss would turn an infinite residual into a finite cost.
+        if not np.isfinite(residuals).all():
             return math.nan
         return 0.5 * self._scale**2 * float(self._terms(residuals)[0].sum())
 

@@ -66,7 +66,7 @@ def _traced(framework: Framework, f: Function, data: Data) -> Traced:
 
 @dataclass
 class _Model:
-    """A class, so that it can travel to workers. It keeps single precision where it finds it."""
+    """The weighted residuals and their Jacobian. It is a class so that workers can be sent it."""
 
     predict: Function
     slopes: Function
@@ -81,7 +81,8 @@ class _Model:
             return self.data.weighted(returned - y if y.ndim else np.atleast_1d(returned - y))
         is_complex = parameters.dtype.kind == "c"
         found = np.asarray(returned) if is_complex else real_numbers("f's values", returned)
-        # One number stands for all points, unless it is the rest of an integration that gave up.
+        # A single value stands for all points, unless f gave more before, as an integration does
+        # until it gives up.
         self.longest = max(self.longest, found.size)
         is_wrong = found.ndim > 1 or (1 not in (found.size, y.size) and found.shape != y.shape)
         if is_wrong or (found.ndim and found.size < self.longest and np.isfinite(found).all()):
@@ -91,7 +92,8 @@ class _Model:
     def jacobian(self, parameters: Array) -> Array:
         found = real_numbers("the Jacobian", dense(self.slopes(parameters)))
         found, shape = found.T if self.is_transposed else found, (self.data.y.size, len(parameters))
-        if found.ndim < 2 and found.size == shape[1]:  # Of a model that returns one number.
+        # This is the gradient of a model that returns one number.
+        if found.ndim < 2 and found.size == shape[1]:
             found = np.broadcast_to(found, shape)
         elif found.ndim == 1 and shape[1] == 1:
             found = found[:, None]

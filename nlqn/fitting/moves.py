@@ -12,7 +12,7 @@ from nlqn.fitting.stopping import FitAgreement
 from nlqn.search.descent import Start
 from nlqn.search.move import Move, View, lowest_of, sample_count
 
-DECADES = 2  # By judgement. So far a width may be below the data's span.
+DECADES = 2  # A width may lie this many decades below the data's span, by judgement.
 
 
 class CovarianceHops(Move):

@@ -28,15 +28,14 @@ class Reduction:
     ) -> None:
         self._evaluator, self._driver = evaluator, evaluator.driver
         self._budget, self._best = self._driver.budget, self._driver.best
-        self._space, self.loss, self._differentiator = (
-            self._driver.space,
-            settings.loss,
-            differentiator,
-        )
+        self._space, self._differentiator = self._driver.space, differentiator
+        self.loss = settings.loss
         self.costs_left = settings.max_nfev  # As in SciPy, differences do not count.
-        self.size = size  # Of the residuals, once a call has shown it.
-        self._recent: dict[bytes, Array | None] = {}  # None where a checkpoint gave the cost.
-        self._rounding, self._norms = EPS, np.zeros(self._space.n)  # Of the latest columns.
+        self.size = size  # The number of residuals, once a call has shown it.
+        # Recent residuals by their point, or None where a checkpoint gave the cost.
+        self._recent: dict[bytes, Array | None] = {}
+        # The residuals' precision, and the lengths of the latest Jacobian's columns.
+        self._rounding, self._norms = EPS, np.zeros(self._space.n)
 
     def answer(self, points: Array, kind: str) -> Answer:
         if kind != VALUE:
@@ -63,7 +62,7 @@ class Reduction:
         return found
 
     def restore(self, linear: LinearModel) -> None:
-        """Give it the arrays that a checkpoint lacks."""
+        """Measure a replayed model's residuals and Jacobian again, as a checkpoint lacks them."""
         if linear.jacobian is None:
             self._differentiator.limits, self._norms = linear.limits, linear.norms
             with self._evaluator.uncounted():
@@ -74,10 +73,11 @@ class Reduction:
         residuals, before = self._checked(x, result), self._best.x
         if self._budget.nfev == 1:
             _require_finite(residuals)
-            self._best.source = residuals  # Even if their squares overflow.
+            # The result needs residuals even if their squares overflow.
+            self._best.source = residuals
         try:
             self._driver.enter(x[None], np.array([self.loss.cost(residuals)]), None)
-        finally:  # Even if the checkpoint's disk is full.
+        finally:  # The best point keeps its residuals even if the checkpoint's disk is full.
             if self._best.x is not before:
                 self._best.source = residuals
         self._remember(x, residuals)
@@ -85,7 +85,8 @@ class Reduction:
     def _remember(self, x: Array, residuals: Array | None) -> None:
         self._recent.pop(key := x.tobytes(), None)
         self._recent[key] = residuals
-        if len(self._recent) > tuning.FIT_SAMPLES:  # A Jacobian may follow at any of them.
+        # A Jacobian may be asked for at any sample of the last batch.
+        if len(self._recent) > tuning.FIT_SAMPLES:
             del self._recent[next(iter(self._recent))]
 
     def _linear(self, point: Array, kind: str) -> LinearModel:
@@ -146,7 +147,7 @@ class Reduction:
         return results[0]
 
     def _residuals_at_rows(self, points: Array) -> Array:
-        """They are for differences, so none is offered as the best point."""
+        """Return residuals for differences. None of these points is offered as the best one."""
 
         def take(x: Array, result: Any) -> None:
             next(unfilled)[:] = self._checked(x, result)

@@ -14,7 +14,7 @@ from nlqn.smooth.scaling import learn_scales
 
 
 class FitVerification(Verification):
-    """A Jacobian of full rank has the curvatures that probes would measure."""
+    """Verifies a fit. Where its Jacobian has full rank, that stands in for the probes."""
 
     def __init__(
         self, state: SearchState, descents: Descents, stop: FitAgreement, scipy_fit: ScipyFit
@@ -29,7 +29,8 @@ class FitVerification(Verification):
         assert isinstance(incumbent, Levenberg)
         linear = incumbent.linear if incumbent.state is State.CONVERGED else None
         if self._stop.is_scipys_turn():
-            # From a plateau, it may find a way on.
+            # SciPy's fit is cut short where it reaches the incumbent, unless that is a plateau
+            # which it might cross.
             is_bowl = bool(linear and linear.has_full_rank)
             end = self._scipy_fit.lowest(lambda *at: is_bowl and incumbent.is_reached(*at))
             self._stop.note_scipy()
@@ -37,7 +38,8 @@ class FitVerification(Verification):
                 lengths = self._scales.at(end.x) / math.sqrt(abs(end.value) or 1)
                 incumbent.reopen(end.x, end.value, lengths)
                 yield from self._descents.carry_on(incumbent)
-            # A fit may settle before it is stagnant, and a wrong factor would spoil its covariance.
+            # A wrong factor in jac would spoil the covariance, so jac is checked before the fit
+            # settles.
             yield from self._descents.gradient_check.check(incumbent.x, self._scales.now)
         elif linear and linear.is_linear.all():
             self._verified, incumbent.is_verified = incumbent.value, True

@@ -16,13 +16,14 @@ TINY = np.finfo(float).tiny  # It stands for a bound of 0, by which a model may 
 
 @dataclass(frozen=True)
 class UserResiduals:
-    """It returns copies, and keeps single precision, since that tells how far to trust them."""
+    """The user's residuals and Jacobian. Single precision is kept, as it tells their accuracy."""
 
     fun: Callable[..., Any]
     jac: Any  # A function, or the name of a scheme of differences.
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
-    box: tuple[Array, Array] | None = None  # Into which each point is moved.
+    # Each point is moved into this box, just inside the bounds.
+    box: tuple[Array, Array] | None = None
     vectorized = False
 
     def value(self, x: Array) -> Array:

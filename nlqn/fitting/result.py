@@ -79,7 +79,7 @@ class FitReport:
         return None
 
     def _status(self, result: OptimizeResult, cost: float, ftol: float) -> int:
-        """It speaks of the best point, since a search that has spent its budget has not failed."""
+        """Return SciPy's status for the best point. A spent budget alone is no failure."""
         if result.status == Status.CALLBACK:
             return STOPPED
         if result.status == Status.EXCEPTION or not math.isfinite(cost):

@@ -14,9 +14,10 @@ from nlqn.search.descent import Start
 from nlqn.search.state import SearchState
 from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
 
-OFF_BOUND = 1e-10  # In scales, as SciPy's "trf" moves its start.
-COARSE = 1e-4  # By judgement. A step that moves the residuals by so much of them may be too long.
-MOST_PROJECTIONS = 10  # A safeguard. Each gains up to 16 digits.
+OFF_BOUND = 1e-10  # A start on a bound moves inwards by this many scales, as in SciPy's "trf".
+# A difference step that moves the residuals by this share of their length may be too long.
+COARSE = 1e-4
+MOST_PROJECTIONS = 10  # A safeguard. Each solution for the linear parameters gains up to 16 digits.
 
 
 def off_the_bounds(space: Space, x: Array, scales: Array) -> Array:
@@ -24,7 +25,10 @@ def off_the_bounds(space: Space, x: Array, scales: Array) -> Array:
 
 
 def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -> Steps[Start]:
-    """In a box, a linear parameter is better damped, as solving for it would leave the box."""
+    """Return the first start, with its linear parameters solved for.
+
+    If all parameters have a box, none is looked for, since its solution might leave the box.
+    """
     x = off_the_bounds(state.space, x, state.hints.scales)
     if (value := (yield x, VALUE)[0]) == math.inf:
         return Start(x, value=value)
@@ -54,7 +58,7 @@ def _projected(state: SearchState, oracle: FitOracle, linear: LinearModel) -> St
 
 
 def _check_scales(state: SearchState, linear: LinearModel) -> Steps[None]:
-    """The Jacobian can confirm them, which saves probing."""
+    """Keep the scales if the Jacobian confirms them, and otherwise measure them."""
     scales, sure, x, norms = state.scales, state.hints.sure, linear.x, linear.norms
     length = math.sqrt(2 * abs(linear.cost))
     solved = np.maximum(np.abs(x), length / norms)

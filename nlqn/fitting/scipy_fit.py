@@ -19,12 +19,12 @@ from nlqn.search.descent import Start
 
 
 class _Ended(Exception):
-    """It has reached a known minimum, or a Jacobian that is not finite."""
+    """SciPy's fit has reached a known minimum, or a Jacobian that is not finite."""
 
 
 @dataclass
 class ScipyFit:
-    """SciPy cannot wait in a generator, so this asks the driver itself."""
+    """Runs SciPy's fit. That cannot pause like a generator, so it calls the driver itself."""
 
     oracle: FitOracle
     evaluate: Evaluate
@@ -39,14 +39,16 @@ class ScipyFit:
         self._is_known, self._is_calling = is_known, False
         self._differentiated: tuple[Start, Array] | None = None
         try:
-            if self.method == "lm" and self.x_scale is None:  # As `curve_fit` calls it.
+            # This is how SciPy's `curve_fit` calls it.
+            if self.method == "lm" and self.x_scale is None:
                 leastsq(self._residuals, self.x0, Dfun=self._jacobian, full_output=True)
             else:
                 given = (self.x0, self._jacobian, self.bounds, self.method)
                 least_squares(self._residuals, *given, x_scale=self.x_scale)
         except _Ended:
             pass
-        except (ValueError, np.linalg.LinAlgError):  # The user's own call would end so too.
+        except (ValueError, np.linalg.LinAlgError):
+            # SciPy's own failure only ends this descent, but the user's error passes.
             if self._is_calling:
                 raise
         return self._lowest

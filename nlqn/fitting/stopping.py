@@ -12,7 +12,8 @@ from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
 from nlqn.smooth.stopping import Agreement
 
-SAME_COST = 1e-4  # Relative, by judgement. Descents along a flat valley differ by less.
+# Costs within this relative difference are one minimum, as the ends in a flat valley are.
+SAME_COST = 1e-4
 
 
 class FitAgreement(Agreement):
@@ -26,11 +27,11 @@ class FitAgreement(Agreement):
         self._rivals_left = 2 * MOST_OTHERS
 
     def wants_confirmation(self) -> bool:
-        """A fit's descents are given up only once it is clear where they end."""
+        """Never, since a fit's descents are given up only once it is clear where they end."""
         return False
 
     def awaits_confirmation(self) -> bool:
-        """Independent starts go first while they mostly agree. On a plateau, none counts."""
+        """Say whether independent starts should go first, as they do while they mostly agree."""
         if not (others := self._comparison.others) or others[0].has_lost_term:
             return False
         # In a box, a fit that leaves a pattern is more often a miss, which other moves mend sooner.
@@ -45,7 +46,7 @@ class FitAgreement(Agreement):
         self._lowest_start = min(self._lowest_start, end.first_value)
 
     def is_scipys_turn(self) -> bool:
-        """It comes late, as it is seldom lower, but before the search settles."""
+        """SciPy's fit is seldom lower, so it runs late, but always before the search settles."""
         is_late = self._state.effort.total >= tuning.SCIPY_AFTER
         return self._needs_scipy() and (is_late or bool(self._grounds()))
 
@@ -115,11 +116,11 @@ class FitAgreement(Agreement):
             return f"the fit {leaves}, and no other comes near it"
         if is_noise and archive.ties.is_first_lowest:
             return self._repeated(tuning.HITS_IN_NOISE)
-        # After a start that misled, more hits also bring more ties to choose the nearest from.
+        # If the guess has misled, more hits are wanted. They also show more ties to choose from.
         return self._repeated(tuning.MANY_HITS if is_poor and not is_noise else tuning.HITS)
 
     def _has_lasted(self, per_variable: int) -> bool:
-        """It must also have lasted twice as long as it took to find."""
+        """Say whether the fit has stood for long, and for twice as long as it took to find."""
         effort, n = self._state.effort, self._state.space.n
         is_long = effort.idle * self._oracle.iteration_cost / 2 >= per_variable * (n + 1)
         return is_long and effort.idle >= 2 * (effort.total - effort.idle)

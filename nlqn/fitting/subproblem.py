@@ -9,8 +9,9 @@ from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.trust_region import Quadratic
 
 # By judgement.
-ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3  # Of a column of J, relative.
-MOSTLY = 0.9  # Of the cost.
+# A margin over a column's relative error, and a cap on that error.
+ERROR_MARGIN, WORST_ERROR = 10.0, 1e-3
+MOSTLY = 0.9  # Linear parameters hold most of the cost if solving for them saves this share.
 
 
 class Subproblem:

@@ -16,8 +16,9 @@ from nlqn.fitting.weak_directions import Site
 
 # Margins over rounding, and safeguards, by judgement.
 MARGIN = 10.0
-CLEAR = 1e-3  # The relative error of a slope that has been seen.
-TOO_SMALL = 1e-3  # A linear term, over the residuals. The others then seem to have no effect.
+CLEAR = 1e-3  # A slope is clear if its relative error is below this.
+# A linear term below this share of the residuals may hide the effect of the parameters inside it.
+TOO_SMALL = 1e-3
 LONGEST_LEAP, MOST_LEAPS = 1e8, 6  # The factor between two steps, and their number.
 
 
@@ -26,7 +27,7 @@ class Secant:
     """The residuals' mean slope along one parameter, over the longest step so far."""
 
     slope: Array
-    error: float  # The slope's, as a length.
+    error: float  # The length of the slope's error.
     step: float = 0.0
     is_bent: bool = False
     is_confirmed: bool = False  # Whether it agrees with an earlier slope that was clear.
@@ -66,7 +67,7 @@ def surveyed(differentiator: Differentiator, site: Site, first: Estimate, eps: f
 
 
 class Survey:
-    """Steps along each parameter until its slope changes, or it matters as the residuals do."""
+    """Steps along each parameter, until its slope changes or its effect rivals the residuals."""
 
     def __init__(self, space: Space, site: Site, noise: float) -> None:
         """`noise` is the length of the residuals' rounding errors."""
@@ -88,7 +89,7 @@ class Survey:
                     self._step(axis, secant, abs(secant.step) * max(leap, 2))
 
     def linear_together(self, secants: list[Secant]) -> list[int]:
-        """Of two factors, each is linear alone, and the first is taken."""
+        """Return parameters that are linear jointly. Of a product a·b, only a is taken."""
         alone = [axis for axis, s in enumerate(secants) if s.is_confirmed and not s.is_bent]
         if not alone or self._add_up(secants, alone):
             return alone
@@ -98,7 +99,7 @@ class Survey:
         return together
 
     def _step(self, axis: int, secant: Secant, length: float) -> None:
-        """It leads away from 0 if there is room, as a model may need a parameter's sign."""
+        """Try a longer step. It leads away from 0 if it can, as a model may need the sign."""
         space, x, point = self._space, self._x[axis], self._x.copy()
         ends = (x + math.copysign(length, x), x - math.copysign(length, x))
         ends_inside = (min(max(end, space.lower[axis]), space.upper[axis]) for end in ends)

@@ -1,4 +1,14 @@
-"""A fit's quadratic model, and its minimum within a ball and a box (Moré, 1978)."""
+"""A fit's quadratic model, and its minimum within a ball and a box (Moré, 1978).
+
+In the variables' units, the model is m(s) = gᵀs + ½ ‖As‖² + ½ sᵀSs. Let its Hessian have the
+eigenvectors vᵢ and the eigenvalues cᵢ. Then its minimum within ‖s‖ ≤ Δ is
+
+    s(λ) = −Σ vᵢ (vᵢᵀg) / (cᵢ + λ),
+
+with the damping λ = 0 if that step is short enough, and otherwise the λ for which ‖s(λ)‖ = Δ.
+Undamped variables are eliminated first. Variables that cross a bound are fixed there, and the
+rest is solved again.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -14,14 +24,14 @@ from nlqn.fitting.linear import LinearModel
 
 # Safeguards, by judgement.
 RADIUS_TOLERANCE = 1.05  # A step may be this much longer than the radius.
-MOST_ITERATIONS = 30  # For the damping. It usually takes three.
+MOST_ITERATIONS = 30  # Newton's method usually finds the damping in three.
 MOST_FIXINGS = 4  # Rounds in which variables that cross a bound are fixed.
 
 
 class Spectrum(NamedTuple):
     """Directions of the free variables, as rows, that are conjugate to each other."""
 
-    whitened: Array  # Those of the undamped variables alone, each with a curvature of 1.
+    whitened: Array  # Those that move only undamped variables, scaled to a curvature of 1.
     directions: Array  # The others. Their damped parts are orthonormal.
     curvatures: Array
 
@@ -80,7 +90,7 @@ class Quadratic:
         slopes = directions.dot(gradient)
         if (parts := slopes / curvatures).dot(parts) <= radius * radius:
             return solved - parts.dot(directions)
-        # From this bound below, Newton's method on 1 / ‖step‖ rises to the damping.
+        # Newton's method on 1/‖s‖ = 1/Δ rises monotonically from this lower bound on the damping.
         damping = max(float((np.abs(slopes) / radius - curvatures).max(initial=0)), 1e-300)
         for _ in range(MOST_ITERATIONS):
             parts = slopes / (curvatures + damping)

@@ -4,42 +4,42 @@ Beside each stand other values, with their evaluations on `fits` over ours and a
 docs/architecture.md has the method.
 """
 
-# In place of SAMPLES, since a fit's descent is cheaper.
+# Evaluations to choose a start. They are fewer than SAMPLES, since a fit's descent is cheaper.
 FIT_SAMPLES = 8  # 4: 0.95 [0.80, 1.12]; 16: 1.04 [0.90, 1.21]
-# In place of OPTIMISM, since its model sees further.
+# It replaces OPTIMISM, and is lower, since a fit's model predicts better.
 FIT_OPTIMISM = 5.0  # 2.5: 0.96 [0.86, 1.08]; 10: 1.01 [0.93, 1.10]
 # The first trust radius, in scales.
 RADIUS = 0.5  # 0.25: 0.95 [0.78, 1.16]; 1: 0.93 [0.79, 1.08]
-# Radii, within which the predicted decrease is believed.
+# A predicted decrease is believed within this many radii.
 REACH = 4.0  # 2: 1.01 [0.94, 1.09]; 8: 0.97 [0.93, 1.03]
 # The range of how far `CovarianceHops` may move the residuals, in their own lengths.
 TEMPERATURES = (2.0, 30.0)  # (1, 15): 1.07 [0.91, 1.26]; (4, 60): 0.96 [0.81, 1.16]
-# Its weight, where hops have 1.
+# The weight of `CovarianceHops`, where hops have 1.
 COVARIANCE_PRIOR = 2.0  # 1: 0.97 [0.81, 1.16]; 4: 1.08 [0.95, 1.22]
-# The same for `Guesses`.
+# The weight of `Guesses`.
 GUESSES_PRIOR = 2.0  # Not compared: `fits` does not call `curve_fit`.
-# Effort, after which SciPy's local fit runs even if the search has not settled.
+# The effort after which SciPy's local fit runs, even if the search has not settled.
 SCIPY_AFTER = 1000  # Never: 0.988 [0.980, 0.996]. The default budget must leave room for it.
-# A relative decrease, below which a full step ends a descent's use of logarithms.
+# A descent stops using logarithms once a full step gives less than this relative decrease.
 LOGARITHMS_UNTIL = 0.01  # On `decades`, 0.001: 0.984 [0.966, 0.999]; 0.1: 1.03 [0.97, 1.09]
-# Of the incumbent's cost. A descent whose next step would end so near to it has found it again.
+# A descent has found the incumbent again if its next step would end within this share of its cost.
 SAME_FIT = 0.02  # 0: 1.00 [0.93, 1.08]; 0.04: 1.01 [0.96, 1.06]. It saves easy fits time.
-# In place of TURN. Terms that cancel, or have left the data, can make a descent crawl for ever.
+# It replaces TURN, and is lower, since terms that cancel can make a descent crawl for ever.
 FIT_TURN = 10  # 5: 0.98 [0.92, 1.05]; 100: 1.01 [0.98, 1.04]
-# Iterations, after which a poor step gets a second-order correction.
+# After this many iterations, a poor step gets a second-order correction.
 CORRECTION_AFTER = 8  # 4: 0.99 [0.89, 1.10]; 16: 1.01 [0.91, 1.13]
-# Its greatest length, as a fraction of the step's.
+# The greatest length of that correction, as a fraction of the step's.
 CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 
 # The rest say when a fit has settled. They were chosen from records of whole runs, on seeds from
 # 1000, and `make bench ARGS=settled` counts their misses.
-# Independent starts at the lowest minimum: if it leaves only noise, if not, and if it has a rival.
+# The hits that a fit needs: if it leaves only noise, if it leaves more, and if it has a rival.
 HITS_IN_NOISE, HITS, MANY_HITS = 2, 6, 15
 # A rival has other residuals, and costs this many times as much at most.
 RIVAL = 2.0
-# Any other end is one within so many of the residuals' variances, which is what an alias may gain.
+# So is any other end within this many variances of the residuals, as an alias may be.
 RIVAL_VARIANCES = 30.0
-# Evaluations for each variable without improvement, which stand in for those starts.
+# In place of the hits, a fit may stand for this many evaluations for each variable.
 IDLE_IN_NOISE, IDLE = 200, 300
-# A fit explains little of the data, if a start cost only so many times as much before its descent.
+# A fit explains little if some start cost less than this many times as much, before its descent.
 CONTRAST = 3.0

@@ -9,14 +9,14 @@ from nlqn.fitting.result import CONVERGED, FitReport
 from nlqn.fitting.subproblem import WORST_ERROR
 
 # Set by judgement.
-ERROR_MARGIN = 3.0  # Over the Jacobian's errors, for a singular value to count.
+ERROR_MARGIN = 3.0  # A singular value counts if it is this many times the Jacobian's errors.
 # Both are sums of squares, in units of the data's variance. With few points, less will do.
 ABOUT_AS_GOOD = 9.0  # Three standard deviations.
-CLEARLY_DIFFERENT = 25.0  # Five.
+CLEARLY_DIFFERENT = 25.0  # Five standard deviations.
 
 
 def covariance(fit: FitReport, result: OptimizeResult, is_absolute: bool = False) -> Array:
-    """It is infinite where it cannot be estimated."""
+    """Return the parameters' covariance, which is infinite where it cannot be estimated."""
     with np.errstate(all="ignore"):
         found = _unit_covariance(fit, result.jac)
         scatter = 1.0 if is_absolute else _scatter(fit, result)
@@ -42,7 +42,7 @@ def doubts(fit: FitReport, result: OptimizeResult, found: Array, is_absolute: bo
             reason = "there are no more points than parameters"
         elif fit.linear is None:
             reason = "the search ended before it had the Jacobian there"
-        # It leads, as a filter for SciPy's warning looks at the beginning.
+        # This sentence comes first, so that a filter for SciPy's warning matches it.
         said.insert(0, f"Covariance of the parameters could not be estimated: {reason}.")
     return said
 

@@ -14,11 +14,12 @@ from nlqn.fitting.linear import triangular_factor, unit_spectrum
 
 # By judgement.
 WEAK = 1e4  # A singular value within this factor of its error is measured again.
-LEAST_ERROR = 1e-12  # Relative. Rounding allows no less.
-LONGEST_STEP = 1e-3  # Of a variable's size.
-MOST_LEAK = 1e-3  # Of the residuals: how far the direction's own error may move them.
-ROUNDS = 3  # Each knows the directions better, and so can go further.
-SIDES = np.array([[1.0], [-0.7]])  # Uneven, so that their roundings cannot agree.
+LEAST_ERROR = 1e-12  # Rounding allows no smaller relative error.
+LONGEST_STEP = 1e-3  # The longest step, relative to a variable's size.
+MOST_LEAK = 1e-3  # An error in the direction may move the residuals by this share of their length.
+ROUNDS = 3  # Each round knows the directions better, and so can take longer steps.
+# The two steps are uneven, so that their rounding errors cannot agree.
+SIDES = np.array([[1.0], [-0.7]])
 
 
 class Site(NamedTuple):
@@ -47,7 +48,8 @@ def resolve(space: Space, site: Site, columns: Array, errors: Array, sizes: Arra
             ahead, behind = (at(points) - residuals - (points - x) @ columns) / steps
             if not (error := dnrm2(ahead - behind) + doubt**2) < doubt / 2:
                 return errors
-            middle = ahead - (ahead - behind) / (1 - SIDES[1])  # It cancels the curvature.
+            # This mean of the two sides cancels the curvature.
+            middle = ahead - (ahead - behind) / (1 - SIDES[1])
             columns += np.outer(direction * norms, middle)
             worst = max(worst, error)
         if not worst:

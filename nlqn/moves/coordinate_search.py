@@ -19,7 +19,8 @@ class CoordinateSearch(Move):
     def __init__(self) -> None:
         self._waiting: list[int] = []
         self._level, self._scans = math.inf, 0
-        self._jumps: list[float] = []  # The last five that led lower, in scales.
+        # The lengths of the last five jumps that led lower, in scales.
+        self._jumps: list[float] = []
 
     def propose(self, view: View) -> Steps[Start | None]:
         space, count = view.space, sample_count(view)
@@ -30,7 +31,8 @@ class CoordinateSearch(Move):
         self._level, self.staleness = view.value, 1 + self._scans // space.n
         home, scale = view.x[axis], view.scales[axis]
         reach = math.inf if view.boxed[axis] else 2 * scale
-        if self._jumps and view.rng.random() < tuning.NARROW:  # A whole line can miss fine dips.
+        # A scan of the whole line can miss fine dips.
+        if self._jumps and view.rng.random() < tuning.NARROW:
             jump = view.rng.choice(self._jumps)
             reach = min(reach, 2 * jump * scale) if jump < tuning.FINE else reach
         low, high = max(space.lower[axis], home - reach), min(space.upper[axis], home + reach)

@@ -1,4 +1,20 @@
-"""The move for ripples within ripples, where gradients lead nowhere: it goes by values alone."""
+"""The move for ripples within ripples, where gradients lead nowhere: CMA-ES, on values alone.
+
+It follows Hansen's tutorial (arXiv:1604.00772), without the rank-one update. A generation samples
+
+    xᵢ = m + σ yᵢ,    yᵢ = C^½ zᵢ,    zᵢ ~ N(0, I),
+
+and sorts the samples by their values. The better half gets positive weights wᵢ that sum to 1, and
+the worse half negative ones vᵢ. With μ = 1 / Σ wᵢ², the mean, the covariance, the path and the step
+size become
+
+    m ← m + σ Σ wᵢ yᵢ
+    C ← (1 − c_μ (1 + Σ vᵢ)) C + c_μ Σ (wᵢ + vᵢ n / ‖zᵢ‖²) yᵢ yᵢᵀ
+    p ← (1 − c_σ) p + √(c_σ (2 − c_σ) μ) Σ wᵢ zᵢ
+    σ ← σ exp(c_σ / d_σ · (‖p‖ / E‖N(0, I)‖ − 1)).
+
+The rates c_μ and c_σ and the damping d_σ are those of the tutorial's Table 1.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,7 +30,8 @@ from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View, start_at
 
 MOST_VARIABLES, MOST_DOUBLINGS = 100, 5  # Limits of size.
-# By judgement. A descent is due after this shrinking or these generations, and two may fail.
+# These are set by judgement. σ begins at SIGMA. A descent starts once the steps have shrunk by
+# SHRINK, or after GENERATIONS. After TRIES descents in vain, CMA-ES begins anew.
 SIGMA, SHRINK, GENERATIONS, TRIES = 0.4, 4.0, 30, 2
 
 
@@ -32,7 +49,7 @@ class Cma:
         self._negative_weights = -most * ranks.clip(None, 0) / ranks.clip(None, 0).sum()
 
     def update(self, z: Array) -> None:
-        """Take the z of the samples mean + sigma * z @ root, with the lowest one's first."""
+        """Learn from the normal vectors z of one generation, sorted by their samples' values."""
         n, y, mu = len(self.mean), z @ self.root, self._mu
         self.mean = self.mean + self.sigma * self._weights @ y
         weights = self._weights + self._negative_weights * n / np.vecdot(z, z)
@@ -58,7 +75,8 @@ class Evolution(Move):
 
     def __init__(self, is_rugged: Callable[[], bool]) -> None:
         self._is_rugged, self._runs, self._tries = is_rugged, 0, 0
-        self._length, self._generations = math.inf, 0  # At its last descent, and since.
+        # The steps' length at the last descent, and the generations since.
+        self._length, self._generations = math.inf, 0
 
     def is_idle(self) -> bool:
         return self._tries <= 0 and not self._is_rugged()
@@ -80,7 +98,7 @@ class Evolution(Move):
         self._generations += 1
         is_stuck = self._generations > GENERATIONS * math.sqrt(1 + n * n / cma.size)
         if values.min() == values.max() or not length < 10 * math.sqrt(n):
-            self._tries = 0  # Ranks say nothing, or it runs away.
+            self._tries = 0  # All values are equal, or the steps have grown out of bounds.
         elif length > self._length / SHRINK and not is_stuck:
             return None
         self._length, self._generations = length, 0

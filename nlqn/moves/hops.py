@@ -36,7 +36,8 @@ class Hops(Move):
             length = math.sqrt(self._length * dnrm2((start.x - view.x) / view.scales))
         elif end.value == math.inf or (is_higher and not end.has_returned):
             length = self._length / tuning.HOP_FACTOR
-        else:  # It is back at the incumbent's level. The power lets one in four do that.
+        else:
+            # It has led back. With the third power, the length balances where one hop in four does.
             length = self._length * tuning.HOP_FACTOR**3
         self._length = min(max(length, NEXT_TO), 2 * math.sqrt(view.space.n))
 

@@ -18,7 +18,7 @@ from nlqn.search.state import SearchState
 
 
 class Portfolio:
-    """Our moves as far as the options leave them, the user's hop, and a kind's own."""
+    """The moves that the options leave, the user's hop, and the moves of one kind of run."""
 
     def __init__(
         self, state: SearchState, samples: int = 0, own: Callable[[], dict[Move, float]] = dict
@@ -26,7 +26,8 @@ class Portfolio:
         """`own` gives further moves with their priors, once the scales are known."""
         self._state, self._own = state, own
         self.samples = samples or tuning.SAMPLES
-        self.is_rugged: Callable[[], bool] | None = None  # A kind that can tell gets the evolution.
+        # Only a kind of run that sets this gets the evolution.
+        self.is_rugged: Callable[[], bool] | None = None
 
     def allocations(self, first: Descent) -> dict[Move, Allocation]:
         options, scales, n = self._state.options, self._state.scales.now, len(first.x)

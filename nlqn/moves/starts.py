@@ -21,7 +21,7 @@ class Starts(Move):
 
     def propose(self, view: View) -> Steps[Start]:
         self._count += 1
-        # The lowest samples can all lie in one wide basin, and a slow valley looks poor.
+        # Some starts are not screened, since the lowest samples may all lie in one wide basin.
         is_plain = self._count % tuning.PLAIN_EVERY == 0
         count = 1 if is_plain else sample_count(view)
         points = scattered(view, count)
@@ -64,7 +64,8 @@ def scattered(view: View, count: int) -> Array:
     if not view.are_scales_given and rng.random() < 0.5:
         # A rate or a concentration is unsure in its order of magnitude, and keeps its sign.
         is_size = ~view.boxed & (np.abs(centre) > scales / 3) & (np.abs(centre) < 3 * scales)
-        # A sample's variables share most of their factor, or few samples would be small in all.
+        # The variables of a sample share most of their factor, so that some samples are small in
+        # all of them.
         common, own = rng.uniform(-1, 0.4, (count, 1)), 0.3 * (2 * fractions - 1)
         # Far larger rates can make a simulation slow.
         factors = np.minimum(tuning.MAGNITUDES ** (common + own), 10)

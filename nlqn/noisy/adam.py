@@ -18,7 +18,7 @@ from nlqn.noisy import tuning
 
 # Set by judgement.
 TURN_EVERY = 10  # Steps between two updates of the basis.
-PULL_STEPS = 3.0  # Steps beyond a bound, at which the pull back equals a typical gradient.
+PULL_STEPS = 3.0  # This many steps beyond a bound, the pull back equals a typical gradient.
 
 
 class Adam:
@@ -46,14 +46,15 @@ class Adam:
     def mean_of(self, steps: int, rate: float, batch: int, decays: bool) -> Steps[Array]:
         """Go on, and return the mean place. Each step takes the mean of `batch` gradients."""
         x = self._inside(self.z)
-        # The pull depends on the rate, and should stay as it is.
+        # The pull depends on the rate, so z is moved to keep it as it was.
         self.z, self._rate = x + (self.z - x) * rate / (self._rate or rate), rate
         origin, total = self.z, np.zeros(len(x))
         for step in range(steps):
             x = self._inside(self.z)
             gradient = (yield from self._gradient(x, batch)) * self._scales
             if math.isfinite(size := dnrm2(gradient) / math.sqrt(len(x))):
-                self._safe, self._unit = self.z, self._unit or size  # So that no square overflows.
+                # Gradients are measured in units of the first, so that no square overflows.
+                self._safe, self._unit = self.z, self._unit or size
                 self._weight += (1 - tuning.SECOND_MOMENTUM) * (1 - self._weight)
                 self._size += self._newest_weight() * (size - self._size)
                 pull = self._size / (PULL_STEPS * rate) * (self.z - x) / self._scales
@@ -92,7 +93,8 @@ class Adam:
         self._squares += self._newest_weight() * (self._turned(gradient) ** 2 - self._squares)
         if self._basis is not None:
             self._turn(self._basis, gradient)
-        # Momentum left from before a turn must not meet a direction without a second moment.
+        # After the basis has turned, a direction may have momentum but no second moment yet, so
+        # each entry is capped at 1.
         turned = self._turned(self._momentum)
         step = turned / np.maximum(np.sqrt(self._squares), np.abs(turned) + 1e-300)
         return step if self._basis is None else self._basis @ step

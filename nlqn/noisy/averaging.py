@@ -20,13 +20,13 @@ from nlqn.search.state import SearchState
 from nlqn.smooth.bfgs import Bfgs
 
 # Set by judgement.
-MOST_STEPS = 2000  # In a stage. A longer one takes its gradients in batches.
-LEAST_CHECKS, MOST_CHECKS = 4, 200  # Draws at a stage's end.
-CLEARLY = 4.0  # Standard errors, by which a stage must have lost to be undone.
+MOST_STEPS = 2000  # A stage that would have more steps takes its gradients in batches.
+LEAST_CHECKS, MOST_CHECKS = 4, 200  # The draws at a stage's end.
+CLEARLY = 4.0  # A stage is undone if it has ended higher by this many standard errors.
 
 
 class Averaging(Bfgs):
-    """Its place is the mean of a stage's steps (Polyak and Juditsky, 1992)."""
+    """A descent whose place is the mean of a stage's steps (Polyak and Juditsky, 1992)."""
 
     oracle: NoisyOracle
 
@@ -39,7 +39,8 @@ class Averaging(Bfgs):
         self.size = tuning.STAGE // (1 + oracle.is_costly)  # Gradients in its next stage.
         self.is_stationary = False  # Whether a stage has found no slope beyond the noise.
         self._constraints = constraints
-        self._decrease, self._shift = math.inf, np.zeros(len(scales))  # Of its last stage.
+        # The decrease and the shift of its last stage.
+        self._decrease, self._shift = math.inf, np.zeros(len(scales))
         self._rate = self._length / math.sqrt(len(scales))
 
     @property
@@ -75,14 +76,15 @@ class Averaging(Bfgs):
 
     def stage(self, affordable: int, batch_size: int) -> Steps[None]:
         """Take steps, and check their mean. In the last affordable stage, the rate goes to 0."""
-        # A short stage would undo a long one.
+        # A short stage would undo what a long one has gained, so the rest goes into draws.
         if self.is_stationary and affordable < self.size / 4:
             return (yield from self.add_values(max(affordable, 1)))
         is_last = affordable < tuning.STRETCH * self.size
         size = max(affordable, 1) if is_last else self.size
         batch = max(min(batch_size, size // (2 * tuning.STAGE)), math.ceil(size / MOST_STEPS))
         before, last = self.draws, self._place
-        rate = self._rate * math.sqrt(batch)  # So that the noise carries it equally far.
+        # The mean of a batch has less noise, so its steps may be longer.
+        rate = self._rate * math.sqrt(batch)
         self._place = yield from self._adam.mean_of(size // batch, rate, batch, is_last)
         self.x = self._inside(self._place)
 
@@ -91,7 +93,8 @@ class Averaging(Bfgs):
             yield from draws.add_values(2 * LEAST_CHECKS)
         checks = max(checks, LEAST_CHECKS // (1 + self.oracle.is_costly))
         yield from draws.add_gradients(self.oracle, checks)
-        if draws.is_above(before, CLEARLY):  # But the earlier draws may have been lucky.
+        # The earlier draws may have been lucky, so they are made again.
+        if draws.is_above(before, CLEARLY):
             yield from (before := Draws(before.x)).add_values(draws.count)
         if draws.is_above(before, CLEARLY) or not self._is_feasible():
             self.x, self._place, draws = before.x, last, before
@@ -101,7 +104,8 @@ class Averaging(Bfgs):
             self._adapt(draws, size, (self.x - before.x) / self._scales)
         self.draws, self.value, self._decrease = draws, draws.mean, before.mean - draws.mean
         self.stages += 1
-        self.is_stationary |= self._rate < NEGLIGIBLE_STEP  # Exact gradients always show a slope.
+        # Exact gradients always show a slope, so a negligible rate counts too.
+        self.is_stationary |= self._rate < NEGLIGIBLE_STEP
         if self._rate < SHORTEST_STEP or self._rate * dnrm2(self._scales) < (self._tol or 0):
             self.state, self.is_stationary = State.CONVERGED, True
 
@@ -126,7 +130,7 @@ class Averaging(Bfgs):
             self._adam.restart(self._place)
 
     def _is_flat(self, draws: Draws, size: int) -> bool:
-        """Test the mean gradient against its error and that of the mean place, as χ² would."""
+        """Say whether the mean gradient is within its errors of 0, by a χ² test."""
         if (count := len(draws.gradients)) < 2:
             return False
         slope = draws.gradients.mean(axis=0)

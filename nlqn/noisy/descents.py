@@ -19,7 +19,7 @@ from nlqn.search.kind import StoppingRule
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import slow_iterations
 
-USUAL_BUDGET = 10_000  # The default one, in few variables.
+USUAL_BUDGET = 10_000  # The default budget for few variables.
 
 
 class NoisyDescents:
@@ -51,7 +51,7 @@ class NoisyDescents:
         return end
 
     def is_due(self, incumbent: Averaging) -> bool:
-        """A run may be stopped at any time, so the incumbent does not wait for the end."""
+        """The incumbent is refined all along, since a run may be stopped at any time."""
         fraction = tuning.PLATEAU_FRACTION if incumbent.is_on_plateau else 0.5
         cost = incumbent.size * self._oracle.iteration_cost
         has_room = self._refining.spent + cost <= fraction * self._state.budget.spent
@@ -70,7 +70,7 @@ class NoisyDescents:
     def _compare(self, end: Averaging) -> Steps[None]:
         """Draw at the end and at the incumbent, until one is clearly lower or they tie."""
         budget = self._state.budget
-        # A huge budget may only stand for a time limit.
+        # A huge budget may be a stand-in for a time limit, so what has been spent counts too.
         horizon = min(budget.planned, max(4 * budget.spent, USUAL_BUDGET))
         most = tuning.COMPARISON * horizon / self._oracle.value_cost
         while (incumbent := self._incumbent) and end.feasible_value < math.inf:

@@ -9,12 +9,12 @@ from nlqn.core.oracle import Oracle
 from nlqn.core.requests import CHUNK_NUMBERS, VALUE, Steps
 from nlqn.core.space import Array
 
-FRESH_DRAWS = 8  # For a mean and its error, by judgement.
+FRESH_DRAWS = 8  # The draws that give a mean and its error, by judgement.
 SURELY_EQUAL = 64  # By judgement, so many equal draws show that there is no noise.
 
 
 class Draws:
-    """Those that are not finite count as made, and are left out of the mean."""
+    """Values at one point. Those that are not finite are counted, but left out of the mean."""
 
     def __init__(self, x: Array) -> None:
         self.x, self.count, self._values = x, 0, np.empty(0)
@@ -36,7 +36,8 @@ class Draws:
         self.count += len(values)
         self._values = known = np.append(self._values, values[np.isfinite(values)])
         if len(known):
-            self.mean = float(known[0] + (known - known[0]).mean())  # Exact without noise.
+            # In this form, equal draws give exactly their value.
+            self.mean = float(known[0] + (known - known[0]).mean())
         if len(known) > 1:
             self.noise = dnrm2(known - self.mean) / math.sqrt(len(known) - 1)
             self.error = self.noise / math.sqrt(len(known))
@@ -47,7 +48,7 @@ class Draws:
         return float(np.ptp(self._values)) if len(self._values) else 0.0
 
     def safe_error(self, jump: float) -> float:
-        """Where draws have two outcomes at most, one that is `jump` away may not have come yet.
+        """Return the error, allowing for a second outcome `jump` away that has not come yet.
 
         Its probability is below 3 over their number (the rule of three), taken as two errors.
         """
@@ -58,7 +59,7 @@ class Draws:
         """Say whether its mean is higher, by that many standard errors of the difference."""
         if math.inf in (self.mean, other.mean):
             return self.mean > other.mean
-        # A few draws can agree by chance, so a lone one or a quiet few borrow the other's noise.
+        # A few draws can agree by chance, so the larger of the two noises serves for both.
         noises = [each.noise for each in (self, other) if each.noise < math.inf]
         fractions = 1 / len(self._values) + 1 / len(other._values)
         return self.mean - other.mean > errors * max(noises, default=0) * math.sqrt(fractions)

@@ -44,12 +44,12 @@ class LastDraws(Finish):
             answer = yield request
 
     def resume(self, checkpoint: Checkpoint) -> None:
-        """It has kept each estimate. The last counts, not the lowest."""
+        """Take over the checkpoint's last estimate. An earlier, lower one was only luckier."""
         for x, mean in list(checkpoint.past.minima)[-1:]:
             self._best.name(x, mean, math.nan, None, self._budget.spent)
 
     def report(self, draws: Draws) -> Steps[None]:
-        """A few equal draws must not end the run, as long as the noise has never shown."""
+        """Name an estimate. If it meets the target and no noise has shown, draw more first."""
         if draws.mean <= self._state.driver.target and not (draws.jump or self._oracle.jump):
             yield from draws.add_values(SURELY_EQUAL - draws.count)
         self._name(draws)
@@ -75,7 +75,7 @@ class LastDraws(Finish):
         return incumbent is not None and self._archive.is_minimum(incumbent)
 
     def minima(self) -> list[Minimum]:
-        """The best point leads, with the hits of its repeats."""
+        """Return the minima with the best point first, which gets the hits of those next to it."""
         best, listed, scales = self._best, self._archive.minima, self._state.scales.now
         if not (best.source and self.is_at_minimum()):
             return listed
@@ -96,7 +96,7 @@ class LastDraws(Finish):
         budget, oracle = self._budget, self._oracle
         lead = self._archive.incumbent or next(iter(self._state.running), None)
         draws = Draws(lead.x if lead else self._best.point)
-        # Where gradients cost extra, they get half.
+        # Where gradients cost extra, half of the last draws are values alone.
         affordable = budget.left // oracle.iteration_cost // (1 + bool(oracle.gradient_cost))
         if count := min(affordable, MOST_CHECKS):
             yield from draws.add_gradients(oracle, count)

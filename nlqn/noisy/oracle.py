@@ -21,7 +21,8 @@ class NoisyOracle(Oracle):
         self.noise = 0.0  # The standard deviation of a value, as last seen at the best point.
         self.jump = 0.0  # The widest range of the draws at any one point.
         self.scales = lengths
-        self._relative_steps = np.full(self.space.n, tuning.WIDEST_DIFFERENCE / 2)  # Of the scales.
+        # The steps of differences, over the scales.
+        self._relative_steps = np.full(self.space.n, tuning.WIDEST_DIFFERENCE / 2)
 
     def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:
         if self.source != "3-point" or value == math.inf:
@@ -30,7 +31,7 @@ class NoisyOracle(Oracle):
         stencil = yield from probe_axes(self.space, x, value, steps, is_central=True)
         slopes, curvatures = parabola(stencil.offsets, stencil.changes())
         rises = np.nan_to_num(np.abs(curvatures) * steps**2, nan=np.inf)
-        # Slowly, as each rise is noisy too.
+        # The steps adapt slowly, since each rise is noisy too.
         factors = np.clip(np.nan_to_num(tuning.RISE * self.noise / rises), 0.01, 10) ** 0.2
         wanted = factors * self._relative_steps
         self._relative_steps = np.clip(wanted, NEXT_TO, tuning.WIDEST_DIFFERENCE)

@@ -11,14 +11,14 @@ from nlqn.noisy.oracle import NoisyOracle
 from nlqn.search.descent import Start
 from nlqn.search.state import SearchState
 
-# By judgement. Standard deviations, by which f should change over a scale, of which differences
-# span only a part.
+# By judgement, f should change by this many standard deviations over one scale. Differences span
+# only a part of a scale, and so need more.
 VISIBLE, VISIBLE_TO_DIFFERENCES = 5.0, 20.0
 ROUNDS, POINTS = 5, 2
 
 
 def measure_noise_and_scales(state: SearchState, oracle: NoisyOracle, x0: Array) -> Steps[Start]:
-    """A start's size may be small by chance. Widen it until it matters, up to 1."""
+    """Measure the noise at x₀, and widen each scale, up to 1, until f changes visibly over it."""
     yield from (draws := Draws(x0)).add_values(FRESH_DRAWS)
     scales, oracle.noise = state.scales, draws.noise if draws.noise < math.inf else 0.0
     oracle.jump = draws.jump

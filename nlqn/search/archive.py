@@ -16,9 +16,12 @@ from nlqn.search.scales import Scales
 from nlqn.search.ties import Ties
 
 MOST_MINIMA = 100  # A limit of size. The next three are set by judgement.
-MOST_COPIES = 20  # More show a symmetry, and one then stands for all.
-SAME_LEVEL = 1e-6  # Of the value or, if that is less, of a typical decrease. Singles pass.
-NOISY_PLACE, SAME_PLACE = 0.1, 1e-3  # In units of the scales.
+MOST_COPIES = 20  # More minima of one value show a symmetry, and one of them then stands for all.
+# Two minima have one value if they differ by less than this share of it, or of a typical decrease.
+# That is wide enough for single precision.
+SAME_LEVEL = 1e-6
+# Two ends within this many scales may be one minimum: with noise, and without.
+NOISY_PLACE, SAME_PLACE = 0.1, 1e-3
 
 
 @dataclass
@@ -28,7 +31,7 @@ class Minimum:
     x: Array
     value: float
     hits: int = 1
-    noise_level: float = 0.0  # Of its value.
+    noise_level: float = 0.0  # How far noise may have moved its value.
     is_many: bool = False  # Whether it stands for all minima of its value.
 
 
@@ -37,14 +40,14 @@ class Verdict(NamedTuple):
 
     incumbent: Descent | None
     level: float  # The value that later ends must beat.
-    has_improved: bool  # By more than rounding or noise.
+    has_improved: bool  # Whether the end is lower by more than rounding or noise.
     finished: Descent | None  # The one to list, if it is a minimum.
 
 
 class Comparison(ABC):
     """It says which end is lower, whether one has converged, and when two minima are one."""
 
-    typical_decrease = 0.0  # Of a descent, where that is known.
+    typical_decrease = 0.0  # That of a recent descent, or 0 while it is not known.
 
     @property
     @abstractmethod
@@ -62,7 +65,7 @@ class Comparison(ABC):
     def is_repeat(self, new: Minimum, known: Minimum, scales: Array) -> bool: ...
 
     def note(self, end: Any, verdict: Verdict, scales: Scales) -> None:  # noqa: B027
-        """Hear that the archive has taken an end."""
+        """Learn from an end that the archive has taken."""
 
     def is_above(self, end: Descent, value: float) -> bool:
         """Say whether an end is too high to tie with this value."""
@@ -74,13 +77,13 @@ class Comparison(ABC):
 
 
 class Archive:
-    """Only the loop adds ends to it. The incumbent is the lowest since the last restart."""
+    """The minima, and the incumbent, which is the lowest end since the last restart."""
 
     def __init__(self, space: Space, scales: Scales, comparison: Comparison) -> None:
         self.minima: list[Minimum] = []  # Lowest first.
         self.incumbent: Descent | None = None
         self.level = math.inf  # The incumbent's value when it was entered.
-        self.earlier_level = math.inf  # The lowest at which one had ended before a restart.
+        self.earlier_level = math.inf  # The lowest value of an incumbent before a restart.
         self.comparison, self.is_lower = comparison, comparison.is_lower
         self.on_new: Callable[[Minimum], None] | None = None
         self.ties = Ties(space.start, scales.first, comparison.is_above)
@@ -91,7 +94,10 @@ class Archive:
         return self.comparison.has_converged(end) and not self._space.is_at_horizon(end.x)
 
     def add(self, end: Descent, came_from: Array | None = None) -> bool:
-        """Enter a descent, and say whether it is clearly lower. One that went on says whence."""
+        """Enter a descent's end, and say whether it is clearly lower than the incumbent.
+
+        For a descent that was entered before and has gone on, `came_from` is its earlier end.
+        """
         is_new = came_from is None
         verdict = self.comparison.judge(end, self.incumbent, self.level, is_new)
         for known in [m for m in self.minima if m.x is came_from and verdict.finished]:
@@ -139,7 +145,7 @@ class Archive:
             self.add_minimum(Minimum(end.x, end.value, hits, end.noise_level))
 
     def _make_room(self, place: int) -> None:
-        """Let no copies crowd others out. Copies have one value, as a turned cluster has."""
+        """Merge minima of one value, such as a turned cluster's, before they crowd others out."""
         values, noise_levels = np.array([(m.value, m.noise_level) for m in self.minima]).T
         sizes = np.abs(values[1:])
         typical = self.comparison.typical_decrease
@@ -151,7 +157,7 @@ class Archive:
             self._merge(first, end)
             self.minima[first].is_many = True
         if len(self.minima) > MOST_MINIMA:
-            # Each copy of the lowest is an answer, so those stay.
+            # Copies of the lowest minimum are all answers, so only higher ones are merged.
             for twin in np.flatnonzero(is_copy & (levels[1:] > 0))[-1:]:
                 self._merge(twin, twin + 2)
         del self.minima[MOST_MINIMA:]

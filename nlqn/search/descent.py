@@ -18,7 +18,7 @@ from nlqn.core.space import Array
 from nlqn.search import tuning
 
 # These are margins over rounding.
-VALUE_RESOLUTION = 1e-14  # Relative.
+VALUE_RESOLUTION = 1e-14  # The least relative change of a value that means anything.
 ROUNDING_FLOOR = 1e-9  # A line search may fail for a relative decrease this small.
 SHORTEST_STEP, NEGLIGIBLE_STEP, NEXT_TO = 1e-13, 1e-7, 1e-6  # In units of the scales.
 
@@ -30,12 +30,12 @@ class Start:
     """Where a descent begins, with what is known there."""
 
     x: Array
-    length: float = 1.0  # Of the move that led there, in units of the scales.
+    length: float = 1.0  # The length of the move that led there, in units of the scales.
     value: float = math.nan
     gradient: Array | None = None
-    is_thorough: bool = False  # Whether to go on once it is clear that it cannot improve.
+    is_thorough: bool = False  # Whether to go on even once it is clear that it cannot improve.
     is_independent: bool = False  # Whether it counts as a hit if it reaches a known minimum.
-    scales: Array | None = None  # If the move knows better ones than the search.
+    scales: Array | None = None  # They are set where the move knows better scales than the search.
 
 
 class State(Enum):
@@ -59,8 +59,8 @@ class Descent(ABC):
         self.has_returned = False  # Whether it was given up on its way back to the incumbent.
         self.state, self.iterations = State.OPEN, 0
         self.is_verified = False  # Whether probes along every axis have found nothing lower.
-        self.step = np.zeros(len(scales))  # To the minimum of its model.
-        self.predicted_decrease = math.inf  # By the slope, for that step.
+        self.step = np.zeros(len(scales))  # The step to the minimum of its model.
+        self.predicted_decrease = math.inf  # The decrease that the slope predicts for that step.
         self.oracle, self.step_rule = oracle, oracle.step_rule
         self.space, self._scales, self._tol = oracle.space, scales, tol
         self._trust = 1.0
@@ -142,7 +142,7 @@ class Descent(ABC):
         return self.oracle.gradient(self.x, self.value, self.step_rule)
 
     def _note_step(self, length: float) -> None:
-        """A step is never tried at more than ten times the longest so far, or one scale."""
+        """Note a step's length. Later ones are at most ten times the longest, or one scale."""
         self._length, self._trust = length, max(self._trust, 10 * length)
 
     def _is_worth_a_step(self) -> bool:
@@ -151,11 +151,12 @@ class Descent(ABC):
     def _recover(self, is_negligible: bool) -> bool:
         """After a step that gave nothing, mend what may have misled it, or else end the descent."""
         if not (self.oracle.is_exact or self.step_rule.is_central):
-            # Their usual, longer steps would span a narrow valley. Verification tries those.
+            # Change to central differences, but keep the short steps, since long ones may span a
+            # narrow valley.
             self.step_rule = replace(self.step_rule, is_central=True, is_short=True)
             self.gradient = None
             return True
-        # Without curvature, a step is as short as the failures before it have made it.
+        # Before any curvature is known, a short step may only be due to earlier failures.
         is_negligible &= self._updates > 0 or not self._has_failed
         if 0 <= self.predicted_decrease <= (math.inf if is_negligible else self.resolution()):
             self.state = State.CONVERGED if self.feasible_value < math.inf else State.STALLED
@@ -172,7 +173,7 @@ class Descent(ABC):
         return False
 
     def _look_downhill(self) -> Steps[None]:
-        """Steps also shrink to nothing against NaN or a jump, which a few values downhill show."""
+        """Check an end by a few values downhill, as steps also shrink against NaN or a jump."""
         assert self.gradient is not None
         if self.feasible_value == math.inf or (self.oracle.is_exact and not self._has_failed):
             return
@@ -180,11 +181,13 @@ class Descent(ABC):
         if not 0 < (length := dnrm2(slope)) < math.inf:
             return
         step, sizes = slope / -length * self._scales, [NEXT_TO]
-        if not self.oracle.is_exact:  # A jump within their steps turns differences round.
+        # A jump within a difference's step can reverse the gradient, so look both ways.
+        if not self.oracle.is_exact:
             reach = 1 / np.abs(step / self.step_rule.steps(self.x)).max()
             sizes += [-NEXT_TO, *[reach, -reach] * bool(reach > NEXT_TO)]
         points = self.space.clip(self.x + np.outer(sizes, [1, 10]).reshape(-1, 1) * step)
-        verdict, self.state = self.state, State.OPEN  # The run may end before the answer comes.
+        # It is no minimum yet, in case the run ends before the answer comes.
+        verdict, self.state = self.state, State.OPEN
         near, far = ((yield from self._probe(points)) - self.value).reshape(-1, 2).T
         self.state = verdict
         is_jump = (near > 1e-5 * abs(self.value)) & (np.abs(far - near) < near / 10)

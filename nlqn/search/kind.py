@@ -42,7 +42,7 @@ class Moves(Protocol):
 
 
 class StoppingRule:
-    """When moves, a search and a run end. With this one, only the driver ends any of them."""
+    """Says when the moves, a search and the run end. This base class ends none of them."""
 
     patience = math.inf  # Effort without improvement, after which a search counts as stagnant.
 
@@ -58,7 +58,7 @@ class StoppingRule:
         return False
 
     def note(self, end: Descent, is_confirming: bool) -> None:
-        """Hear where an independent start has led."""
+        """Learn where an independent start has led."""
 
     def evidence(self) -> str:
         """Return why more search is unlikely to find a lower minimum, or nothing."""

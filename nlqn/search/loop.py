@@ -20,8 +20,8 @@ class Search:
         self.kind, self._state, self._archive = kind, kind.state, kind.state.archive
         self._restarts = Restarts(kind.state, kind.stop.patience, kind.finish)
         self._is_refining, self._observer = False, kind.state.driver.observer
-        self._first: Start | None = None  # Of a search whose first descent has not begun.
-        self._schedule: Schedule | None = None  # None until that has ended.
+        self._first: Start | None = None  # The start of a first descent that has not begun.
+        self._schedule: Schedule | None = None  # It is None until the first descent has ended.
 
     def steps(self) -> Steps[None]:
         kind, state = self.kind, self._state
@@ -95,7 +95,7 @@ class Search:
         yield from self._end_iteration()
 
     def _pass_stagnation(self) -> Steps[None]:
-        """No restart follows, so no worker need wait for the longest descent under way."""
+        """Go on past stagnation at once. No restart follows, so no worker need wait."""
         self._restarts.restart()
         yield from self.kind.checks.after_stagnation()
 

@@ -17,7 +17,7 @@ class View(NamedTuple):
 
     space: Space
     oracle: Oracle
-    project: Callable[..., Array] | None  # Onto the constraints, if there are any.
+    project: Callable[..., Array] | None  # It moves a point onto the constraints, if there are any.
     rng: np.random.Generator
     without: Collection[str]
     x: Array  # The incumbent, or x₀ while there is none.
@@ -26,17 +26,17 @@ class View(NamedTuple):
     first_scales: Array
     are_scales_given: bool
     boxed: Mask  # Marks the variables whose bounds are a region to search.
-    by_factors: Mask  # And those that are searched by their logarithms.
+    by_factors: Mask  # Marks those whose order of magnitude is unknown.
     samples: int  # Evaluations to choose a start.
-    is_lower: Callable[[float, float], bool]  # By more than rounding.
+    is_lower: Callable[[float, float], bool]  # It compares two values, allowing for rounding.
 
 
 class Move(ABC):
-    """It reads the view, may ask for values, and changes only itself."""
+    """It proposes where a descent starts. It may ask for values, and changes only itself."""
 
     is_independent = False  # Whether its starts are scattered, and so can confirm a minimum.
     is_serial = False  # Whether one turn must end before its next begins.
-    is_promising = False  # Whether its next turn should come at once, and this one be free.
+    is_promising = False  # Whether its next turn should come at once, and this one not be charged.
     staleness = 1  # The factor by which this turn is charged more than it spends.
 
     def is_idle(self) -> bool:
@@ -47,7 +47,7 @@ class Move(ABC):
     def propose(self, view: View) -> Steps[Start | None]: ...
 
     def learn(self, view: View, start: Start, end: Descent) -> None:  # noqa: B027
-        """Hear where the descent from its proposal has ended."""
+        """Learn where the descent from its proposal has ended."""
 
 
 def sample_count(view: View) -> int:
@@ -58,7 +58,7 @@ def sample_count(view: View) -> int:
 
 
 def lowest_of(points: Array, length: float) -> Steps[Start]:
-    """A lone candidate needs no value yet."""
+    """Return the lowest candidate as a start. A lone one is not evaluated."""
     if len(points) == 1:
         return Start(points[0], length)
     return start_at(points, *(yield points, VALUE), length)

@@ -4,8 +4,10 @@ import numpy as np
 
 from nlqn.core.space import HORIZON, Array, Mask, Space, half_widths
 
-GUARD = 1e3  # By judgement, a box so many times wider than all else that is known is no scale.
-WIDE = 1e3  # By judgement, a box whose ends are this factor apart is searched by logarithms.
+# A box this many times wider than all else that is known only guards, and sets no scale.
+GUARD = 1e3
+# A box whose ends are this factor apart is searched by logarithms. Both are set by judgement.
+WIDE = 1e3
 
 
 class Hints:
@@ -26,7 +28,7 @@ class Hints:
             self.scales = sigma0[free] if sigma0.ndim else _in_proportion(float(sigma0), widths)
         longest = np.append(self.scales, widths[np.isfinite(widths)]).max(initial=1.0)
         self.space = Space(x0, (lower, upper), float(longest), horizon=horizon)
-        # A box from 0 may hold a height or a frequency. One from 1e-12 holds decades.
+        # A box such as (0, 10) is searched evenly, and one such as (1e-12, 10) by decades.
         low, high = np.sort(np.abs([lower[free], upper[free]]), axis=0)
         has_sign = (lower[free] >= 0) | (upper[free] <= 0)
         is_wide = np.where(low > 0, high >= WIDE * low, widths > GUARD * self.scales)
@@ -52,7 +54,10 @@ class Scales:
 
     @property
     def by_factors(self) -> Mask:
-        """Marks those that keep their sign and are unknown by factors. A date is not."""
+        """Marks the variables that keep their sign and whose order of magnitude is unknown.
+
+        A date is not among them, since its scale is far below its size.
+        """
         hints = self._hints
         return hints.by_factors & (10 * self.first >= np.abs(hints.space.start))
 

@@ -10,7 +10,8 @@ class Effort:
     """Evaluations, scaled so that an iteration takes 2 with any kind of gradient."""
 
     def __init__(self, iteration_cost: int) -> None:
-        self.total = self.idle = self.refining = 0.0  # `idle` is since the last improvement.
+        # `idle` is the effort since the last improvement.
+        self.total = self.idle = self.refining = 0.0
         self._iteration_cost = iteration_cost
 
     def add(self, evaluations: int, has_improved: bool) -> float:
@@ -24,8 +25,8 @@ class Effort:
 class Allocation:
     """One move's weight, and the effort that it has had."""
 
-    prior: float  # About one success, so that no move starves.
-    turn_effort: float  # Of its last turn, or a guess.
+    prior: float  # It weighs about as much as one success, so that no move starves.
+    turn_effort: float  # The effort of its last turn, or a guess.
     clock: float = 0.0  # The effort of its turns, each over its weight at the time.
     successes: float = 0.0
     running: int = 0
@@ -55,7 +56,7 @@ class Schedule:
         urgent = [move for move in ready if move.is_promising or move in (self._winner, *wanted)]
         if move := min(urgent or ready, key=lambda move: allocations[move].due(), default=None):
             allocations[move].running += 1
-            for other in idle:  # It saves up no effort.
+            for other in idle:  # An idle move's clock runs on, so that it cannot save up effort.
                 allocations[other].clock = max(allocations[other].clock, allocations[move].clock)
         self._winner = None
         return move

@@ -9,7 +9,7 @@ import numpy as np
 from nlqn.core.requests import ANY, MERGEABLE, Request, Steps, joined, key_of, part_of
 
 NewSteps = Callable[[], Steps[None] | None]
-Pending = dict[Steps[None], Request]  # What each waits for, oldest first.
+Pending = dict[Steps[None], Request]  # The request that each waits for, oldest first.
 
 
 def in_lockstep(new_steps: NewSteps, batch_size: int) -> Steps[None]:
@@ -35,7 +35,7 @@ def in_lockstep(new_steps: NewSteps, batch_size: int) -> Steps[None]:
 def asynchronously(new_steps: NewSteps, batch_size: int) -> Steps[None]:
     """Keep `batch_size` single calls under way. The order of their answers decides all else."""
     pending: Pending = {}
-    parts: dict[Steps[None], list[Any]] = {}  # Of each answer, by row.
+    parts: dict[Steps[None], list[Any]] = {}  # The answers so far to each request, by row.
     calls: list[tuple[Steps[None], int, Request]] = []  # The first `batch_size` are under way.
     while True:
         for steps in [steps for steps in pending if steps not in parts]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from nlqn.core.driver import Driver
 from nlqn.core.oracle import Oracle
+from nlqn.core.space import Array, Space
 from nlqn.search.archive import Archive, Comparison
 from nlqn.search.descent import Descent
 from nlqn.search.move import View
@@ -21,7 +22,7 @@ class Setting(NamedTuple):
     driver: Driver
     hints: Hints
     options: Adaptive
-    source: str  # Of the gradients, as in `Oracle`.
+    source: str  # Where the gradients come from, as in `Oracle`.
     rng: np.random.Generator
 
 
@@ -37,15 +38,21 @@ class SearchState:
         self.region = self.space  # Where the moves search. A fit may narrow it.
         self.running: list[Descent] = []
 
+    def region_at(self, x: Array) -> Space:
+        """Return the region, or the whole space if x has left it."""
+        is_inside = self.region is self.space or (self.region.clip(x) == x).all()
+        return self.region if is_inside else self.space
+
     def view(self, samples: int) -> View:
         archive, scales, constraints = self.archive, self.scales, self.constraints
+        x = archive.incumbent.x if archive.incumbent else self.space.start
         return View(
-            space=self.region,
+            space=self.region_at(x),
             oracle=self.oracle,
             project=partial(constraints.project, scales=scales.now) if constraints else None,
             rng=self.rng,
             without=self.options.without,
-            x=archive.incumbent.x if archive.incumbent else self.space.start,
+            x=x,
             value=archive.level,
             scales=scales.at(archive.incumbent.x) if archive.incumbent else scales.now,
             first_scales=scales.first,

@@ -15,7 +15,7 @@ from nlqn.search.move import View
 
 MOST_FLIPS = 4  # By judgement. If more signs than this are wrong, they were no guess.
 # With a period's sign, a phase must change too. So each other variable is tried at these offsets.
-OFFSETS = np.array([[-3.0], [-2.0], [-1.0], [0.0], [1.0], [2.0], [3.0]])
+OFFSETS = np.array([[-3.0], [-2.0], [-1.0], [1.0], [2.0], [3.0]])
 
 
 class Ties:
@@ -47,7 +47,8 @@ class Ties:
             is_nearer = (signs, distance) < (old_signs, (1 - NEXT_TO) * old_distance)
             self._nearest = end if is_nearer or chosen.state is State.OPEN else chosen
         if self.first and self.first.value > self._level + abs(self._level):
-            self.first = self.first if self._is_lowest(self.first) else None  # It holds a Jacobian.
+            # A first end that has lost is dropped, since a fit's end holds a large Jacobian.
+            self.first = self.first if self._is_lowest(self.first) else None
 
     def flipped_start(self, view: View) -> Steps[Start | None]:
         """Return a start near the preferred end, with one more of the guess's signs."""
@@ -58,18 +59,21 @@ class Ties:
             return None
         self._flipped.add(axis := min(wrong - self._flipped))
         x = view.space.clip(np.where(np.arange(len(end.x)) == axis, -end.x, end.x))
-        places = view.space.clip(np.vstack((x + OFFSETS * view.scales, -x)))
-        places[:, axis] = x[axis]
-        axes = np.tile(np.arange(len(x)), len(places))
-        lowest = (yield from values_along_axes(x, axes, places.ravel())).argmin()
-        x[axes[lowest]] = places.flat[lowest]
-        return Start(x, length=0.1, is_thorough=True)
+        places = np.delete(view.space.clip(np.vstack((x + OFFSETS * view.scales, -x))), axis, 1)
+        axes = np.append(axis, np.tile(np.delete(np.arange(len(x)), axis), len(places)))
+        values = yield from values_along_axes(x, axes, places := np.append(x[axis], places))
+        x[axes[values.argmin()]] = places[values.argmin()]
+        return Start(x, 0.1, float(values.min()), is_thorough=True)
 
     def _is_lowest(self, end: Descent) -> bool:
         return not self._is_above(end, self._level)
 
     def _remoteness(self, end: Descent) -> tuple[int, float]:
-        """A wrong sign counts double if the size was guessed well, unlike that of a phase."""
+        """Return the count of wrong signs, and the distance from x₀.
+
+        A sign counts double where the size was guessed well, as a period's may be but not a
+        phase's.
+        """
         weights = 1 + (np.abs(end.x) < 3 * np.abs(self._x0))
         return int(weights @ (end.x * self._x0 < 0)), dnrm2((end.x - self._x0) / self._sizes)
 

@@ -1,4 +1,14 @@
-"""Descent by quasi-Newton steps within the bounds."""
+"""Descent by BFGS within the bounds (Nocedal and Wright, Chapters 3, 6 and 7).
+
+With the gradient g and an estimate H of the inverse Hessian, the direction is p = −Hg. The line
+search looks for a length α that meets the weak Wolfe conditions
+
+    f(x + αp) ≤ f(x) + 10⁻⁴ α gᵀp    and    ∇f(x + αp)ᵀp ≥ 0.9 gᵀp.
+
+The step s = αp and the change y of the gradient then update H, with ρ = 1 / sᵀy:
+
+    H ← (I − ρ s yᵀ) H (I − ρ y sᵀ) + ρ s sᵀ.
+"""
 
 import math
 from typing import Any
@@ -71,11 +81,12 @@ class Bfgs(Descent):
                     size *= tuning.EXTENSION
                     self._trust = max(self._trust, size * length)
                     continue
-            elif gradient is not None and not taken:  # Too high, but its gradient is paid for.
+            elif gradient is not None and not taken:
+                # The point is too high, but its gradient came with it and can be used.
                 change = gradient - start_gradient
                 mean, ratio = _curvatures(x - start, change, gradient, start_value - value)
                 if 0 < ratio < 2 and not has_failed and predicted > size * rate / 2:
-                    # It is convex all the way, and no bound has cut it short: so plan anew.
+                    # f is convex along the whole step, so learn its curvature and plan anew.
                     self._learn(x - start, change)
                     return True
                 fraction = _cubic_minimum(predicted, mean, ratio) or fraction
@@ -103,7 +114,7 @@ class Bfgs(Descent):
         return max(size, 0.01 / abs(self.step / self.step_rule.steps(self.x)).max())
 
     def _learn(self, step: Array, change: Array, decrease: float = 0.0) -> None:
-        """`decrease` is that of a step which has been taken."""
+        """Update the inverse Hessian. `decrease` is 0 for a step that was not taken."""
         is_limited = isinstance(self._inverse, LimitedInverseHessian)
         if self.space.bounded and (is_limited or not self._updates):
             change = change * (step != 0)

@@ -10,7 +10,8 @@ from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.gradient_check import GradientCheck
 from nlqn.smooth.noise_check import NoiseCheck
 
-RECHECK = 10  # Turns, by judgement. A huge first decrease can hide noise, so look again then.
+# A huge first decrease can hide noise, so it is looked for again after this many turns.
+RECHECK = 10
 
 
 class FunctionChecks(Checks):
@@ -35,7 +36,7 @@ class FunctionChecks(Checks):
             yield from self.noise.repeat(end.x, end.value, decrease)
 
     def after_stagnation(self) -> Steps[None]:
-        """A wrong factor in a gradient stalls no descent, so it is looked for once anyway."""
+        """Check the gradient once, since a wrong factor in it would stall no descent."""
         was_stagnant, self._was_stagnant = self._was_stagnant, True
         if not was_stagnant and (end := self._state.archive.incumbent):
             yield from self.gradient.check(end.x, self._state.scales.now)

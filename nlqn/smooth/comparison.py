@@ -9,7 +9,7 @@ from nlqn.core.space import Array
 from nlqn.search.archive import NOISY_PLACE, SAME_LEVEL, SAME_PLACE, Comparison, Minimum, Verdict
 from nlqn.search.descent import NEXT_TO, ROUNDING_FLOOR, Descent, State
 
-SAME_NEAR_ZERO = 1e-12  # From rounding, in units of a typical decrease.
+SAME_NEAR_ZERO = 1e-12  # Near 0, values within this share of a typical decrease are the same.
 
 
 class ValueComparison(Comparison):
@@ -17,7 +17,8 @@ class ValueComparison(Comparison):
 
     def __init__(self) -> None:
         self.decreases: deque[float] = deque(maxlen=15)
-        self.nearly_feasible = math.inf  # The lowest end that only rounding keeps from ctol.
+        # The lowest end that misses ctol only by the constraints' rounding.
+        self.nearly_feasible = math.inf
 
     @property
     def tolerance(self) -> float:
@@ -52,5 +53,6 @@ class ValueComparison(Comparison):
             return True
         noise_level = max(new.noise_level, known.noise_level)
         is_noisy = ROUNDING_FLOOR * abs(new.value) < noise_level >= high - low
-        is_near = distance**2 * self.typical_decrease <= 100 * noise_level  # As on a parabola.
+        # On a parabola, noise hides about this distance.
+        is_near = distance**2 * self.typical_decrease <= 100 * noise_level
         return bool(is_noisy and is_near and distance < NOISY_PLACE)

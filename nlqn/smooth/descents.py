@@ -14,7 +14,7 @@ from nlqn.smooth.gradient_check import GradientCheck
 
 MOST_ITERATIONS = 2000  # In one turn. A safeguard.
 
-NewDescent = Callable[[Start, Array], Descent]  # From a start, with these scales.
+NewDescent = Callable[[Start, Array], Descent]  # It makes a descent from a start and its scales.
 
 
 class Descents:
@@ -32,7 +32,7 @@ class Descents:
 
     def descend(self, start: Start) -> Steps[Descent]:
         def is_astray(descent: Descent) -> bool:
-            """A valley may never end, and lead to where the user's function is slow or invalid."""
+            """Give up far away, where a valley may never end or the function may be invalid."""
             if not ((incumbent := self._state.archive.incumbent) and self._cannot_improve(descent)):
                 return False
             away = np.abs(descent.x - incumbent.x) - np.abs(start.x - incumbent.x)
@@ -51,7 +51,7 @@ class Descents:
         state.running.remove(descent)
         has_stalled = descent.state is State.STALLED and descent.value < math.inf
         is_slow = descent.iterations // too_many > before // too_many
-        if has_stalled or is_slow:  # As a wrong gradient would make it.
+        if has_stalled or is_slow:  # A wrong gradient would cause either.
             yield from self.gradient_check.after_failure(descent.x, state.scales.now)
         return descent
 

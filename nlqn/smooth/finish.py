@@ -20,11 +20,15 @@ from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.descents import Descents
 
-STEEP = 1e-3  # By judgement. Over a variable's scale, as a fraction of the run's whole decrease.
+# A slope is steep if, over one scale, it changes f by this share of the run's whole decrease.
+STEEP = 1e-3
 
 
 class Polish(Finish):
-    """It leaves the search's state alone, so that a larger budget can continue the search."""
+    """Descends from the best point before the budget ends.
+
+    It leaves the search's state alone, so that a larger budget can continue the search.
+    """
 
     def __init__(self, state: SearchState, descents: Descents, checks: FunctionChecks) -> None:
         self._state, self._comparison = state, cast(ValueComparison, state.archive.comparison)
@@ -79,8 +83,9 @@ class Polish(Finish):
             result.message += " Better points miss ctol only by rounding: raise it."
         if self._state.space.n and result.status in (*ORDERLY, Status.CALLBACK):
             result.message += self._caveat(result.status, projected_gradient)
-            if result.status != Status.TARGET:
+            if result.status != Status.TARGET and self.is_at_minimum():
                 self._prefer_tie(result)
+                lead_with(result, result.x, result.fun, self._archive.is_lower)
         if self._checks.noise.is_noisy:
             result.fun_error = math.nan
             result.message += " The function is noisy, so fun is a lucky draw: pass noisy=True."
@@ -95,7 +100,6 @@ class Polish(Finish):
             result.update(x=space.to_user(end.x).copy(), fun=end.value, maxcv=end.violation)
             result.jac = space.gradient_to_user(end.gradient)
             result.optimality = float(np.abs(end.projected_gradient(end.gradient)).max())
-            lead_with(result, result.x, end.value, archive.is_lower)
 
     def _caveat(self, status: int, slope: Array) -> str:
         state, value = self._state, self._best.value

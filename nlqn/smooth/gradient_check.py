@@ -11,12 +11,12 @@ from nlqn.core.warning import warn
 from nlqn.smooth.noise_check import NoiseCheck
 
 # Set by judgement.
-LATER_CHECKS = 8  # After the first failure, and then after this many times as many.
-JITTER = 0.01  # In units of the scales. Stalls lie on kinks, and random points do not.
+LATER_CHECKS = 8  # The gradient is checked after the 1st, 8th, 64th, ... failed descent.
+JITTER = 0.01  # It is checked this many scales away, since a descent may have stalled on a kink.
 STEPS = (1e-5, 1e-3, 1e-7, 1e-4, 1e-6, 1e-2, 1e-8)  # In units of the scales.
-GROUPS = 16  # Into which the variables are split, to find the worst.
-WRONG, AGREED = 0.2, 0.02  # Relative differences.
-NEGLIGIBLE = 1e-4  # Of the steepest variable's slope.
+GROUPS = 16  # The variables are split into this many groups, to find the worst.
+WRONG, AGREED = 0.2, 0.02  # The relative differences at which two slopes clash, and agree.
+NEGLIGIBLE = 1e-4  # A slope below this share of the steepest is not judged.
 
 
 class GradientCheck:

@@ -36,7 +36,8 @@ class InverseHessian(ABC):
             tolerance = tuning.CONJUGACY * math.sqrt(curvature) * math.sqrt(last_curvature)
             fraction = (one + other) / 2 / last_curvature
             left = curvature - fraction * fraction * last_curvature
-            if abs(one - other) < tolerance and left > 1e-4 * curvature:  # Less is mostly error.
+            # If less curvature is left, it is mostly error.
+            if abs(one - other) < tolerance and left > 1e-4 * curvature:
                 step, change = step - fraction * last_step, change - fraction * last_change
                 curvature = left
         self._last = step, change, curvature
@@ -128,7 +129,8 @@ class LimitedInverseHessian(InverseHessian):
         r_inverse[:, slot] = r_inverse.dot(self._steps.dot(change)) / -curvature
         r_inverse[slot, slot] = 1 / curvature
         self._steps[slot], self._changes[slot], self._curvatures[slot] = step, change, curvature
-        self._size = curvature / length / length  # The shorter choice, as it forgets stiff modes.
+        # Of the two usual scalings this is the shorter, since L-BFGS forgets stiff directions.
+        self._size = curvature / length / length
 
     def step(self, gradient: Array) -> Array:
         gradient = gradient * self._scales

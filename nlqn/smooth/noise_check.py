@@ -10,7 +10,8 @@ from nlqn.core.warning import warn
 
 # Rounding may change between calls, as in a parallel sum. By judgement, it stays below these.
 OF_VALUE, OF_DECREASE, OF_SINGLES, OF_DOUBLES = 1e-4, 1e-7, 1e-5, 1e-10
-LARGE_FRACTION = 1e-3  # Of the decrease. So much is noise even beside a huge constant.
+# A change above this share of the decrease is noise, even beside a huge constant.
+LARGE_FRACTION = 1e-3
 
 
 class NoiseCheck:

@@ -10,9 +10,10 @@ from nlqn.core.requests import VALUE, Steps
 from nlqn.core.space import EPS, Array, Space
 
 # Set by judgement.
-NOISE_RUNGS, NOISE_LADDER = 5, 300.0  # Lines to try for the noise, and the factor between two.
+# How many lines are tried to find the noise, and the factor between their lengths.
+NOISE_RUNGS, NOISE_LADDER = 5, 300.0
 ROUNDS = 12
-LONGEST_STEP = 1e-2  # Of a difference, in units of the scales.
+LONGEST_STEP = 1e-2  # The longest step of a difference, in units of the scales.
 BELIEVED = 100.0  # A length is believed up to this many times the probe that showed it.
 # A probe should change f by this fraction of its level: enough to see, and still local.
 LEAST_AT_ONCE, LEAST_CHANGE, AIMED_CHANGE, MOST_CHANGE = 1e-7, 1e-4, 1e-3, 1e-2
@@ -44,7 +45,7 @@ class Profile:
     level: float  # A change of f that counts as large there.
     lengths: Array  # How far each variable goes for such a change; inf if f ignores it.
     probed: Array  # How far its last probe went.
-    curvatures: Array  # Their size, and at least what noise could hide.
+    curvatures: Array  # Their absolute values, and at least what noise could hide.
     lowest_x: Array  # The lowest probe, or the point itself.
     lowest_value: float
 
@@ -85,7 +86,8 @@ def profile(
         if level == 0:  # f is 0 here, so the probes themselves must say what is large.
             level = float(np.median(np.nan_to_num(change, posinf=0))) / AIMED_CHANGE
             level = max(level, NOISE_MARGIN * noise)
-        # Equal changes at unequal distances: both probes have left the feature.
+        # If the changes are equal at unequal distances, both probes lie on a plateau beyond the
+        # feature.
         saturated = (np.abs(changes[0] - changes[1]) < 0.01 * change) & (change > 100 * noise)
         is_long = (change > MOST_CHANGE * level) | saturated
         least = LEAST_CHANGE if attempt else max(LEAST_AT_ONCE, 10 * noise / (level or 1))
@@ -93,7 +95,7 @@ def profile(
         too_long = np.where(is_long, taken, too_long)
         too_short = np.where(is_short, taken, too_short)
 
-        # Exact for a parabola, and cautious for a line.
+        # This factor is exact for a parabola, and cautious for a line.
         factor = np.sqrt(np.nan_to_num(AIMED_CHANGE * level / change, nan=np.inf))
         factor = np.clip(np.where(saturated, 0, factor), FASTEST_SHRINK, FASTEST_GROWTH)
         ignored = change <= 4 * max(noise, EPS * abs(value))

@@ -7,7 +7,7 @@ from scipy.linalg.blas import dnrm2
 from scipy.optimize import nnls
 
 from nlqn.core.requests import Steps
-from nlqn.core.space import EPS, Array
+from nlqn.core.space import EPS, Array, Space
 from nlqn.search.descent import NEXT_TO, Descent, State
 from nlqn.search.state import SearchState
 from nlqn.smooth import tuning
@@ -15,7 +15,7 @@ from nlqn.smooth.descents import Descents
 from nlqn.smooth.probes import BELIEVED, Profile, measure_noise, profile
 from nlqn.smooth.scaling import learn_scales
 
-MOST_GRADIENTS = 200  # Around a kink. A limit of size.
+MOST_GRADIENTS = 200  # The most gradients to sample around a kink.
 
 
 class Verification:
@@ -24,7 +24,7 @@ class Verification:
     def __init__(self, state: SearchState, descents: Descents) -> None:
         self._state, self._descents = state, descents
         self._archive, self._scales = state.archive, state.scales
-        self._verified = math.inf  # The lowest value that has passed.
+        self._verified = math.inf  # The lowest value that has been verified.
 
     def is_due(self, incumbent: Descent) -> bool:
         effort, scales = self._state.effort, self._scales
@@ -52,7 +52,7 @@ class Verification:
         value, before = end.value, end.state
         if constraints and (before is State.STALLED or not scales.are_learned):
             constraints.measure(end.x, scales.now)
-        found = yield from remeasure(end, scales.now)
+        found = yield from remeasure(end, scales.now, self._state.region_at(end.x))
         if end.state is State.OPEN:
             yield from self._descents.carry_on(end)
         if end.state is State.OPEN or self._archive.is_lower(end.value, value):
@@ -62,21 +62,22 @@ class Verification:
             end.state = before
         elif end.state is State.STALLED and self._descents.gradient_check.wrong_variable is None:
             flat = 1e-3 * self._archive.comparison.typical_decrease
-            # Measuring anew has dropped the curvature by which a kink's minimum was known.
+            # A kink's minimum had converged by its curvature, which the new measurement has
+            # discarded.
             if before is State.CONVERGED or (yield from is_stationary(end, scales.now, flat)):
                 end.state = State.CONVERGED
         if not (scales.are_learned or end.state is State.BLOCKED):
             yield from learn_scales(self._state, end, found.curvatures, np.isfinite(found.lengths))
 
 
-def remeasure(end: Descent, scales: Array) -> Steps[Profile]:
+def remeasure(end: Descent, scales: Array, space: Space) -> Steps[Profile]:
     """Probe each variable anew, and reopen the descent with what that shows."""
     oracle, x, value = end.oracle, end.x, end.value
     lengths, noise = np.minimum(oracle.step_rule.lengths, scales), EPS * abs(value)
-    # By a wall, a jump would pass for noise.
+    # Noise is not measured at a blocked end, where the jump would be mistaken for it.
     if end.state is State.STALLED or not (oracle.is_exact or end.state is State.BLOCKED):
-        noise = yield from measure_noise(oracle.space, x, value, NEXT_TO * lengths)
-    found = yield from profile(oracle.space, x, value, noise, 1e-3 * lengths, scales)
+        noise = yield from measure_noise(space, x, value, NEXT_TO * lengths)
+    found = yield from profile(space, x, value, noise, 1e-3 * lengths, scales)
     end.step_rule = found.step_rule(x, noise, scales, is_central=True)
 
     seen = np.isfinite(found.lengths)

@@ -15,7 +15,8 @@ from nlqn.smooth.probes import BELIEVED, measure_noise, profile
 
 # Both are set by judgement.
 PLAUSIBLE = 300.0  # A hint stands unless f disagrees by more than this factor.
-ALWAYS_PROBED = 200  # Variables. Above, a gradient must show that the hints are uneven.
+# With more variables, they are probed only if the gradient shows that the scales are uneven.
+ALWAYS_PROBED = 200
 
 
 def prepare(state: SearchState, x0: Array) -> Steps[Start]:
@@ -57,7 +58,7 @@ def measure_scales(
 
 
 def learn_scales(state: SearchState, end: Descent, curvatures: Array, seen: Mask) -> Steps[None]:
-    """Widen to the way that a variable has come, and even the scales out by the curvatures."""
+    """Widen each scale to the way that its variable has come, and even them out by curvature."""
     scales, sure = state.scales, state.hints.sure
     scales.are_learned = True
     travelled = np.where(seen, np.abs(end.x - state.space.start), 0)
@@ -67,7 +68,8 @@ def learn_scales(state: SearchState, end: Descent, curvatures: Array, seen: Mask
         typical = math.exp(np.median(np.log(scales.now / natural)[seen]))
         narrowed = np.minimum(scales.now, math.sqrt(PLAUSIBLE) * typical * natural)
         scales.now = np.where(seen & (narrowed > 0), narrowed, scales.now)
-        # A start's size may be small by chance, as an atom's coordinate is, but not by far.
+        # A start may be small by chance, as an atom's coordinate is. Its scale is then widened,
+        # within limits.
         even = np.minimum(typical * natural, scales.first.max())
         is_chance = (even > scales.now) & (typical * natural < PLAUSIBLE * scales.now)
         is_small = seen & ~sure & ~scales.boxed & is_chance
@@ -76,7 +78,7 @@ def learn_scales(state: SearchState, end: Descent, curvatures: Array, seen: Mask
     if (unsure := ~scales.boxed).any():
         direction = scales.now * unsure * state.rng.choice([-1.0, 1.0], len(unsure))
         # Scales that lie within one basin would let no move see another.
-        if (size := (yield from _basin_size(state.space, end, direction))) > 1:
+        if (size := (yield from _basin_size(state.region_at(end.x), end, direction))) > 1:
             factors = np.where(unsure, 10 * size, 1.0)
             scales.now, scales.first = factors * scales.now, factors * scales.first
 

@@ -10,9 +10,11 @@ from nlqn.search.kind import Finish, StoppingRule
 from nlqn.search.state import SearchState
 from nlqn.smooth import tuning
 
-# By judgement. A narrow well is found by chance, so it takes evaluations: `make bench ARGS=wells`.
+# These are set by judgement. A narrow well is found only by chance, so the search spends some
+# evaluations first. `make bench ARGS=wells` measures that.
 LEAST_STARTS, LEAST_EVALUATIONS = 10, 4000
-MANY_VARIABLES = 50  # Beyond, fewer evaluations are needed: they cost more, and chance finds less.
+# With more variables, fewer evaluations are required, since chance then finds little.
+MANY_VARIABLES = 50
 MOST_ENDS = 200  # A limit of size.
 
 
@@ -37,7 +39,7 @@ class Agreement(StoppingRule):
         return self._state.effort.total >= least_effort and self.wants_confirmation()
 
     def note(self, end: Descent, is_confirming: bool) -> None:
-        """A start that has not moved may lie on a plateau."""
+        """Count an independent start, unless it has not moved and so may lie on a plateau."""
         if has_moved := end.value < end.first_value:
             self._starts += 1
             self._ends = sorted([*self._ends, end.feasible_value])[:MOST_ENDS]

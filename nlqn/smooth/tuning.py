@@ -11,19 +11,19 @@ CONJUGACY = 0.1  # 0.05: 1.00 [0.97, 1.02]; 0.2: 1.02 [0.99, 1.05]
 # The factor by which values may correct the curvature that gradients show.
 # On `rosenbrock`, 1: 1.15 [1.03, 1.39]; 4: 0.84 [0.55, 1.04].
 STIFFENING = 2.0  # 1: 1.01 [0.98, 1.04]; 4: 1.02 [0.99, 1.05]
-# Pairs in L-BFGS. Each takes 16 n bytes.
+# The pairs that L-BFGS keeps. Each takes 16 n bytes.
 MEMORY = 40  # Not compared: `breadth` has too few variables for it.
-# Scales from the incumbent, beyond which even a thorough descent may be given up.
+# Beyond this many scales from the incumbent, even a thorough descent may be given up.
 MOST_DISTANCE = 5.0  # 2.5 and 10 change nothing there.
-# Iterations for each variable, before a slow descent must let others have a turn.
+# After this many iterations for each variable, a slow descent lets others have a turn.
 TURN = 100  # 50: 1.000 [0.998, 1.001]; 200: 0.998 [0.996, 1.000]
-# Iterations for each variable, after which a descent has the gradient checked.
+# After this many iterations for each variable, the gradient is checked.
 SLOW = 20  # 10: 1.002 [0.996, 1.011]; 40: 1.003 [1.000, 1.008]
-# Effort for each variable without improvement, before the incumbent is verified.
+# The incumbent is verified once it has stood for this much effort for each variable.
 VERIFY_AFTER = 20  # 10: 1.007 [1.003, 1.012]; 40: 0.997 [0.992, 1.001]
-# Of the independent starts, that must have reached a minimum for the search to settle there.
+# The share of the independent starts that must reach a minimum, for the search to settle there.
 SHARE_OF_HITS = 0.2  # Not compared. `make bench ARGS=settled` counts its misses.
-# Effort for each variable without improvement, before a search counts as stagnant.
+# A search is stagnant after this much effort for each variable without improvement.
 PATIENCE = 300  # Not compared. `make bench ARGS=repeats` counts its wrong stops.
 
 # A descent has returned once it is within this share of its first distance from the incumbent.

@@ -15,13 +15,15 @@ import numpy as np
 
 from nlqn.core.requests import Answer
 from nlqn.core.space import Array
+from nlqn.core.warning import warn
 
 # Set by judgement.
-MOST_MENDED = 100  # Variables whose derivatives may come from differences, which are not counted.
-SAME = 1e-3  # Relative. A batch may round otherwise than one point, in single precision too.
+# With more variables than this, NaN derivatives are not replaced by uncounted differences.
+MOST_MENDED = 100
+SAME = 1e-3  # The relative difference that rounding may cause between a batch and one point.
 
 Call = Callable[[Array], Array]
-Traced = Callable[[Any], Any]  # On the framework's own arrays.
+Traced = Callable[[Any], Any]  # A function of the framework's own arrays.
 
 
 class Framework(ABC):
@@ -56,7 +58,7 @@ class Framework(ABC):
         return value, both
 
     def with_jacobian(self, function: Traced) -> tuple[Call, Call]:
-        """Both take one point, and return arrays in the precision that the framework has used."""
+        """Return functions of one point for the residuals and for their Jacobian."""
 
         def mended(x: Array) -> Array:
             if not np.isfinite(found := jacobian(x)).all():
@@ -73,13 +75,18 @@ class Framework(ABC):
     @abstractmethod
     def _vector(self, function: Traced) -> tuple[Call, Call]: ...
 
-    @abstractmethod
     def array(self, numbers: Array, dtype: Any) -> Any:
         """Convert data, as the framework's functions may refuse other arrays than its own."""
+        if self._is_single and np.unique(numbers.astype(np.csingle)).size < np.unique(numbers).size:
+            warn("single precision cannot hold xdata: subtract its origin, or use double weights")
+        return self._array(numbers, dtype)
+
+    @abstractmethod
+    def _array(self, numbers: Array, dtype: Any) -> Any: ...
 
     @abstractmethod
     def _scalar(self, function: Traced) -> tuple[Call, Call]:
-        """The second call gives a value and its gradient as one column, with the value first."""
+        """Return functions of columns for the value, and for the value stacked on its gradient."""
 
     @property
     @abstractmethod
@@ -105,7 +112,7 @@ class Framework(ABC):
 
 
 class Columns:
-    """A function of columns, from one of a point and, for as long as that works, one of rows."""
+    """Evaluates columns in one batched call for as long as that works, and then one by one."""
 
     def __init__(self, one: Call, batched: Call | None) -> None:
         self._one, self._batched, self._is_confirmed = one, batched, False
@@ -113,7 +120,8 @@ class Columns:
     def __call__(self, columns: Array) -> Array:
         rows = columns.T
         if self._batched and len(rows) > 1:
-            with contextlib.suppress(Exception):  # If it is the user's, the plain call raises it.
+            # An error of the user's comes again in the plain call below.
+            with contextlib.suppress(Exception):
                 results = self._batched(rows)
                 if self._is_confirmed or _are_same(results[-1], self._one(rows[-1])):
                     self._is_confirmed = True
@@ -127,7 +135,8 @@ def first_that_works(*ways: Call) -> Call:
 
     def call(x: Array) -> Array:
         while len(left) > 1:
-            with contextlib.suppress(Exception):  # If it is the user's, the last way raises it.
+            # An error of the user's comes again in the last way.
+            with contextlib.suppress(Exception):
                 return left[0](x)
             del left[0]
         return left[0](x)

@@ -10,7 +10,7 @@ import numpy as np
 from nlqn.core.autodiff.framework import Call, Columns, Framework, Traced, first_that_works
 from nlqn.core.space import Array
 
-JAX_WIDTH = 16  # By judgement. Batches are cut and padded to it, so that only two shapes compile.
+JAX_WIDTH = 16  # Batches are cut and padded to this width, so that only two shapes are compiled.
 
 
 class Jax(Framework):
@@ -31,12 +31,25 @@ class Jax(Framework):
         def vector(x: Any) -> Any:
             return self._module.numpy.asarray(function(x))
 
-        jax = self._module  # Before its release 0.8, the switch was in another module.
+        def values(x: Array) -> Array:
+            """A loop whose carry is the user's own single-precision array refuses doubles."""
+            if not chosen:
+                try:
+                    found = (in_doubles := self._compiled(vector))(x)
+                    chosen.append(in_doubles)
+                    return found
+                except TypeError:
+                    self._precision = contextlib.nullcontext
+                    chosen.append(self._compiled(vector))
+            return chosen[0](x)
+
+        chosen: list[Call] = []
+        jax = self._module  # Its older releases have the switch in another module.
         owner = jax if hasattr(jax, "enable_x64") else importlib.import_module("jax.experimental")
         self._precision = partial(owner.enable_x64, True)
-        return self._compiled(vector), self._compiled(jax.jacfwd(vector), jax.jacrev(vector))
+        return values, self._compiled(jax.jacfwd(vector), jax.jacrev(vector))
 
-    def array(self, numbers: Array, dtype: Any) -> Any:
+    def _array(self, numbers: Array, dtype: Any) -> Any:
         return self._module.numpy.asarray(numbers)
 
     def _scalar(self, function: Traced) -> tuple[Call, Call]:

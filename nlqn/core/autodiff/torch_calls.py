@@ -9,7 +9,6 @@ import numpy as np
 from nlqn.core.autodiff.framework import Call, Columns, Framework, Traced, first_that_works
 from nlqn.core.autodiff.torch_modules import LOADING, ParameterWatch
 from nlqn.core.space import Array
-from nlqn.core.warning import warn
 
 
 class Torch(Framework):
@@ -41,9 +40,7 @@ class Torch(Framework):
         jacobian = first_that_works(*(partial(self._applied, way) for way in ways))
         return partial(self._in_any_precision, values), quickest
 
-    def array(self, numbers: Array, dtype: Any) -> Any:
-        if self._is_single and np.unique(numbers.astype(np.csingle)).size < np.unique(numbers).size:
-            warn("single precision cannot hold xdata: subtract its origin, or use double weights")
+    def _array(self, numbers: Array, dtype: Any) -> Any:
         dtype = dtype.to_complex() if np.iscomplexobj(numbers) else dtype
         return self._module.tensor(numbers, dtype=dtype)
 
@@ -52,13 +49,14 @@ class Torch(Framework):
             return torch.as_tensor(function(x), dtype=torch.float64).reshape(())
 
         def value(x: Any) -> Any:
-            """It needs its graph too, since the function may take a gradient inside."""
+            """Even a value needs the graph, since the function may take a gradient inside."""
             self._has_had_graph |= (found := watch(x.requires_grad_())).requires_grad
             return found
 
         def stacked(x: Any) -> Any:
             self._require_graph(found := value(x))
-            if not found.requires_grad:  # A constant, for points where the model fails.
+            # The function has returned a constant, as it may where it fails.
+            if not found.requires_grad:
                 return joined(torch.zeros_like(x), found)
             return joined(torch.autograd.grad(found, x, materialize_grads=True)[0], found)
 
@@ -87,7 +85,7 @@ class Torch(Framework):
         try:
             return self._applied(function, x)
         except Exception as error:
-            # As is the error from a product with single-precision weights.
+            # A product with single-precision weights raises an error with such words.
             is_about_precision = re.search(r"(?i)double|float(?!\(\))|dtype", str(error))
             if self._has_had_graph or self._is_single or not is_about_precision:
                 raise

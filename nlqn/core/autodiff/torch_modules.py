@@ -59,8 +59,8 @@ class ParameterWatch:
             yield used
 
     def _require_slope(self, start: Any, end: Any) -> None:
-        """A function may train a module inside, and still have the right gradient."""
-        way = end - start  # Between the two, it is within the bounds.
+        """Refuse a function whose gradient misses the module. One that only trains it may pass."""
+        way = end - start  # Any point between these two lies within the bounds.
         step = way * min(1e-3 * max(float(start.norm()), 1.0) / float(way.norm()), 0.5)
         x = (start + step).requires_grad_()
         slope, value = 0.0, self._function(x).square().sum()

@@ -14,9 +14,10 @@ from nlqn.core.checkpoint.replay import Checkpoint
 from nlqn.core.space import Array
 
 # Another processor may round differently, so values are compared with tolerances, set by judgement.
-SAME_VALUE = 1e-6  # Of a value or, if that is less, of the decrease from x₀ to the best point.
-ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Of the greater of the two.
-SAME_GRADIENT = 1e-3  # Of each entry.
+# Relative to the value or, if that is less, to the decrease from x₀ to the best point.
+SAME_VALUE = 1e-6
+ROUNDING, SINGLE_ROUNDING = 1e-12, 1e-7  # Relative to the greater of those two.
+SAME_GRADIENT = 1e-3  # Relative to each entry.
 
 
 def digest(*parts: Any) -> str:
@@ -30,7 +31,7 @@ def header(problem: dict[str, str], seed: Any, rng: np.random.Generator) -> Any:
 
 
 def check_problem(file: LogFile, ours: dict[str, Any]) -> None:
-    """A call without a seed of its own goes on with the stored generator."""
+    """Refuse another problem's file. A call without a seed takes over the stored generator."""
     stored: Any = file.header
     if not ours.keys() <= stored.keys():
         raise file.refusal("has a damaged header")

@@ -8,7 +8,7 @@ _held: set["Lock"] = set()
 
 
 class Lock:
-    """It belongs to one descriptor. POSIX's lockf would end when any other on the file closed."""
+    """An exclusive lock by flock. POSIX's lockf would end when the file is closed elsewhere."""
 
     def __init__(self, path: Path, descriptor: int) -> None:
         """Raise BlockingIOError or PermissionError if the file is in use."""
@@ -31,7 +31,8 @@ class Lock:
         if sys.platform != "win32" and self in _held:
             import fcntl
 
-            fcntl.flock(self._descriptor, fcntl.LOCK_UN)  # A new child may still share it.
+            # Closing is not enough, since a new child process may share the descriptor.
+            fcntl.flock(self._descriptor, fcntl.LOCK_UN)
             self._forget()
 
     def _forget(self) -> None:

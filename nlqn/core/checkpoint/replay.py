@@ -41,7 +41,10 @@ class Checkpoint:
     def __init__(
         self, file: LogFile, budget: Budget, best: BestPoint, failures: Failures, model_size: int
     ) -> None:
-        """The run is fresh, and is given the `past`. `model_size` is that of a fit's Jacobian."""
+        """Restore the log's past into a fresh run's counts and best point.
+
+        `model_size` is the count of numbers that a fit stores for each Jacobian.
+        """
         self.file, self._budget, self._best, self._failures = file, budget, best, failures
         self.past, vector = Past(), 8 * len(best.x)
         # The bytes in the body of each kind of record.
@@ -51,12 +54,15 @@ class Checkpoint:
         if model_size:
             self._sizes[TAGS[JACOBIAN]] = 20 + 8 * model_size
         self._offset = self._end = file.first
-        self.stored = 0  # Evaluated points in the whole log.
-        self.first_values: list[float] = []  # Of the first few records, while they are values.
-        self.last_best: tuple[Array, float] | None = None  # To check the function there.
-        # Under noise: the last estimate of the minimum that has several draws, with those.
+        self.stored = 0  # The count of evaluated points in the whole log.
+        # The values at the log's beginning, which are those at x₀.
+        self.first_values: list[float] = []
+        self.last_best: tuple[Array, float] | None = None  # The function is checked at this point.
+        # Under noise: the last estimate of the minimum that has several draws, and those draws.
         self.last_draws: tuple[Array, list[float]] | None = None
-        self.is_finishing = False  # Then calls are outside the search, which may go on later.
+        # Whether the calls only complete a result. A larger budget skips them, and resumes the
+        # search.
+        self.is_finishing = False
         self._logged_budget, self._ends_in_finish = 0, False
         # It is given the first replayed gradient and the best point's, and may refuse the file.
         self.check_gradient: Callable[[Array, Array], None] | None = None
@@ -118,7 +124,8 @@ class Checkpoint:
                     self.check_gradient(x, answer[1][0])
             self._advance()
             return answer
-        if self._next and not self.is_finishing:  # Or else a longer run has gone on from here.
+        # While finishing, a mismatch only means that a longer run has gone on from here.
+        if self._next and not self.is_finishing:
             raise Diverged
         return None
 
@@ -165,11 +172,11 @@ class Checkpoint:
             self.file.append(packed(MINIMUM, _numbers(value, x)))
 
     def restart(self) -> None:
-        """Make all that the log holds the past of the next `Checkpoint` on this file."""
+        """Mark the log so far as past, which later runs take over without a replay."""
         self.file.append(packed(RESTART, b""))
 
     def _advance(self) -> None:
-        """Find the next answer. A change of budget takes effect at the moment that it first did."""
+        """Move on to the next answer, and apply each change of budget where it was logged."""
         while self._offset < self._end and (record := self.file.read(self._offset, self._sizes)):
             self._offset = record.end
             if record.tag == BUDGET:

@@ -27,7 +27,7 @@ class RemoteError:
     error: BaseException
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Only bytes and text travel. The class goes by its name, as a script's has no import."""
+        """Send only bytes and text. The class goes by name, as a script's own cannot be pickled."""
         error = self.error
         held = {name: value for name, value in vars(error).items() if _pickled(value)}
         pickles = _pickled(error), _pickled(error.args), _pickled(held)

@@ -50,7 +50,7 @@ def _slope(pairs: Pairs, design: Design, use_values: bool) -> tuple[Array, float
     if (spare := len(offsets) - int(sampled.sum())) >= 2:
         from_values = basis @ (projections / np.where(sampled, design.spread, np.inf))
         variance = mean_square(pairs.differences - offsets @ from_values) * len(offsets) / spare
-    else:  # The values fit themselves exactly. This overestimates their ripple.
+    else:  # Too few pairs are spare to measure the ripple, so this overestimates it.
         variance = mean_square(pairs.differences - offsets @ from_gradients)
     weights = use_values * sampled / variance
     precision = weights * design.spread + 1 / gradient_variance

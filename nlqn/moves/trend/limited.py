@@ -14,7 +14,7 @@ from nlqn.moves.trend.model import TINY, Model, Pairs, curvatures_of, mean_squar
 
 
 def fit_limited(pairs: Pairs, use_values: bool, rng: np.random.Generator) -> Steps[Model | None]:
-    """The few `pairs` measure the ripple. A whole frame of values is sampled here."""
+    """Return the model. The few `pairs` measure the ripple, and n more pairs give the slope."""
     n, has_gradients = pairs.offsets.shape[1], len(pairs.changes) > 0
     slope, variance = pairs.slope_from_gradients() if has_gradients else (np.zeros(n), math.inf)
     from_values = (yield from _frame_slope(pairs, rng)) if use_values else slope
@@ -70,7 +70,8 @@ def _lanczos(pairs: Pairs, start: Array) -> Steps[tuple[Array, Array, float]]:
         product = (plus - minus) * frame.scales * (frame.sigma / pairs.unit / (2 * radius))
         if not np.isfinite(product).all():
             break
-        # Only entries against earlier vectors: later ones are built from this product's noise.
+        # Only entries for earlier vectors are used, since later vectors are built from this
+        # product's noise.
         known = vectors[: size + 1]
         projected[size, : size + 1] = projected[: size + 1, size] = known @ product
         residual, whole = product - projected[size, : size + 1] @ known, dnrm2(product)

@@ -1,9 +1,21 @@
-"""What the models share: antithetic samples, and curvature that allows for their noise.
+"""The trend's model: a quadratic under the ripple, from pairs of opposite samples.
 
-For a quadratic with slope b and Hessian H at the centre c, a pair c ± d gives
+Around a centre c, the function is taken to be
+
+    f(c + d) = f(c) + bᵀd + ½ dᵀHd + ripple.
+
+The values f₊, f₋ and the gradients g₊, g₋ at a pair c ± d then separate the slope b from H:
+
     (f₊ − f₋) / 2 = bᵀd        (g₊ + g₋) / 2 = b
     f₊ + f₋ − 2 f(c) = dᵀHd    (g₊ − g₋) / 2 = H d.
-Whatever these equations leave over measures the ripple.
+
+H is the symmetric least-squares solution of the last equation, as in the paper's Theorem 1. The
+slope solves the first two, each weighted by the inverse of its residuals' variance. As ‖d‖ grows,
+the ripple's error in b shrinks for the values, but not for the gradients.
+
+The residuals also tell the variance v of an entry of H. Noise alone would give H's eigenvalues the
+variance n v, so they are shrunk towards their mean as far as that explains their spread. The
+model's minimum is at c − H⁻¹b.
 """
 
 import math
@@ -99,14 +111,14 @@ class Model:
 
     pairs: Pairs
     newton: Array  # From the centre to the model's minimum, in the frame's units.
-    newton_error: float  # The standard error that the slope gives one coordinate of that.
+    newton_error: float  # The standard error of one coordinate of that step.
     ripple: float  # The standard deviation of one (f₊ − f₋) / 2, in the pairs' unit.
     misfit: float  # The fraction of the gradients' variation that the model leaves.
-    hessian: Array | None = None  # Positive definite. Limited memory has none.
+    hessian: Array | None = None  # It is positive definite, or None with limited memory.
 
     @property
     def error(self) -> float:
-        """In units of the scales."""
+        """The standard error of one coordinate of the step, in units of the scales."""
         return self.pairs.frame.sigma * self.newton_error
 
     def is_significant(self) -> bool:

@@ -26,7 +26,7 @@ Script = Generator[Request | Start | None, Any, Any]
 
 
 class Trend(Move):
-    """Starts at the minimum of the paper's quadratic model, fitted at ever other widths."""
+    """Starts at the minimum of the paper's quadratic model, fitted at changing widths σ."""
 
     is_serial = True
 
@@ -88,13 +88,16 @@ class Trend(Move):
         sigma, offsets = widest.frame.sigma, orthogonal_directions(n, tuning.SPARE_PAIRS, rng)
         near = yield from self._frame(sigma / 2).sample(offsets, False)
         if near and near.unit * near.rises.mean() > widest.unit * widest.rises.mean():
-            return  # It is steepest at the bottom: a funnel, which passes for a bowl from afar.
+            # f is steepest near the bottom, so it is a funnel that only looks like a bowl from
+            # afar.
+            return
         batches: list[Pairs] = []
         size, last, self.is_promising = 0, math.inf, True
         while size <= 4 * n * n:
             frame = replace(self._frame(sigma / 2), sigma=sigma)
             count = max(self._pairs(), size // 2)
-            # Far out in every variable, but of uneven size, or H's diagonal would not show.
+            # The offsets are large in every variable, but uneven, since equal ones would hide H's
+            # diagonal.
             offsets = np.minimum(frame.room(), 2) * rng.random((count, n)) ** 0.25
             offsets *= rng.choice([-1.0, 1.0], (count, n))
             pairs = yield from frame.sample(offsets, size < 4 * n and not frame.oracle.is_costly)
@@ -104,7 +107,8 @@ class Trend(Move):
             size += count
             found = yield Start(self._x, sigma)
             if 2 * size > n * n and model.hessian is not None:  # The values now determine H.
-                # The model knows only a part of its error, which lies mostly along its soft axes.
+                # The model underrates its error, so further starts scatter along its flat
+                # directions.
                 errors = np.linalg.solve(model.hessian, rng.standard_normal((n, n // 2))).T
                 errors *= model.error * model.hessian.diagonal().mean() * self._scales
                 for error, factor in zip(errors, np.geomspace(1, 30, len(errors)), strict=True):
@@ -120,7 +124,7 @@ class Trend(Move):
             yield None
             return False
         view, n, sigma = self._view, len(self._x), min(model.pairs.frame.sigma, self._first)
-        # The next centre is this point, and not the minimum next to it, which is ripple.
+        # The next centre is the model's minimum. The local minimum beside it is only ripple.
         self._x = yield from step_along(view, model)
         start = Start(self._x, sigma)
         if n > tuning.SCAN_FROM and "scan" not in view.without and not view.project:
@@ -154,7 +158,7 @@ class Trend(Move):
         return fit_dense(pairs, use_values) if with_gradients else fit_pooled([pairs])
 
     def _frame(self, sigma: float) -> Frame:
-        """Its centre is the pass's point, moved clear of the bounds."""
+        """Return a frame around the pass's point, moved far enough from the bounds."""
         space = self._view.space
         clear = np.minimum(sigma * self._scales, (space.upper - space.lower) / 2)
         centre = space.clip(np.clip(self._x, space.lower + clear, space.upper - clear))
@@ -162,7 +166,8 @@ class Trend(Move):
 
     def _pairs(self) -> int:
         n = len(self._x)
-        spare = tuning.SPARE_PAIRS + min(n // 16, 10)  # Their residuals measure the ripple.
+        # The spare pairs leave residuals, which measure the ripple.
+        spare = tuning.SPARE_PAIRS + min(n // 16, 10)
         if n > DENSE_LIMIT:
             return spare
         if self._k:

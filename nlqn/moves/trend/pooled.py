@@ -13,7 +13,7 @@ from nlqn.core.space import Array
 from nlqn.moves.trend.dense import fit_hessian
 from nlqn.moves.trend.model import TINY, Model, Pairs, mean_square
 
-CG_STEPS = 40  # A limit of time.
+CG_STEPS = 40  # A cap on the conjugate gradients, which limits the time.
 
 
 def fit_pooled(batches: list[Pairs]) -> Model | None:

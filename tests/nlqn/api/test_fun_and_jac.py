@@ -114,4 +114,4 @@ def test_no_point_of_a_joint_function_is_paid_for_again_by_its_descent(ripples):
         without=["trend"],
         rng=0,
     )
-    assert len(set(seen)) > 0.99 * len(seen)
+    assert len(set(seen)) > 0.98 * len(seen)

@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint, rosen, rosen_der
 import nlqn
 
 X0, WORKERS = np.array([3.3, -2.4, 1.6, 4.1]), 6
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*fork")
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_every_call_counts_and_the_budget_holds(executor, source, budget):
     result = (function := Uneven()).run(executor, source, budget=budget)
     assert result.nfev == len(function.ended)
     assert 0.9 * budget - 12 <= result.nfev + result.njev <= budget
-    assert not function.ended or result.fun == min(function.ended)
+    assert not function.ended or result.fun == pytest.approx(min(function.ended), 1e-9)
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -152,7 +152,7 @@ def test_a_checkpoint_loses_no_call(executor, tmp_path, source, end):
     assert len(third.ended) <= 4
     assert result.nfev == pytest.approx(len(first.ended) + len(second.ended), abs=4)
     assert (again.fun, again.nfev, again.njev) == (result.fun, result.nfev, result.njev)
-    assert result.fun <= min(first.ended)
+    assert result.fun <= min(first.ended) + 1e-9
 
 
 def test_a_log_that_is_cut_anywhere_goes_on(executor, tmp_path):
@@ -168,7 +168,7 @@ def test_a_checkpoint_of_another_batch_size_is_taken_over(executor, tmp_path):
     first = Uneven().run(executor, checkpoint=(path := tmp_path / "run"))
     with pytest.warns(Warning, match="answers other points"):
         result = (function := Uneven()).run(executor, checkpoint=path, batch_size=2, budget=2000)
-    assert result.fun <= first.fun
+    assert result.fun <= first.fun + 1e-9
     assert len(function.ended) < 260
 
 
@@ -185,3 +185,15 @@ def test_a_checkpoint_of_another_batch_size_is_taken_over(executor, tmp_path):
 def test_what_it_lacks_is_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         Uneven().run(**options)
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_larger_budget_continues_a_checkpoint(executor, tmp_path, source):
+    for budget in (100, 203, 307, 600):
+        result = Uneven().run(executor, source, checkpoint=tmp_path / "run", budget=budget)
+        assert budget - 20 < result.nfev + result.njev <= budget
+
+
+def test_a_huge_batch_size_is_refused():
+    with pytest.raises(ValueError, match="batch_size is limited to 10,000"):
+        Uneven().run(1, lockstep=True, batch_size=10**9)

@@ -1,10 +1,13 @@
 import contextlib
+import itertools
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -222,3 +225,55 @@ def test_format_1_keeps_opening(run, ripples, path):
     np.testing.assert_array_equal(stored.jac, ripples.gradient(stored.x))
     assert result.nfev + result.njev > 250
     assert result.fun <= SAMPLE_BEST
+
+
+@pytest.mark.parametrize("source", ["jac", "joint", "fun_and_jac"])
+def test_a_mended_gradient_is_refused(run, ripples, path, source, variant):
+    def call(sign):
+        def both(x):
+            return ripples.value(x), ripples.gradient(x) * [1, sign, 1]
+
+        given = {"jac": lambda x: both(x)[1]} if source == "jac" else {"jac": None, source: both}
+        given = {"fun": both, "jac": True} if source == "joint" else given
+        return run(budget=60, variant=variant, **given)
+
+    call(-1)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=r"run\.ckpt belongs to another problem.*mended jac"):
+        call(1)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("ending", [KeyError, signal.SIGINT])
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_the_finished_calls_of_a_broken_batch_are_kept(
+    run, ripples, assert_same, ending, vectorized
+):
+    """A batch's first task fails or hangs, once the three others have ended."""
+
+    def fun(x):
+        if threading.current_thread() is not threading.main_thread() and next(tasks) == 0:
+            while len(finished) < 4:
+                time.sleep(0.01)
+            time.sleep(0.2)
+            if ending is signal.SIGINT:
+                os.kill(os.getpid(), ending)
+                is_over.wait(30)
+            raise KeyError
+        finished.append(x.size // 3)
+        return ripples.value(x.T), ripples.gradient(x.T).T
+
+    tasks, finished, is_over = itertools.count(), [], threading.Event()
+    options = {"jac": True, "variant": "paper", "k": 8 if vectorized else 4, "budget": 300}
+    with ThreadPoolExecutor(4) as pool:
+        options |= {"workers": pool, "vectorized": vectorized}
+        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+        with pytest.raises((KeyError, KeyboardInterrupt)) as caught:
+            run(fun, **options)
+        signal.signal(signal.SIGINT, handler)
+        is_over.set()
+        assert caught.value.nlqn_result.nfev >= sum(finished)
+        result = run(fun, **options)
+        assert sum(finished) == result.nfev + CHECK_CALLS
+        assert_same(run(fun, **options), result)
+        assert run(fun, **options | {"checkpoint": None}).fun == result.fun

@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -128,3 +129,75 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(LookupError, match="61"):
         nlqn.minimize(np.sum, [1.0], workers=128)
+
+
+def noisy_bowl(x):
+    rng = np.random.default_rng()
+    return x @ x + rng.normal(), 2 * x + rng.normal(size=len(x))
+
+
+def test_a_map_that_remembers_equal_tasks_still_draws_anew():
+    """Dask's does."""
+
+    def remembering(function, items):
+        return [memory.setdefault(pickle.dumps((function, x)), function(x)) for x in items]
+
+    memory = {}
+    options = {"jac": True, "noisy": True, "budget": 600, "rng": 0}
+    assert nlqn.minimize(noisy_bowl, [2.0, 2.0], workers=remembering, **options).fun_error > 0.02
+
+
+SCRIPT_WITH_AN_ERROR = """
+import os, nlqn
+from joblib.externals.loky import get_reusable_executor
+class Diverged(Exception):
+    def __init__(self, step):
+        super().__init__(f"at step {step}")
+        self.step = step
+def fun(x, parent):
+    if os.getpid() != parent:
+        raise Diverged(17)
+    return x @ x
+try:
+    nlqn.minimize(fun, [1.0, 2.0], (os.getpid(),), workers=get_reusable_executor(1))
+except Diverged as error:
+    print(error, error.step)
+"""
+
+
+def test_a_scripts_own_exception_class_arrives_from_loky():
+    pytest.importorskip("joblib")
+    said = subprocess.check_output([sys.executable, "-c", SCRIPT_WITH_AN_ERROR], text=True)
+    assert said == "at step 17 17\n"
+
+
+INTERRUPTED = """
+import os, signal, sys, time, nlqn
+def fun(x):
+    time.sleep(0.001)
+    return x @ x, 2 * x
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for trial in range(12):
+    begun, tell = os.pipe()
+    if not (child := os.fork()):
+        os.setsid()
+        signal.alarm(30)
+        options = {"workers": 4, "batch_size": 4, "lockstep": trial % 2 == 0, "budget": 10**6}
+        options["callback"] = lambda x: os.write(tell, b".")
+        try:
+            nlqn.minimize(fun, [3.0, 1.0], jac=True, **options)
+        except KeyboardInterrupt as error:
+            os._exit(not error.nlqn_result.nfev)
+        finally:
+            os._exit(2)
+    os.read(begun, 1)
+    time.sleep(0.03 + 0.002 * trial)
+    os.killpg(child, signal.SIGINT)
+    print(os.waitpid(child, 0)[1], end="", flush=True)
+"""
+
+
+def test_ctrl_c_to_all_processes_ends_the_run_with_its_result():
+    ended = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True)
+    assert ended.stdout == 12 * "0"
+    assert "Traceback" not in ended.stderr

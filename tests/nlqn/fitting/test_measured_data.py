@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import re
+import warnings
 
 import numpy as np
 import pytest
@@ -158,3 +160,93 @@ def test_parameters_decades_apart_are_found_in_few_calls(which, lowest):
         )
         solved += 2 * result.cost < 1.001
     assert solved >= 8
+
+
+@pytest.mark.parametrize("gap", ["ydata", "sigma", "omit"])
+def test_a_gap_leaves_the_models_grid_whole(gap):
+    def blurred(t, height, lifetime):
+        return np.convolve(decay(t, height, lifetime), np.ones(9) / 9)[: len(t)]
+
+    is_gap, y = (T > 0.3) & (T < 1.2), blurred(T, 5, 2)
+    given = {
+        "ydata": {"ydata": np.ma.array(y + 99 * is_gap, mask=is_gap)},
+        "sigma": {"ydata": y + 99 * is_gap, "sigma": np.ma.array(1 + T, mask=is_gap)},
+        "omit": {"ydata": np.where(is_gap, np.nan, y), "nan_policy": "omit"},
+    }[gap]
+    assert_allclose(nlqn.curve_fit(blurred, T, **given, rng=0)[0], [5, 2])
+
+
+def test_a_bound_of_zero_admits_a_tiny_parameter():
+    years = np.arange(1990.0, 2021)
+    y, box = 5 * np.exp(0.15 * (years - 1990)), (0, np.inf)
+    fit = nlqn.least_squares(
+        lambda p: p[0] * np.exp(p[1] * years) - y, [1, 0.01], bounds=box, rng=0
+    )
+    assert fit.x[1] == pytest.approx(0.15)
+
+
+def test_the_place_of_a_step_has_no_finite_error():
+    def step(t, place, before, after):
+        return np.where(t < place, before, after)
+
+    t = np.arange(800.0)
+    y = step(t, 190, -7, 1) + np.random.default_rng(1).normal(0, 0.3, 800)
+    with pytest.warns(OptimizeWarning, match="no slope"):
+        covariance = nlqn.curve_fit(step, t, y, [189.5, 0, 0], budget=600, rng=0)[1]
+    assert covariance[0, 0] == np.inf
+
+
+def test_pairs_that_would_fix_both_parameters_are_refused():
+    with pytest.raises(ValueError, match=r"\(lower, upper\), and not pairs"):
+        nlqn.curve_fit(decay, T, Y, bounds=[(0, 10), (0, 10)])
+
+
+@pytest.mark.parametrize("where", ["table", "ydata", "residuals"])
+def test_jax_fits_in_double_precision(where):
+    jnp, pd = pytest.importorskip("jax.numpy"), pytest.importorskip("pandas")
+    dates, options = 1.7e9 + T, {"jac": "jax", "budget": 200, "rng": 0}
+
+    def model(t, height, lifetime):
+        t = t["t"].to_numpy() if where == "table" else t
+        return 1e8 * (where == "ydata") + height * jnp.exp((1.7e9 - jnp.asarray(t)) / lifetime)
+
+    y = 1e8 * (where == "ydata") + decay(T, 3, 2)
+    if where == "residuals":
+        found = nlqn.least_squares(lambda p: model(dates, *p) - y, [1, 1], **options).x
+    else:
+        xdata = pd.DataFrame({"t": dates}) if where == "table" else dates
+        with warnings.catch_warnings(action="ignore"):
+            found = nlqn.curve_fit(model, xdata, y, [1, 1], **options)[0]
+    assert_allclose(found, [3, 2], rtol=1e-5)
+    assert jnp.ones(1).dtype == np.float32
+
+
+def test_a_jax_model_that_refuses_doubles_still_fits():
+    jax = pytest.importorskip("jax")
+    first = jax.numpy.ones(1)  # In single precision, so a loop must keep that.
+
+    def model(t, factor):
+        return jax.lax.scan(lambda u, _: (u * factor, u[0]), first, t)[1]
+
+    found = nlqn.curve_fit(model, T, 0.9 ** np.arange(60), [0.8], jac="jax", rng=0)[0]
+    assert found == pytest.approx([0.9], rel=1e-5)
+
+
+def test_a_rival_that_is_reported_is_a_minimum():
+    """Seven points leave several sines that fit about as well."""
+
+    def sine(t, height, rate, phase):
+        return height * np.sin(rate * t + phase)
+
+    rivals = 0
+    for data, seed in itertools.product(range(20, 26), [23, 24]):
+        rng = np.random.default_rng(data)
+        t = np.sort(rng.uniform(0, 10, 7))
+        y = np.sin(2 * t) + rng.normal(0, 0.4, 7)
+        with warnings.catch_warnings(record=True, action="always") as said:
+            nlqn.curve_fit(sine, t, y, [1, 1, 0], bounds=(-9, 9), budget=1500, rng=seed)
+        for words in re.findall(r"parameters \[([^]]*)", " ".join(str(w.message) for w in said)):
+            rival, rivals = np.array(words.split(), dtype=float), rivals + 1
+            end = scipy.optimize.curve_fit(sine, t, y, rival.clip(-9, 9), bounds=(-9, 9))[0]
+            assert_allclose(sine(t, *end), sine(t, *rival), atol=1e-3)
+    assert rivals

@@ -260,3 +260,22 @@ def test_forked_workers_do_not_repeat_numpy_s_global_draws(tmp_path):
         "    nlqn.minimize(fun, [1.0, 2.0], noisy=True, workers=2, budget=200)\n"
     )
     assert len(set(subprocess.check_output([sys.executable, script]).split())) == 200
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_checkpoint_of_other_labels_is_refused(tmp_path, seed):
+    """With weights of 0, every logistic loss is ln 2, so x0 cannot tell."""
+
+    def run(truth):
+        margins = inputs * np.sign(inputs @ truth + errors)[:, None]
+
+        def loss(weights):
+            return np.logaddexp(0, -margins[rng.integers(500, size=32)] @ weights).mean()
+
+        return noisy(loss, [0, 0], sigma0=2, budget=1500, checkpoint=tmp_path / "run.ckpt")
+
+    rng = np.random.default_rng(seed)
+    inputs, errors = rng.normal(size=(500, 2)), rng.logistic(size=500)
+    assert run([2, -1]).fun == run([2, -1]).fun
+    with pytest.raises(ValueError, match="fun at the best point"):
+        run([-2, 1])
