@@ -1,6 +1,7 @@
 """Brings an exception from a worker to the caller, even one that cannot be pickled."""
 
 import contextlib
+import gc
 import pickle
 import time
 import traceback
@@ -38,6 +39,8 @@ class RemoteError:
 def _arrived(names: list[str], text: str, trace: str, *pickles: bytes) -> RemoteError:
     """Rebuild the exception in the first way that gives its text again."""
     (whole, args, held), labelled = map(_unpickled, pickles), f"{names[0]}: {text}"
+    if whole is None:
+        gc.collect()  # cloudpickle leaves unused twins of a script's class, with the same name.
     known = {_name(kind): kind for kind in _subclasses(BaseException)}
     candidates = [whole, *(_rebuilt(known.get(names[0]), a, held) for a in (args, (text,)))]
     candidates += [_rebuilt(known.get(name), (labelled,), {}) for name in names[1:]]
