@@ -41,6 +41,7 @@ POOR, GOOD = 0.25, 0.75  # Shares of the predicted decrease, as in Nocedal and W
 TRIALS = 40
 # Rounding may explain this share of a cost at most, unless the fit is exact.
 MOST_NOISE_LEVEL = 1e-3
+MOST_JUMPS = 5e-3  # An integrator's jumps may explain this share of a cost at most.
 TRAVEL = 0.3  # A variable's unit grows to this share of the way that it has come.
 CRAMPED = 1e-5  # A radius this small shows that the units no longer suit the variables.
 LAST_RADIUS = 0.01  # The least radius after a change to careful differences.
@@ -87,7 +88,10 @@ class Levenberg(Descent):
         # Near a root at x = 0, sizes say nothing, so rounding is judged by the scales.
         if self.state is not State.OPEN and linear.is_near_root:
             noise = max(noise, linear.noise(np.minimum(self._scales, sizes)))
-        return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise
+        # Where even long steps give rough columns, the cost has an integrator's jumps too.
+        error = float(np.sort(linear.errors * (linear.errors < USELESS))[len(self.x) // 2])
+        jumps = min(error * error, MOST_JUMPS) * abs(self.value)
+        return min(in_proportion, MOST_NOISE_LEVEL * abs(self.value)) + noise * noise + jumps
 
     def run(self, iterations: int, give_up: GiveUp | None = None) -> Steps[None]:
         return super().run(iterations, give_up and (lambda _: self._joins() or give_up(self)))
