@@ -1,4 +1,4 @@
-# Models of noisy measurements, for the solvers that use residuals: see docs/fitting.md
+# Models of noisy measurements, for the solvers that use residuals: see docs/comparison.md
 seeds: 10
 cost: adjoint
 grids:

@@ -1,4 +1,4 @@
-# Noisy values and gradients, scored by the true gap at each solver's recommendation: see docs/noise.md
+# Noisy values and gradients, scored by the true gap at each solver's recommendation: see docs/comparison.md
 seeds: 10
 budget: 10_000
 cost: adjoint
