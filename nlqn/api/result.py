@@ -46,17 +46,16 @@ def build_result(
     result.jac = _gradient(best, search)
     slope = _projected_gradient(best, search, result.jac[space.free])
     result.optimality = float(np.abs(slope).max(initial=0))
-    minima = search.kind.finish.minima() if search else []
+    minima = finish.minima() if (finish := search.kind.finish if search else None) else []
     result.xl = space.to_user(np.array([m.x for m in minima]).reshape(len(minima), space.n))
     result.funl = np.array([minimum.value for minimum in minima])
     result.hits = np.array([minimum.hits for minimum in minima], dtype=int)
     result.history = np.array(best.history).reshape(-1, 2)
     if best.constraints:
         result.update(best.constraints.calls())
-    if search:
-        search.kind.finish.amend(result, slope)
-    if search and space.n and stop.status != Status.TARGET:
-        finish = search.kind.finish
+    if finish:
+        finish.amend(result, slope)
+    if finish and space.n and stop.status != Status.TARGET:
         result.success &= finish.is_at_minimum() and not finish.is_misled()
         if stop.status in ORDERLY and minima and not finish.is_at_minimum():
             result.message += f" The lowest true minimum found is xl[0], at {minima[0].value:.9g}."

@@ -31,8 +31,6 @@ class Evaluator:
         self.driver, self._budget, self._space = driver, driver.budget, driver.space
         self._functions, self._pool, self._watch = functions, pool, watch
         self._is_counting = True
-        # The user's code runs under the user's NumPy error settings, not under ours.
-        self._as_caller = driver.as_caller
 
     def answer(self, points: Array, kind: str) -> Answer:
         driver, is_batch = self.driver, points.ndim == 2
@@ -87,7 +85,7 @@ class Evaluator:
             self._budget.count(kind, len(block) if block.ndim == 2 else 1)
         self._watch.begin(block)
         try:
-            return self._as_caller(getattr(self._functions, kind), block)
+            return self.driver.as_caller(getattr(self._functions, kind), block)
         except Exception as error:
             if is_failed_call(error):
                 return error
@@ -134,7 +132,7 @@ class Evaluator:
         self, pool: Pool, kind: str, deadline: float, blocks: list[Array], interrupts: Any
     ) -> Iterator[Any]:
         self._watch.begin(np.vstack(blocks))
-        tasks = self._as_caller(pool.start, kind, deadline, blocks)
+        tasks = self.driver.as_caller(pool.start, kind, deadline, blocks)
         for block, task in zip(blocks, tasks, strict=True):
             self._watch.begin(block)
             yield result_of(task, interrupts)

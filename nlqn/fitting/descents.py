@@ -14,7 +14,7 @@ from nlqn.core.requests import Steps
 from nlqn.core.space import Space
 from nlqn.fitting import tuning
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.linear import FEWEST_TO_JUDGE, LinearModel, Pattern
 from nlqn.fitting.reduction import Reduction
 from nlqn.search.descent import Descent, Start, State
 from nlqn.search.state import SearchState
@@ -65,7 +65,8 @@ class FitDescents(Descents):
         rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
         if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():
             return space
-        if fit.pattern is Pattern.SMOOTH and not (is_near.all() and rises.max() > EXPLAINS_MOST):
+        has_pattern = fit.pattern is not Pattern.NOISE and self._reduction.size >= FEWEST_TO_JUDGE
+        if has_pattern and not (is_near.all() and rises.max() > EXPLAINS_MOST):
             return space
         reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]
         region = copy.deepcopy(space)

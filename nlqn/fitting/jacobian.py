@@ -29,6 +29,7 @@ UNEVEN = 0.7  # The second step over the first, so that their roundings cannot a
 # The relative errors at which a column is as good as can be, and good enough.
 FINE, FAIR = 1e-8, 1e-4
 ROUGH = 1e-6  # A column with a larger error may be spoilt by jumps.
+SPOILT = 0.03  # A column that differs by this share from what long steps give is spoilt.
 # Steps that reach across such jumps, relative to a variable's size.
 WIDE_STEPS = np.array([0.01, 0.02, 0.04, 0.08])
 STRAIGHT = 1e-7  # The relative difference of two slopes that are the same.
@@ -141,7 +142,8 @@ class Differentiator:
             columns[axis], errors[axis], noises[axis] = self._column(site, axis)
             if errors[axis] > ROUGH and (wide := self._across_jumps(site, axis)):
                 slope, error = wide
-                if dnrm2(columns[axis] - slope) > error * dnrm2(slope) or errors[axis] > error:
+                miss = max(dnrm2(columns[axis] - slope) / dnrm2(slope), errors[axis])
+                if not miss <= max(error, SPOILT):
                     columns[axis], errors[axis], is_rough = slope, error, True
         norms = np.hypot.reduce(columns, axis=1)
         # The median is taken, since a single column may mistake a kink for noise, or see too

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, lru_cache
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf
@@ -118,9 +118,7 @@ class LinearModel:
         return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
 
     @classmethod
-    def reduced(
-        cls, x: Array, residuals: Array, found: Estimate, limits: Array, loss: Loss
-    ) -> Self:
+    def reduced(cls, x: Array, residuals: Array, found: Estimate, limits: Any, loss: Loss) -> Self:
         pulls, weights = loss.pulls(residuals), loss.weights(residuals)
         head = x, found.rounding, pattern_of(pulls), sketch(residuals), pulls @ found.jacobian
         factor = triangular_factor(found.jacobian, weights)

@@ -7,6 +7,7 @@ import time
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from nlqn.core.functions import Functions
@@ -70,20 +71,12 @@ def _name(kind: type) -> str:
     return f"{kind.__module__.replace('__mp_main__', '__main__')}.{kind.__name__}"
 
 
-def _pickled(thing: Any) -> bytes:
-    return _or_else(b"", pickle.dumps, thing)
-
-
-def _unpickled(data: bytes) -> Any:
-    return _or_else(None, pickle.loads, data)
-
-
-def _text(error: BaseException) -> str:
-    return _or_else("", str, error)
-
-
 def _or_else(default: Any, function: Any, argument: Any) -> Any:
     try:
         return function(argument)
     except Exception:
         return default
+
+
+_pickled, _unpickled = partial(_or_else, b"", pickle.dumps), partial(_or_else, None, pickle.loads)
+_text = partial(_or_else, "", str)
