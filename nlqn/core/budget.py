@@ -27,10 +27,6 @@ class Budget:
         """The evaluations that the search may still plan with."""
         return self.planned - self.nfev - self.njev
 
-    @property
-    def is_nearly_spent(self) -> bool:
-        return self.left < self.planned / 10
-
     def cost(self, request: Request) -> int:
         points, kind = request
         if kind == ANY:

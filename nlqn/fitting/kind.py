@@ -21,7 +21,7 @@ from nlqn.fitting.descents import FitDescents
 from nlqn.fitting.fit_arguments import Settings
 from nlqn.fitting.jacobian import Differentiator
 from nlqn.fitting.linear import CAREFUL, JACOBIANS, FitOracle, LinearModel, count_of_numbers
-from nlqn.fitting.moves import CovarianceHops, Rivals
+from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.refinement import FitVerification
 from nlqn.fitting.result import FitReport
@@ -78,7 +78,7 @@ class Fit(Kind):
         has_room = min(state.budget.planned, cap) >= SURVEY_FROM * state.space.n
         start = partial(prepare, state, oracle, has_room and self.settings.diff_step is None)
         refinement = FitVerification(state, descents, stop, self._scipy_fit(oracle))
-        moves = Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales, stop))
+        moves = Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales))
         return Parts(state, start, descents.descend, refinement, moves, stop, finish, checks)
 
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
@@ -119,8 +119,8 @@ class Fit(Kind):
     def _of_free(self, numbers: Any, space: Space) -> Array | None:
         return None if numbers is None else np.broadcast_to(numbers, len(self.box[0]))[space.free]
 
-    def _own_moves(self, scales: Scales, stop: FitAgreement) -> dict[Move, float]:
-        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR, Rivals(stop): 1.0}
+    def _own_moves(self, scales: Scales) -> dict[Move, float]:
+        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR}
         if self.guesses and not scales.boxed.all():
             priors[self.guesses] = tuning.GUESSES_PRIOR
         return priors

@@ -1,4 +1,4 @@
-"""The moves that only a fit has."""
+"""The two moves that only a fit has."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 from nlqn.core.requests import Steps
 from nlqn.core.space import Array
 from nlqn.fitting import tuning
-from nlqn.fitting.stopping import FitAgreement
 from nlqn.search.descent import Start
 from nlqn.search.move import Move, View, lowest_of, sample_count
 
@@ -30,22 +29,6 @@ class CovarianceHops(Move):
                 _, roots, directions = np.linalg.svd(stiffness)
                 offsets = offsets / np.hypot(1, roots) @ directions
         return lowest_of(view.space.reflect(view.x + offsets * view.scales), 1.0)
-
-
-@dataclass(eq=False)
-class Rivals(Move):
-    """Finishes the descents that were given up near the lowest cost, before they are reported."""
-
-    is_promising = True
-
-    stop: FitAgreement
-
-    def is_idle(self) -> bool:
-        return not self.stop.unfinished_rivals()
-
-    def propose(self, view: View) -> Steps[Start]:
-        yield from ()
-        return Start(self.stop.take_rival().x, is_thorough=True)
 
 
 @dataclass(eq=False)

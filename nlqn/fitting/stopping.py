@@ -4,7 +4,7 @@ import math
 from typing import cast
 
 from nlqn.fitting import tuning
-from nlqn.fitting.comparison import MOST_OTHERS, FitComparison
+from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.linear import FitOracle, LinearModel, Pattern
 from nlqn.fitting.reduction import Reduction
 from nlqn.search.descent import Descent
@@ -24,7 +24,6 @@ class FitAgreement(Agreement):
         self._oracle, self._reduction = cast(FitOracle, state.oracle), reduction
         self._comparison = cast(FitComparison, state.archive.comparison)
         self._lacks_scipy, self._tries, self._lowest_start = True, 0, math.inf
-        self._rivals_left = 2 * MOST_OTHERS
 
     def wants_confirmation(self) -> bool:
         """Never, since a fit's descents are given up only once it is clear where they end."""
@@ -54,20 +53,7 @@ class FitAgreement(Agreement):
         self._lacks_scipy = False
 
     def evidence(self) -> str:
-        return "" if self._needs_scipy() or self.unfinished_rivals() else self._grounds()
-
-    def unfinished_rivals(self) -> list[LinearModel]:
-        """Once the run nears its end, return the ends near the lowest that may be no minima."""
-        budget, others = self._state.budget, self._comparison.others
-        near = self._archive.level * (1 + tuning.RIVAL_VARIANCES / self._reduction.size)
-        ends = [end for end in others[1:] if end.cost <= near and not end.is_minimum]
-        is_due = ends and self._rivals_left and (budget.is_nearly_spent or self._grounds())
-        return ends if is_due else []
-
-    def take_rival(self) -> LinearModel:
-        self._comparison.others.remove(rival := self.unfinished_rivals()[0])
-        self._rivals_left -= 1
-        return rival
+        return "" if self._needs_scipy() else self._grounds()
 
     def _reason(self) -> str:
         return self.evidence()

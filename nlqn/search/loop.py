@@ -113,8 +113,9 @@ class Search:
         """Before the search may end, it looks for a tie that has the signs of the guess."""
         state, stop, ties = self._state, self.kind.stop, self._archive.ties
         has_lasted = state.effort.idle * state.oracle.iteration_cost / 2 >= stop.patience
+        is_late = state.budget.left < state.budget.planned / 10
         is_open = not (ties.is_first_lowest or state.scales.boxed.all())
-        if is_open and (has_lasted or state.budget.is_nearly_spent or stop.evidence()):
+        if is_open and (has_lasted or is_late or stop.evidence()):
             while start := (yield from ties.flipped_start(state.view(1))):
                 self._observer.turn_begins("SignFlip")
                 self._archive.add((yield from self._descend(start)))

@@ -172,13 +172,14 @@ def test_a_scripts_own_exception_class_arrives_from_loky():
 
 
 INTERRUPTED = """
-import os, signal, sys, time, nlqn
+import os, select, signal, time, nlqn
 def fun(x):
-    time.sleep(0.001)
+    is_long = trial >= 10 and os.getpid() != os.getsid(0) and time.time() > began + 0.5
+    time.sleep(100 if is_long else 0.001)
     return x @ x, 2 * x
 signal.signal(signal.SIGINT, signal.default_int_handler)
 for trial in range(12):
-    begun, tell = os.pipe()
+    (begun, tell), began = os.pipe(), time.time()
     if not (child := os.fork()):
         os.setsid()
         signal.alarm(30)
@@ -190,14 +191,15 @@ for trial in range(12):
             os._exit(not error.nlqn_result.nfev)
         finally:
             os._exit(2)
-    os.read(begun, 1)
-    time.sleep(0.03 + 0.002 * trial)
+    select.select([begun], [], [], 3)
+    time.sleep(0.03 + 0.002 * trial + (trial >= 10))
     os.killpg(child, signal.SIGINT)
     print(os.waitpid(child, 0)[1], end="", flush=True)
 """
 
 
 def test_ctrl_c_to_all_processes_ends_the_run_with_its_result():
+    """The last two trials interrupt calls that would take long."""
     ended = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True)
     assert ended.stdout == 12 * "0"
     assert "Traceback" not in ended.stderr

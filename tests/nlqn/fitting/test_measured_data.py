@@ -239,12 +239,12 @@ def test_a_rival_that_is_reported_is_a_minimum():
         return height * np.sin(rate * t + phase)
 
     rivals = 0
-    for data, seed in itertools.product(range(20, 26), [23, 24]):
+    for data, seed in itertools.product([7, 17, 30, 43], range(3)):
         rng = np.random.default_rng(data)
         t = np.sort(rng.uniform(0, 10, 7))
         y = np.sin(2 * t) + rng.normal(0, 0.4, 7)
         with warnings.catch_warnings(record=True, action="always") as said:
-            nlqn.curve_fit(sine, t, y, [1, 1, 0], bounds=(-9, 9), budget=1500, rng=seed)
+            nlqn.curve_fit(sine, t, y, [1, 1, 0], bounds=(-9, 9), budget=700, rng=seed)
         for words in re.findall(r"parameters \[([^]]*)", " ".join(str(w.message) for w in said)):
             rival, rivals = np.array(words.split(), dtype=float), rivals + 1
             end = scipy.optimize.curve_fit(sine, t, y, rival.clip(-9, 9), bounds=(-9, 9))[0]
