@@ -13,9 +13,7 @@ from nlqn.core.status import MESSAGES, ORDERLY, Status, Stop
 from nlqn.search.loop import Search
 
 NO_EVALUATION = "The budget allows no evaluation: with its gradient, one call costs 2."
-# The least `repeats` that counts as settled. With fewer, `make bench ARGS=repeats` has a wrong
-# stop.
-SURE_REPEATS = 3
+SURE_REPEATS = 3  # The least `repeats` that counts as settled, by judgement.
 AT_TARGET = " The search has not settled, so a lower minimum may exist: lower the target to see."
 NOT_SETTLED = (
     " The search has not settled, so a lower minimum may exist: give a larger budget, narrower "
