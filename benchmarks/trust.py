@@ -12,11 +12,15 @@ from joblib import Parallel, delayed
 import nlqn
 from benchmarks.measure import Rows, fastest
 from benchmarks.suite import plan
+from problems.base import Curve
 from problems.measured.textbook import TEXTBOOK, Case, draw
-from runners.run.instance import build_function, build_start
+from runners.run.instance import Start, build_function, build_start
 
 FIRST_SEED = 10_000  # Nothing was chosen on these.
-SEEDS = {"fits": 5, "fits_held_out": 5, "decades": 10, "decades_held_out": 10, "breadth": 3}
+SEEDS = {
+    **dict.fromkeys(("plain", "plain_held_out", "fits", "fits_held_out"), 5),
+    **dict.fromkeys(("decades", "decades_held_out"), 10),
+}
 # Whether the axes are moved, the model lacks a drift, and there is a guess.
 KINDS = {
     "textbook": (False, False, True),
@@ -93,9 +97,10 @@ def _row(name: str, is_solved: Any, is_settled: Any, calls: Any) -> dict[str, An
     return {
         "problems": name,
         "runs": len(calls),
-        "solved": int(is_solved.sum()),
-        "settled": int(is_settled.sum()),
-        "settled on a miss": int((is_settled > is_solved).sum()),
+        "hits": int(is_solved.sum()),
+        "settled hits": int((is_settled * is_solved).sum()),
+        "misses": len(calls) - int(is_solved.sum()),
+        "settled misses": int((is_settled > is_solved).sum()),
         "median evaluations": int(np.median(calls)),
     }
 
@@ -126,6 +131,8 @@ def _suite_run(problem: dict[str, Any], seed: int) -> tuple[bool, bool, int] | N
     """Return None where the start has no finite residuals."""
     function, start = build_function(problem, seed), build_start(problem, 0, seed)
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        if function.curve:
+            return _plain_run(function.curve, start, seed, problem["minimum"] + problem["gap"])
         if function.residuals and problem["function"] == "fit":
             if not np.isfinite(function.residuals(start.x0)).all():
                 return None
@@ -144,3 +151,13 @@ def _suite_run(problem: dict[str, Any], seed: int) -> tuple[bool, bool, int] | N
             )
             value = result.fun
     return value <= problem["minimum"] + problem["gap"], result.settled, result.nfev + result.njev
+
+
+def _plain_run(curve: Curve, start: Start, seed: int, target: float) -> tuple[bool, bool, int]:
+    given = (curve.model, curve.x, curve.y, start.x0 if curve.has_guess else None, curve.sigma)
+    bounds = None if start.bounds is None else (*start.bounds,)
+    try:
+        found, _, facts, *_ = nlqn.curve_fit(*given, bounds=bounds, rng=seed, full_output=True)
+    except (ValueError, RuntimeError):  # It found no finite residuals.
+        return False, False, 1
+    return np.square(curve.residuals(found)).sum() <= target, facts["settled"], facts["nfev"]

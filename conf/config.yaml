@@ -11,7 +11,7 @@ defaults:
 seeds: null  # A count (5 means 0 to 4) or a list. null: the experiment's, or default_seeds.
 default_seeds: 5
 budget: null  # Values plus gradients for one run, as in 5000 or 1000n. null: the experiment's, or the problem's.
-cost: null  # Of a gradient whose value is skipped: paper (1) or adjoint (2). null: the experiment's, or paper.
+cost: null  # Of a gradient whose value is skipped: paper (1), adjoint (2) or differences (n). null: the experiment's, or paper.
 results: results
 jobs: -1  # Worker processes. -1: all cores.
 evals_per_job: 1e7  # With a cluster launcher, runs are grouped up to this sum of budgets.

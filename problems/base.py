@@ -2,12 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+
+
+class Curve(NamedTuple):
+    """A model and its data, as `curve_fit` takes them."""
+
+    model: Callable[..., Any]
+    x: Array
+    y: Array
+    sigma: Array
+    has_guess: bool  # Whether the start is the user's own.
+
+    def residuals(self, parameters: Array) -> Array:
+        return np.asarray((self.model(self.x, *parameters) - self.y) / self.sigma)
 
 
 @dataclass(frozen=True)
@@ -20,6 +33,7 @@ class Function:
     # Of one point, where the value is the residuals' sum of squares.
     residuals: Callable[[Array], Array] | None = None
     jacobian: Callable[[Array], Array] | None = None
+    curve: Curve | None = None  # What the residuals come from, if that is known.
 
 
 def sum_of_squares(

@@ -8,6 +8,7 @@ from problems.base import Function
 from problems.synthetic import classic, paper, rugged, trends
 
 CONSTANTS = ("amplitude", "frequency", "condition", "slope")
+OWN_SETS = {"drawn": "drawn", "fit": "measured", "hard": "hard", "plain": "plain"}
 FUNCTIONS: dict[str, Callable[..., Function]] = {
     "levy": paper.levy,
     "salomon": paper.salomon,
@@ -48,5 +49,4 @@ def module_of(name: str) -> str:
     """Return the module behind an objective, or behind a set of them."""
     if name in FUNCTIONS:
         return FUNCTIONS[name].__module__
-    own_sets = {"drawn": "problems.drawn", "fit": "problems.measured", "hard": "problems.hard"}
-    return own_sets.get(name, f"problems.public.{name}")
+    return f"problems.{OWN_SETS.get(name, f'public.{name}')}"

@@ -38,7 +38,7 @@ def labelled(runs: pd.DataFrame, gap: float | None = None) -> pd.DataFrame:
     ]
     table["minimum"] = np.array([problem["minimum"] for problem in problems], dtype=float)
     # A fit's is its truth's sum of squares, and fitting the noise can go lower.
-    table["may_go_lower"] = [problem.get("function") == "fit" for problem in problems]
+    table["may_go_lower"] = [each.get("function") in ("fit", "plain") for each in problems]
     table["is_noisy"] = ["noise" in problem for problem in problems]
     table["minimum_known"] = table["minimum"].notna()
 

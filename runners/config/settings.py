@@ -100,10 +100,10 @@ def keep_named_options(solver: dict[str, Any]) -> None:
 
 
 def _check_fit(problem: dict[str, Any], solver: dict[str, Any]) -> None:
-    if not (problem["function"] == "fit" or "residuals" in problem):
+    if not (problem["function"] in ("fit", "plain") or "residuals" in problem):
         raise UserError(
             f"solver={solver['name']} needs residuals, and problem={problem['name']} has none: "
-            "use problem=fit, or problem=custom with problem.residuals"
+            "use problem=fit or plain, or problem=custom with problem.residuals"
         )
     if "noise" in problem:
         raise UserError(f"solver={solver['name']} needs residuals, which problem.noise takes away")

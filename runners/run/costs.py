@@ -1,4 +1,4 @@
-"""What an evaluation costs. Each method returns the values that it is charged for, 0 or 1."""
+"""What an evaluation costs. Each method returns the values that it is charged for."""
 
 import numpy as np
 
@@ -48,5 +48,15 @@ class AdjointCost(PaperCost):
         return np.array([self.with_gradient(x) for x in points])
 
 
-COSTS = {"paper": PaperCost, "adjoint": AdjointCost}
+class DifferencesCost(PaperCost):
+    """A gradient costs as much as forward differences do: one evaluation for each variable."""
+
+    def with_gradient(self, x: Array) -> int:
+        return len(x) - 1
+
+    def with_gradients(self, points: Array) -> Array:
+        return np.full(len(points), points.shape[1] - 1)
+
+
+COSTS = {"paper": PaperCost, "adjoint": AdjointCost, "differences": DifferencesCost}
 DEFAULT_COST = "paper"

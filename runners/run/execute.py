@@ -3,6 +3,7 @@
 import importlib
 import math
 import random
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def solve(
     options = {key: v for key, v in config["solver"].items() if key not in ("name", "method")}
     adapter = importlib.import_module(f"runners.run.solvers.{method}")
     start = build_start(config["problem"], config["budget"], seed)
+    start = replace(start, curve=counter.function.curve)
     seen: Counted = counter
     if (decades := config["problem"].get("units")) and method in SEE_AWKWARD_UNITS:
         seen = in_awkward_units(counter, start, decades, stream(seed, Stream.UNITS))

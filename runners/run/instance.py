@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from problems.base import Array, Function, random_rotation
+from problems.base import Array, Curve, Function, random_rotation
 from problems.catalog import FUNCTIONS, constants
 from problems.transforms import moved
 from runners.run import sets
@@ -39,6 +39,7 @@ class Start:
     bounds: Array | None
     budget: int
     is_noisy: bool = False
+    curve: Curve | None = None
 
     @property
     def sigma0(self) -> float:

@@ -12,6 +12,7 @@ SELECTORS = {
     "drawn": "which",
     "fit": "which",
     "hard": "which",
+    "plain": "which",
 }
 
 
