@@ -18,7 +18,6 @@ from nlqn.core.warning import warn
 from nlqn.fitting import fit_arguments
 from nlqn.fitting.data import Data
 from nlqn.fitting.model import residuals_of
-from nlqn.fitting.moves import Guesses
 from nlqn.fitting.uncertainty import covariance, doubts
 
 MINPACK_ONLY = ("factor", "diag")  # Of SciPy's `leastsq`: its first step's bound and scales.
@@ -99,14 +98,12 @@ def curve_fit(
     if arguments.is_framework(slope):
         arguments.refuse_workers(options.get("workers"), slope)
     functions = residuals_of(f, slope, is_transposed, data, box)
-    guesses = None
+    options |= {"has_guess": start is not None, "method": method}
     if start is None:
         if n == 2 and (box[0] == box[1]).all():
             raise ValueError("bounds fix both parameters: they are (lower, upper), and not pairs")
         start = _inside(*box)
-        if len(inputs := data.finite_inputs()) and data.y.size > 1:
-            guesses = Guesses(inputs, data.y[data.kept])
-    result, report = run_fit(functions, guesses, x0=start, bounds=box, method=method, **options)
+    result, report = run_fit(functions, data, x0=start, bounds=box, **options)
     is_capped = report.reduction.costs_left < 0
     if not result.success and (result.cost == math.inf or (is_capped and not len(result.xl))):
         error = RuntimeError(f"Optimal parameters not found: {result.message}")

@@ -11,14 +11,14 @@ from nlqn.api.job import Job
 from nlqn.core import arguments
 from nlqn.core.oracle import FUNCTION
 from nlqn.fitting import fit_arguments
+from nlqn.fitting.data import Data
 from nlqn.fitting.kind import Fit
 from nlqn.fitting.residuals import UserResiduals, interior
 from nlqn.fitting.result import FitReport, off_zero
-from nlqn.search.move import Move
 
 
 def run_fit(
-    functions: UserResiduals, guesses: Move | None = None, **options: Any
+    functions: UserResiduals, data: Data | None = None, **options: Any
 ) -> tuple[OptimizeResult, FitReport]:
     """`options` are the arguments of `least_squares`, apart from its functions."""
 
@@ -37,7 +37,7 @@ def run_fit(
     if np.isfinite(box).any():
         functions = replace(functions, box=interior(*box))
     settings = fit_arguments.Settings(len(start), options)
-    fit = Fit(settings, box, FUNCTION if callable(functions.jac) else functions.jac, guesses)
+    fit = Fit(settings, box, FUNCTION if callable(functions.jac) else functions.jac, data)
     callback = arguments.result_callback(options.get("callback"))
     workers = options.pop("workers", None)
     options.update(bounds=Bounds(*box), sigma0=fit_arguments.search_scales(settings.x_scale, *box))

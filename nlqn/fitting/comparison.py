@@ -1,5 +1,6 @@
 """Comparisons of fits, whose Jacobians tell how large the rounding is."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -60,3 +61,11 @@ def _are_in_one_basin(one: LinearModel, other: LinearModel) -> bool:
     """Within one basin, the residuals differ no more than the costs' difference explains."""
     shift = dnrm2(one.sketch - other.sketch)
     return shift * shift <= 4 * abs(one.cost - other.cost) + 1e-3 * abs(one.cost)
+
+
+def sensitivity(end: Levenberg) -> float:
+    """Rate a tie by its parameters' largest effect, which an alias raises, and then by signs."""
+    if end.linear is None:
+        return math.inf
+    effects = np.abs(end.x) * end.linear.norms
+    return float(effects.max() + effects @ (end.x < 0) / 100)

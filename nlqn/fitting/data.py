@@ -9,6 +9,8 @@ from scipy.linalg import LinAlgError, block_diag, cholesky, solve_triangular
 from nlqn.core.arguments import real_array
 from nlqn.core.space import Array, Mask
 
+MOST_AXES = 4  # A limit of size.
+
 
 class Data:
     """`x` is an array if it came as a list or an array. Anything else is passed on as it is.
@@ -54,12 +56,23 @@ class Data:
             raise ValueError("sigma must be real, as ydata is")
         self._root, self._has_gaps = None if errors is None else _root(errors), not self.kept.all()
 
-    def finite_inputs(self) -> Array:
-        """Return the numbers in `x`, as far as they can be read."""
-        found = self._inputs()
-        if found is None or np.iscomplexobj(found):
-            return np.empty(0)
-        return found[np.isfinite(found)]
+    def coordinates(self) -> Array:
+        """Return the first few rows of `x` that vary, with a column for each residual."""
+        found, m = self._inputs(), len(self.kept) // (1 + self.is_complex)
+        if found is None or np.iscomplexobj(found) or not found.size:
+            return np.empty((0, 0))
+        if (
+            found := np.atleast_1d(found)
+        ).size % m:  # As for the edges of bins, or two curves over one x.
+            found = np.resize(found, m)
+        rows = (found.T if len(found.T) != m == len(found) else found).reshape(-1, m)
+        rows = np.tile(rows[:MOST_AXES], 1 + self.is_complex)[:, self.kept]
+        return rows[np.isfinite(spans := np.ptp(rows, axis=1)) & (spans > 0)]
+
+    def about_mean_and_zero(self) -> tuple[Array, Array]:
+        """Return the residuals of the constant that fits best, and those of 0."""
+        y, ones = (self.weighted(np.atleast_1d(each)) for each in (self.y, np.ones_like(self.y)))
+        return y - ones * (ones @ y) / (ones @ ones), y
 
     def weighted(self, rows: Array) -> Array:
         """Return L⁻¹ · rows without the gaps, where LLᵀ is the data's covariance."""

@@ -5,6 +5,7 @@ Far away, a model may be invalid, or so stiff that one call never ends.
 
 import copy
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,10 +14,11 @@ from nlqn.core.differences import values_along_axes
 from nlqn.core.requests import Steps
 from nlqn.core.space import Space
 from nlqn.fitting import tuning
+from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import FEWEST_TO_JUDGE, LinearModel, Pattern
-from nlqn.fitting.reduction import Reduction
-from nlqn.search.descent import Descent, Start, State
+from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.structure import FEWEST_TO_JUDGE
+from nlqn.search.descent import Descent, GiveUp, Start, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
 from nlqn.smooth.gradient_check import GradientCheck
@@ -29,15 +31,27 @@ GOOD_GUESS = 3.0  # The factor within which a good guess lies of the fit.
 EXPLAINS, EXPLAINS_MOST = 3.0, 10.0
 
 
+@dataclass
+class ScanStart(Start):
+    """A start that is to improve on the fit that was scanned, which may not be the lowest."""
+
+    to_beat: float = math.inf
+    gain: float = 1.0  # The share of that cost that it promises to remove.
+    is_lost: bool = False  # Whether a term may have come back into the data.
+
+
 class FitDescents(Descents):
     """It sets the search's `region` anew whenever a descent has halved the cost."""
 
-    def __init__(self, state: SearchState, check: GradientCheck, reduction: Reduction) -> None:
+    def __init__(self, state: SearchState, check: GradientCheck, analysis: Analysis) -> None:
         super().__init__(state, partial(Levenberg, state), check, tuning.FIT_TURN)
-        self._cost, self._reduction = math.inf, reduction
+        self._cost, self._analysis = math.inf, analysis
 
     def descend(self, start: Start) -> Steps[Descent]:
-        space = self._state.space
+        space, self._may_pause = (
+            self._state.space,
+            bool(self._analysis.axes) or not self._state.oracle.is_exact,
+        )
         end = yield from super().descend(start)
         assert isinstance(end, Levenberg)
         # The region's edge is no bound, so a descent that it has stopped may go on later.
@@ -48,6 +62,33 @@ class FitDescents(Descents):
         if end.linear and end.value < self._cost / 2:
             self._cost, self._state.region = end.value, (yield from self._region(end.linear))
         return end
+
+    def carry_on(self, descent: Descent, give_up: GiveUp | None = None) -> Steps[Descent]:
+        yield from super().carry_on(descent, give_up)
+        assert isinstance(descent, Levenberg)
+        is_lowest = descent.value <= self._state.archive.level
+        if is_lowest and (fit := descent.linear) and fit.pattern is Pattern.UNJUDGED:
+            fit.pattern = self._analysis.pattern(fit)
+        return descent
+
+    def _cannot_improve(self, descent: Descent) -> bool:
+        """A descent that crawls is paused too, since a scan may do more for it."""
+        assert isinstance(descent, Levenberg)
+        if self._may_pause and descent.iterations >= tuning.CRAWL_AFTER:
+            # The nearer it is to the incumbent, the longer it goes on, since it may tie with it.
+            if descent.progress < tuning.CRAWL * min(
+                abs(1 - self._state.archive.level / (descent.value or 1)) * 10, 1
+            ):
+                return True
+        if not isinstance(descent.start, ScanStart):
+            return super()._cannot_improve(descent)
+        is_rough = descent.predicted_decrease < 1e-4 * (
+            descent.value - 1.05 * self._state.archive.level
+        )
+        height = descent.value - descent.start.to_beat
+        return descent.iterations >= tuning.EARLY and (
+            is_rough or descent.optimistic_decrease < height
+        )
 
     def _region(self, fit: LinearModel) -> Steps[Space]:
         """Return the region around a good guess's fit, or else the whole space.
@@ -60,12 +101,13 @@ class FitDescents(Descents):
         axes = np.flatnonzero(is_held & ~fit.is_linear)
         is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
         # A few residuals are equations to solve, and no data to explain.
-        if not is_near.any() or self._reduction.size <= 2 * len(x):
+        is_near &= self._analysis.has_guess and fit.pattern is not Pattern.UNEXPLAINED
+        if not is_near.any() or self._analysis.size <= 2 * len(x):
             return space
         rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
         if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():
             return space
-        has_pattern = fit.pattern is not Pattern.NOISE and self._reduction.size >= FEWEST_TO_JUDGE
+        has_pattern = fit.pattern is not Pattern.NOISE and self._analysis.size >= FEWEST_TO_JUDGE
         if has_pattern and not (is_near.all() and rises.max() > EXPLAINS_MOST):
             return space
         reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]

@@ -68,6 +68,7 @@ class Settings:
         cap, steps = take("max_nfev", None), take("diff_step", None)
         self.max_nfev = math.inf if cap is None else whole_number("max_nfev", cap)
         self.diff_step = None if steps is None else positive_numbers("diff_step", steps, n)
+        self.has_guess = take("has_guess", True)  # Only `curve_fit` may have none.
         self.method, self.verbose = options.get("method") or "trf", options.get("verbose", 0)
         # Most of the rest change nothing here, but a misspelt value is still a mistake.
         for name, allowed in CHOICES.items():
@@ -75,7 +76,8 @@ class Settings:
                 raise ValueError(f"{name} must be one of {allowed}, not {value!r}")
         for name in ("xtol", "gtol"):
             tolerance(name, take(name, None))
-        take("tr_options", None), take("jac_sparsity", None)
+        take("tr_options", None)
+        take("jac_sparsity", None)
 
 
 def tolerance(name: str, value: Any) -> float:

@@ -198,6 +198,8 @@ class Differentiator:
             balanced = math.sqrt(noise / bend) if bend else straightest.step
             shortest = min(10 * noise / FAIR, balanced)
             self.limits[:, axis] = shortest, max(FAIR / max(bend, FAIR / longest), balanced)
+        elif not probes[0].change:  # It is flat up to a jump, as in the place of a step.
+            best = 0
         return probes[best].slope, min(errors[best], USELESS), noise
 
     def _across_jumps(self, site: Site, axis: int) -> tuple[Array, float] | None:

@@ -16,7 +16,9 @@ from nlqn.core.oracle import FUNCTION
 from nlqn.core.requests import Evaluate
 from nlqn.core.space import Array, Space
 from nlqn.fitting import tuning
-from nlqn.fitting.comparison import FitComparison
+from nlqn.fitting.analysis import Analysis
+from nlqn.fitting.comparison import FitComparison, sensitivity
+from nlqn.fitting.data import Data
 from nlqn.fitting.descents import FitDescents
 from nlqn.fitting.fit_arguments import Settings
 from nlqn.fitting.jacobian import Differentiator
@@ -25,13 +27,13 @@ from nlqn.fitting.moves import CovarianceHops
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.refinement import FitVerification
 from nlqn.fitting.result import FitReport
-from nlqn.fitting.scaling import off_the_bounds, prepare
+from nlqn.fitting.scaling import off_the_bounds, prepare, solved
+from nlqn.fitting.scan import Scan
 from nlqn.fitting.scipy_fit import ScipyFit
-from nlqn.fitting.stopping import FitAgreement
+from nlqn.fitting.stopping import Settling
 from nlqn.moves.portfolio import Portfolio
 from nlqn.search.kind import Kind, Parts
-from nlqn.search.move import Move
-from nlqn.search.scales import Hints, Scales
+from nlqn.search.scales import Hints
 from nlqn.search.state import SearchState, Setting
 from nlqn.smooth.checks import FunctionChecks
 from nlqn.smooth.finish import Polish
@@ -48,7 +50,7 @@ class Fit(Kind):
     settings: Settings
     box: tuple[Array, Array]
     source: str  # Where the Jacobian comes from: FUNCTION, or one of SCHEMES.
-    guesses: Move | None
+    data: Data | None  # Only `curve_fit` has them.
     horizon = 1e150  # A cost cannot fall without end, and a parameter may have any units.
 
     def __post_init__(self) -> None:
@@ -68,17 +70,21 @@ class Fit(Kind):
         # These are the least costs. A careful Jacobian or a survey may take more.
         state.budget.costs |= dict.fromkeys(JACOBIANS, oracle.gradient_cost)
         state.budget.costs[CAREFUL] = 4 * state.space.n
+        state.archive.ties.rating = None if self.settings.has_guess else sensitivity
         checks = FunctionChecks(state, comparison, for_noise=False)
-        descents = FitDescents(state, checks.gradient, self._reduction)
+        analysis = Analysis(self._reduction, self.data)
+        descents = FitDescents(state, checks.gradient, analysis)
         finish = Polish(state, descents, checks)
         self.report = FitReport(state, finish, self._reduction)
-        stop = FitAgreement(state, finish, self._reduction)
         # With the user's Jacobian, the survey's calls count towards max_nfev.
         cap = self.settings.max_nfev if self.source == FUNCTION else math.inf
         has_room = min(state.budget.planned, cap) >= SURVEY_FROM * state.space.n
-        start = partial(prepare, state, oracle, has_room and self.settings.diff_step is None)
+        given = state, oracle, has_room and self.settings.diff_step is None
+        start, scan = partial(prepare, *given), Scan(state, analysis, partial(solved, *given))
+        stop = Settling(state, finish, scan, self.loss)
+        own = {scan: tuning.SCAN_PRIOR[scan.leads], CovarianceHops(): tuning.COVARIANCE_PRIOR}
         refinement = FitVerification(state, descents, stop, self._scipy_fit(oracle))
-        moves = Portfolio(state, tuning.FIT_SAMPLES, partial(self._own_moves, state.scales))
+        moves = Portfolio(state, tuning.FIT_SAMPLES, lambda: own)
         return Parts(state, start, descents.descend, refinement, moves, stop, finish, checks)
 
     def identity(self, problem: dict[str, str]) -> dict[str, str]:
@@ -118,9 +124,3 @@ class Fit(Kind):
 
     def _of_free(self, numbers: Any, space: Space) -> Array | None:
         return None if numbers is None else np.broadcast_to(numbers, len(self.box[0]))[space.free]
-
-    def _own_moves(self, scales: Scales) -> dict[Move, float]:
-        priors: dict[Move, float] = {CovarianceHops(): tuning.COVARIANCE_PRIOR}
-        if self.guesses and not scales.boxed.all():
-            priors[self.guesses] = tuning.GUESSES_PRIOR
-        return priors

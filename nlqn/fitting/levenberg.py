@@ -22,6 +22,7 @@ projection (Golub and Pereyra, 1973). With a robust loss, r and the rows of J ar
 """
 
 import math
+from collections import deque
 from typing import cast
 
 import numpy as np
@@ -66,6 +67,7 @@ class Levenberg(Descent):
         self.linear: LinearModel | None = None
         self.space = state.region_at(start.x)
         self._units, self._is_careful, self._value_at_retry = scales, False, math.inf
+        self._values: deque[float] = deque(maxlen=4)
         self._may_project, self._has_needed_care = True, False
         self._begin(tuning.RADIUS)
         # A variable on its bound of 0 has no logarithm.
@@ -74,6 +76,11 @@ class Levenberg(Descent):
     @property
     def optimistic_decrease(self) -> float:
         return tuning.FIT_OPTIMISM * self.predicted_decrease
+
+    @property
+    def progress(self) -> float:
+        """The share by which the last few steps have lowered the cost."""
+        return 1 - self.value / max(self._values, default=math.inf)
 
     @property
     def noise_level(self) -> float:
@@ -259,6 +266,7 @@ class Levenberg(Descent):
 
     def _move_to(self, new: LinearModel) -> None:
         assert self.linear is not None
+        self._values.append(self.value)
         if math.isinf(self._hidden_decrease):
             self._correction = corrected(self._correction, self.linear, new)
         self.x, self.value, self.gradient, self.linear = new.x, new.cost, new.gradient, new

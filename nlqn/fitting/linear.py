@@ -26,15 +26,15 @@ BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit t
 SKETCH_SIZE = 16
 USELESS = 0.3  # A column with this relative error says nothing, by judgement.
 NEARLY_PARALLEL = 1e-5  # Columns at a smaller angle are nearly parallel, by judgement.
-FEWEST_TO_JUDGE = 20  # Fewer residuals show no pattern reliably, by judgement.
 
 
 class Pattern(IntEnum):
-    """What the residuals look like, in their order."""
+    """What a fit leaves in its residuals."""
 
-    SMOOTH = -1  # Neighbours are much alike, which shows that the order means something.
-    UNCLEAR = 0
-    NOISE = 1
+    UNJUDGED = 0  # Only the lowest ends are judged.
+    NOISE = 1  # Only noise, and it explains much.
+    STRUCTURE = 2  # More than noise, or too little is known to tell.
+    UNEXPLAINED = 3  # Nearly all of the data.
 
 
 class Estimate(NamedTuple):
@@ -85,9 +85,9 @@ class LinearModel:
         return self.is_careful and self.has_full_rank and self._spectrum[0] < NEARLY_PARALLEL
 
     @property
-    def has_lost_term(self) -> bool:
-        """Whether a parameter has no effect to speak of, as in a peak beyond the data."""
-        return not ((self.norms > 0) & (self.errors < NEARLY_PARALLEL)).all()
+    def is_lost(self) -> Mask:
+        """Marks the parameters without a slope, as those of a step or a peak beyond the data."""
+        return ~((self.norms > 0) & (self.errors < NEARLY_PARALLEL))
 
     @cached_property
     def _spectrum(self) -> tuple[float, bool]:
@@ -120,7 +120,7 @@ class LinearModel:
     @classmethod
     def reduced(cls, x: Array, residuals: Array, found: Estimate, limits: Any, loss: Loss) -> Self:
         pulls, weights = loss.pulls(residuals), loss.weights(residuals)
-        head = x, found.rounding, pattern_of(pulls), sketch(residuals), pulls @ found.jacobian
+        head = x, found.rounding, Pattern.UNJUDGED, sketch(residuals), pulls @ found.jacobian
         factor = triangular_factor(found.jacobian, weights)
         return cls(*head, found.errors, limits, factor, residuals=residuals)
 
@@ -130,7 +130,7 @@ class LinearModel:
         head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
         rows, factor = vectors.reshape(4, n), np.zeros((n, n))
         factor[np.triu_indices(n)] = upper
-        return cls(x, head[0], Pattern(int(head[1])), sketch, rows[0], rows[1], rows[2:], factor)
+        return cls(x, head[0], Pattern.UNJUDGED, sketch, rows[0], rows[1], rows[2:], factor)
 
 
 def linear_parameters(limits: Array) -> Mask:
@@ -171,20 +171,6 @@ def _below_diagonal(n: int) -> Mask:
     return np.tri(n, k=-1, dtype=bool)
 
 
-def pattern_of(residuals: Array) -> Pattern:
-    """Noise has no correlation between neighbours within three standard errors, and no outlier."""
-    m, squares = len(residuals), float(residuals @ residuals)
-    if m < FEWEST_TO_JUDGE:
-        return Pattern.UNCLEAR
-    lagged, offset = float(residuals[1:] @ residuals[:-1]), residuals.sum() ** 2 / m
-    if abs(lagged) > 3 * squares / math.sqrt(m):
-        is_smooth = lagged - offset > max(0.5, 3 / math.sqrt(m)) * (squares - offset)
-        return Pattern.SMOOTH if is_smooth else Pattern.UNCLEAR
-    # The largest of m squared normal numbers is about 2 ln m.
-    has_outlier = not np.abs(residuals).max() ** 2 <= (2 * math.log(m) + 6) * squares / m
-    return Pattern.UNCLEAR if has_outlier else Pattern.NOISE
-
-
 def sketch(residuals: Array) -> Array:
     """Return sums with scrambled signs, which keep distances roughly (Charikar et al., 2002)."""
     bins, signs = _scrambling(len(residuals))
@@ -201,20 +187,19 @@ def _scrambling(m: int) -> tuple[np.ndarray, np.ndarray]:
 class FitOracle(Oracle):
     """An oracle whose gradients come with a linear model. The best point keeps the lowest."""
 
-    # Whether any residuals were smooth. Unsorted data make all residuals look like noise.
-    is_ordered = False
+    _last: LinearModel | None = None
 
     def linear(self, x: Array, cost: float, kind: str = JACOBIAN) -> Steps[LinearModel]:
         """Return the model at a point whose cost has just been asked for."""
-        known = self.best.derivatives
-        will_do = known and (kind == JACOBIAN or (kind == CAREFUL and known.is_careful))
-        if will_do and (known.x == x).all():
-            return known
-        _, linear = yield x, kind
-        self.is_ordered |= linear.pattern is Pattern.SMOOTH
-        linear.cost, lowest = cost, self.best.derivatives
-        if kind not in (MINPACK_STEPS, SCIPY_STEPS) and (lowest is None or cost <= lowest.cost):
-            self.best.derivatives = linear
+        for known in filter(None, (lowest := self.best.derivatives, self._last)):
+            will_do = kind == JACOBIAN or (kind == CAREFUL and known.is_careful)
+            if will_do and (known.x == x).all():
+                return known
+        self._last, (_, linear) = None, (yield x, kind)
+        linear.cost = cost
+        if kind not in (MINPACK_STEPS, SCIPY_STEPS):
+            self._last = linear
+            self.best.derivatives = lowest if lowest and lowest.cost < cost else linear
         return linear
 
     def gradient(self, x: Array, value: float, step_rule: StepRule | None = None) -> Steps[Array]:

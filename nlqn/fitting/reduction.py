@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,19 @@ from nlqn.core.status import Status, Stop
 from nlqn.fitting import tuning
 from nlqn.fitting.fit_arguments import Settings
 from nlqn.fitting.jacobian import Differentiator
-from nlqn.fitting.linear import CAREFUL, MINPACK_STEPS, SCIPY_STEPS, SURVEY, Estimate, LinearModel
+from nlqn.fitting.linear import (
+    CAREFUL,
+    MINPACK_STEPS,
+    SCIPY_STEPS,
+    SURVEY,
+    Estimate,
+    LinearModel,
+    count_of_numbers,
+)
 from nlqn.fitting.survey import surveyed
 from nlqn.fitting.weak_directions import Site
+
+TRIES = 200  # The calls in which a fit without a guess must find finite residuals, by judgement.
 
 
 class Reduction:
@@ -28,14 +39,15 @@ class Reduction:
     ) -> None:
         self._evaluator, self._driver = evaluator, evaluator.driver
         self._budget, self._best = self._driver.budget, self._driver.best
-        self._space, self._differentiator = self._driver.space, differentiator
-        self.loss = settings.loss
+        self.space, self._differentiator = self._driver.space, differentiator
+        self.loss, self.has_guess = settings.loss, settings.has_guess
+        self._tries = 1 if self.has_guess else TRIES
         self.costs_left = settings.max_nfev  # As in SciPy, differences do not count.
         self.size = size  # The number of residuals, once a call has shown it.
         # Recent residuals by their point, or None where a checkpoint gave the cost.
         self._recent: dict[bytes, Array | None] = {}
         # The residuals' precision, and the lengths of the latest Jacobian's columns.
-        self._rounding, self._norms = EPS, np.zeros(self._space.n)
+        self._rounding, self._norms = EPS, np.zeros(self.space.n)
 
     def answer(self, points: Array, kind: str) -> Answer:
         if kind != VALUE:
@@ -44,7 +56,7 @@ class Reduction:
         if self.costs_left < 0:
             raise Stop(Status.BUDGET, "max_nfev was reached.")
         if len(xs := self._driver.open(points, VALUE)) < size_of(points):
-            for x in self._space.to_user(np.atleast_2d(points)):
+            for x in self.space.to_user(np.atleast_2d(points)):
                 self._remember(x, None)
         self._evaluator.call_rows(VALUE, xs, self._enter)
         return self._driver.close()
@@ -64,17 +76,34 @@ class Reduction:
     def restore(self, linear: LinearModel) -> None:
         """Measure a replayed model's residuals and Jacobian again, as a checkpoint lacks them."""
         if linear.jacobian is None:
+            before = self._differentiator.limits, self._norms
             self._differentiator.limits, self._norms = linear.limits, linear.norms
             with self._evaluator.uncounted():
                 found = self._measured(linear.x, CAREFUL if linear.is_careful else JACOBIAN)
             linear.residuals, linear.jacobian = found.residuals, found.jacobian
+            self._differentiator.limits, self._norms = before
+
+    def at_points(self, points: Array) -> Array:
+        """Return the residuals of the batch that has just been evaluated, as rows."""
+        return np.array([self.residuals(x, is_paid=True) for x in self.space.to_user(points)])
+
+    def noted(self, key: Array, count: int, compute: Callable[[], Any]) -> Array:
+        """Return numbers that come from residuals. A checkpoint keeps them as a Jacobian's."""
+        if not (checkpoint := self._driver.checkpoint):
+            return np.asarray(compute())
+        key = np.append(key, [count] * (len(self._best.x) + 1))  # No point has so many entries.
+        if (numbers := checkpoint.replay_jacobian(key)) is None:
+            numbers = np.resize(compute(), count_of_numbers(self.space.n))
+            checkpoint.append_jacobian(key, (0, 0), numbers)
+        return numbers[:count]
 
     def _enter(self, x: Array, result: Any) -> None:
         residuals, before = self._checked(x, result), self._best.x
         if self._budget.nfev == 1:
-            _require_finite(residuals)
             # The result needs residuals even if their squares overflow.
             self._best.source = residuals
+        if self._budget.nfev == self._tries and self._best.value == math.inf:
+            _require_finite(self._best.source)
         try:
             self._driver.enter(x[None], np.array([self.loss.cost(residuals)]), None)
         finally:  # The best point keeps its residuals even if the checkpoint's disk is full.
@@ -90,7 +119,7 @@ class Reduction:
             del self._recent[next(iter(self._recent))]
 
     def _linear(self, point: Array, kind: str) -> LinearModel:
-        budget, checkpoint, x = self._budget, self._driver.checkpoint, self._space.to_user(point)
+        budget, checkpoint, x = self._budget, self._driver.checkpoint, self.space.to_user(point)
         budget.require(budget.costs[kind])
         if checkpoint and (numbers := checkpoint.replay_jacobian(x)) is not None:
             self._driver.restart_clock()
@@ -103,11 +132,11 @@ class Reduction:
                 calls = (budget.nfev - nfev, budget.njev - njev)
                 checkpoint.append_jacobian(x, calls, linear.numbers())
         linear.is_careful, self._norms = kind == CAREFUL, linear.norms
-        self._driver.failures.note(None, self._space.gradient_to_user(linear.gradient))
+        self._driver.failures.note(None, self.space.gradient_to_user(linear.gradient))
         return linear
 
     def _measured(self, point: Array, kind: str) -> LinearModel:
-        space, differentiator = self._space, self._differentiator
+        space, differentiator = self.space, self._differentiator
         residuals = self.residuals(x := space.to_user(point))
         site = Site(self._residuals_at_rows, point, residuals)
         if differentiator.scheme == FUNCTION:
@@ -138,7 +167,7 @@ class Reduction:
         if is_flat and 1 in shape and jacobian.size == math.prod(shape):
             jacobian = jacobian.reshape(shape)
         jacobian = self._or_nan(GRADIENT, x, jacobian, shape)
-        errors = np.full(self._space.n, float(np.finfo(jacobian.dtype).eps))
+        errors = np.full(self.space.n, float(np.finfo(jacobian.dtype).eps))
         return jacobian.astype(float, copy=False), errors
 
     def _call(self, kind: str, x: Array) -> Any:
@@ -153,7 +182,7 @@ class Reduction:
             next(unfilled)[:] = self._checked(x, result)
 
         unfilled = iter(rows := np.empty((len(points), self.size)))
-        self._evaluator.call_rows(VALUE, self._space.to_user(points), take)
+        self._evaluator.call_rows(VALUE, self.space.to_user(points), take)
         return rows
 
     def _checked(self, x: Array, result: Any) -> Array:

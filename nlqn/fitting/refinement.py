@@ -5,7 +5,7 @@ import math
 from nlqn.core.requests import Steps
 from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.scipy_fit import ScipyFit
-from nlqn.fitting.stopping import FitAgreement
+from nlqn.fitting.stopping import Settling
 from nlqn.search.descent import Descent, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
@@ -17,12 +17,14 @@ class FitVerification(Verification):
     """Verifies a fit. Where its Jacobian has full rank, that stands in for the probes."""
 
     def __init__(
-        self, state: SearchState, descents: Descents, stop: FitAgreement, scipy_fit: ScipyFit
+        self, state: SearchState, descents: Descents, stop: Settling, scipy_fit: ScipyFit
     ) -> None:
         super().__init__(state, descents)
         self._stop, self._scipy_fit = stop, scipy_fit
 
     def is_due(self, incumbent: Descent) -> bool:
+        if self._stop.awaits_scan() and incumbent.state is State.OPEN:
+            return False
         return self._stop.is_scipys_turn() or super().is_due(incumbent)
 
     def refine(self, incumbent: Descent) -> Steps[None]:
@@ -33,7 +35,7 @@ class FitVerification(Verification):
             # which it might cross.
             is_bowl = bool(linear and linear.has_full_rank)
             end = self._scipy_fit.lowest(lambda *at: is_bowl and incumbent.is_reached(*at))
-            self._stop.note_scipy()
+            self._stop.lacks_scipy = False
             if self._archive.is_lower(end.value, incumbent.value):
                 lengths = self._scales.at(end.x) / math.sqrt(abs(end.value) or 1)
                 incumbent.reopen(end.x, end.value, lengths)

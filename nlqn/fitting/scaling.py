@@ -6,6 +6,7 @@ import numpy as np
 
 from nlqn.core.requests import JACOBIAN, VALUE, Steps
 from nlqn.core.space import Array, Space
+from nlqn.fitting.descents import ScanStart
 from nlqn.fitting.jacobian import FORWARD
 from nlqn.fitting.linear import CAREFUL, SURVEY, FitOracle, LinearModel
 from nlqn.fitting.subproblem import MOSTLY, Subproblem
@@ -33,24 +34,51 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
     if (value := (yield x, VALUE)[0]) == math.inf:
         return Start(x, value=value)
     is_surveyed = may_survey and not (state.hints.sure & state.scales.boxed).all()
-    linear = yield from oracle.linear(x, value, SURVEY if is_surveyed else JACOBIAN)
-    linear = yield from _projected(state, oracle, linear)
-    terms = (linear.norms * np.abs(linear.x))[~linear.is_linear]
-    is_coarse = FORWARD * terms.max(initial=0) > COARSE * math.sqrt(abs(linear.cost))
-    if is_coarse and not oracle.is_exact:
-        linear = yield from oracle.linear(linear.x, linear.cost, CAREFUL)
+    linear = yield from _linearized(state, oracle, Start(x, value=value), is_surveyed, MOSTLY)
     yield from _check_scales(state, linear)
     return Start(linear.x, value=linear.cost)
 
 
-def _projected(state: SearchState, oracle: FitOracle, linear: LinearModel) -> Steps[LinearModel]:
+def solved(
+    state: SearchState, oracle: FitOracle, may_survey: bool, start: ScanStart
+) -> Steps[Start]:
+    """Return a scan's start with its linear parameters solved for, and scales that suit it."""
+    if math.isnan(start.value):
+        start.value = (yield start.x, VALUE)[0]
+    if start.value == math.inf:
+        return start
+    is_surveyed = may_survey and start.is_lost and state.region is state.space
+    is_surveyed &= not state.scales.boxed.all()
+    linear = yield from _linearized(state, oracle, start, is_surveyed, TOO_SMALL)
+    start.x, start.value = linear.x, linear.cost
+    lengths = np.sqrt(2 * start.gain * min(linear.cost, start.to_beat)) / linear.norms
+    sizes = np.maximum(np.abs(linear.x), state.scales.first * (linear.x == 0))
+    start.scales = np.where(lengths > 0, np.minimum(lengths, sizes), sizes)
+    return start
+
+
+def _linearized(
+    state: SearchState, oracle: FitOracle, start: Start, is_surveyed: bool, share: float
+) -> Steps[LinearModel]:
+    linear = yield from oracle.linear(start.x, start.value, SURVEY if is_surveyed else JACOBIAN)
+    linear = yield from _projected(state, oracle, linear, share)
+    terms = (linear.norms * np.abs(linear.x))[~linear.is_linear]
+    is_coarse = FORWARD * terms.max(initial=0) > COARSE * math.sqrt(abs(linear.cost))
+    if is_coarse and not oracle.is_exact:
+        linear = yield from oracle.linear(linear.x, linear.cost, CAREFUL)
+    return linear
+
+
+def _projected(
+    state: SearchState, oracle: FitOracle, linear: LinearModel, share: float
+) -> Steps[LinearModel]:
     for _ in range(MOST_PROJECTIONS):
         is_linear, none = linear.is_linear, np.zeros(len(linear.x), dtype=bool)
         terms = (linear.norms * np.abs(linear.x))[is_linear]
         is_small = terms.min(initial=math.inf) < TOO_SMALL * math.sqrt(2 * abs(linear.cost))
         has_hidden = is_small and not is_linear.all()
         here = Subproblem(state.space, linear, state.scales.first, ~is_linear, none)
-        x = here.projection(TOO_SMALL if has_hidden else MOSTLY)
+        x = here.projection(TOO_SMALL if has_hidden else share)
         if x is None or not (value := (yield x, VALUE)[0]) < linear.cost:
             break
         linear = yield from oracle.linear(x, value, SURVEY if has_hidden else JACOBIAN)

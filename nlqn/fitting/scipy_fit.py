@@ -17,6 +17,8 @@ from nlqn.core.space import Array
 from nlqn.fitting.linear import MINPACK_STEPS, SCIPY_STEPS, FitOracle, LinearModel
 from nlqn.search.descent import Start
 
+MINPACK_CALLS = 200  # For each parameter and one more, as in `leastsq`.
+
 
 class _Ended(Exception):
     """SciPy's fit has reached a known minimum, or a Jacobian that is not finite."""
@@ -38,9 +40,12 @@ class ScipyFit:
         self._lowest = self._last = Start(np.empty(0), value=math.inf)
         self._is_known, self._is_calling = is_known, False
         self._differentiated: tuple[Start, Array] | None = None
+        self._calls_left = math.inf
         try:
             # This is how SciPy's `curve_fit` calls it.
             if self.method == "lm" and self.x_scale is None:
+                if not self.oracle.is_exact:  # Its limit counts the calls for differences too.
+                    self._calls_left = MINPACK_CALLS * (len(self.x0) + 1) + len(self.x0)
                 leastsq(self._residuals, self.x0, Dfun=self._jacobian, full_output=True)
             else:
                 given = (self.x0, self._jacobian, self.bounds, self.method)
@@ -57,7 +62,8 @@ class ScipyFit:
         if (x := self.oracle.space.clip(x)).tobytes() != self._last.x.tobytes():
             self._last = Start(x, value=self._call(self.evaluate, x, VALUE)[0])
             self._lowest = min(self._lowest, self._last, key=lambda start: start.value)
-            if self._is_known(x, self._last.value):
+            self._calls_left -= 1
+            if self._is_known(x, self._last.value) or self._calls_left < 0:
                 raise _Ended
         residuals = np.zeros(len(x) + 2)
         residuals[0] = math.sqrt(2 * abs(self._last.value))
@@ -70,6 +76,7 @@ class ScipyFit:
             linear = self._call(answer_all, self.oracle.linear(at.x, at.value, kind), self.evaluate)
             if not math.isfinite(linear.norms.sum()):
                 raise _Ended
+            self._calls_left -= len(x)
             self._differentiated = at, _turned(linear, length)
         return self._differentiated[1].copy()
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from nlqn.core.space import EPS, Array, Space
+from nlqn.core.space import EPS, Array, Mask, Space
 from nlqn.fitting.jacobian import FORWARD, STRAIGHT, Differentiator, column_norms, magnitude
 from nlqn.fitting.linear import Estimate
 from nlqn.fitting.weak_directions import Site
@@ -51,7 +51,7 @@ def surveyed(differentiator: Differentiator, site: Site, first: Estimate, eps: f
     secants = [Secant(*pair) for pair in zip(jacobian.T, blurs, strict=True)]
     survey = Survey(differentiator.space, site, noise)
     survey.extend(secants, sizes)
-    linear = survey.linear_together(secants)
+    linear = survey.linear_together(secants, differentiator.is_linear)
     differentiator.forget_limits()
     for axis, secant in enumerate(secants):
         step = abs(secant.step)
@@ -88,9 +88,12 @@ class Survey:
                     leap = length / change if LONGEST_LEAP * change > length else LONGEST_LEAP
                     self._step(axis, secant, abs(secant.step) * max(leap, 2))
 
-    def linear_together(self, secants: list[Secant]) -> list[int]:
-        """Return parameters that are linear jointly. Of a product a·b, only a is taken."""
-        alone = [axis for axis, s in enumerate(secants) if s.is_confirmed and not s.is_bent]
+    def linear_together(self, secants: list[Secant], known: Mask) -> list[int]:
+        """Return parameters that are linear jointly. Of a product a·b, only a is taken.
+
+        One that is `known` from elsewhere stays linear, though its term may have no effect here.
+        """
+        alone = [i for i, s in enumerate(secants) if (s.is_confirmed or known[i]) and not s.is_bent]
         if not alone or self._add_up(secants, alone):
             return alone
         together: list[int] = []

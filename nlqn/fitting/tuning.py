@@ -16,8 +16,12 @@ REACH = 4.0  # 2: 1.01 [0.94, 1.09]; 8: 0.97 [0.93, 1.03]
 TEMPERATURES = (2.0, 30.0)  # (1, 15): 1.07 [0.91, 1.26]; (4, 60): 0.96 [0.81, 1.16]
 # The weight of `CovarianceHops`, where hops have 1.
 COVARIANCE_PRIOR = 2.0  # 1: 0.97 [0.81, 1.16]; 4: 1.08 [0.95, 1.22]
-# The weight of `Guesses`.
-GUESSES_PRIOR = 2.0  # Not compared: `fits` does not call `curve_fit`.
+SCAN_PRIOR = (0.7, 6.0)
+EARLY = 1
+AGREES = 4
+LONG = 800
+DESCENTS = 3
+SHARE_OF_GAIN = 0.5
 # The effort after which SciPy's local fit runs, even if the search has not settled.
 SCIPY_AFTER = 1000  # Never: 0.988 [0.980, 0.996]. The default budget must leave room for it.
 # A descent stops using logarithms once a full step gives less than this relative decrease.
@@ -33,13 +37,9 @@ CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 
 # The rest say when a fit has settled. They were chosen from records of whole runs, on seeds from
 # 1000, and `make bench ARGS=settled` counts their misses.
-# The hits that a fit needs: if it leaves only noise, if it leaves more, and if it has a rival.
-HITS_IN_NOISE, HITS, MANY_HITS = 2, 6, 15
-# A rival has other residuals, and costs this many times as much at most.
-RIVAL = 2.0
-# So is any other end within this many variances of the residuals, as an alias may be.
-RIVAL_VARIANCES = 30.0
-# In place of the hits, a fit may stand for this many evaluations for each variable.
-IDLE_IN_NOISE, IDLE = 200, 300
-# A fit explains little if some start cost less than this many times as much, before its descent.
-CONTRAST = 3.0
+AGREEING = 4
+SCREEN = 1
+CRAWL = 0.01
+CRAWL_AFTER = 6
+MISSES = 1
+SHARE = 0.3

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
@@ -24,6 +25,8 @@ class Ties:
     def __init__(self, x0: Array, sizes: Array, is_above: Callable[[Descent, float], bool]) -> None:
         """`sizes` are the units of nearness. `is_above` compares an end with a value."""
         self._x0, self._sizes, self._is_above, self._level = x0, sizes, is_above, math.inf
+        # Where x₀ is no guess, a kind of run sets this, and the end that it rates lowest wins.
+        self.rating: Callable[[Any], float] | None = None
         self.first: Descent | None = None
         self._nearest: Descent | None = None
         self._flipped: set[int] = set()  # The variables that have been tried at this level.
@@ -35,7 +38,7 @@ class Ties:
     @property
     def is_first_lowest(self) -> bool:
         """Whether the descent from x₀ has ended, and no other has ended lower."""
-        first = self.first
+        first = None if self.rating else self.first
         return bool(first and first.state is not State.OPEN and self._is_lowest(first))
 
     def note(self, end: Descent) -> None:
@@ -74,6 +77,8 @@ class Ties:
         A sign counts double where the size was guessed well, as a period's may be but not a
         phase's.
         """
+        if self.rating:
+            return 0, self.rating(end)
         weights = 1 + (np.abs(end.x) < 3 * np.abs(self._x0))
         return int(weights @ (end.x * self._x0 < 0)), dnrm2((end.x - self._x0) / self._sizes)
 

@@ -118,7 +118,7 @@ class Checkpoint:
             self._advance()
         if self.is_next(kind, x) and (record := self._next):
             if (answer := self._answer(record))[1] is not None and self.check_gradient:
-                is_best = self.last_best is not None and (x == self.last_best[0]).all()
+                is_best = self.last_best is not None and np.array_equal(x, self.last_best[0])
                 if is_best or not self._has_checked_gradient:
                     self._has_checked_gradient = True
                     self.check_gradient(x, answer[1][0])

@@ -25,6 +25,12 @@ class TestCurveFit(test_minpack.TestCurveFit):
             warnings.filterwarnings("ignore", ".*has not settled")
             super().test_gh4555()
 
+    @pytest.mark.parametrize("sigma_dim", range(3))
+    def test_curvefit_omitnan(self, sigma_dim):
+        with warnings.catch_warnings():  # With the covariance, the noise drowns the model.
+            warnings.filterwarnings("ignore" if sigma_dim == 2 else "error", ".*has not settled")
+            super().test_curvefit_omitnan(sigma_dim)
+
     @pytest.mark.xfail(reason="Its reference is MINPACK's, which is 1.6e-6 off the exact one.")
     def test_gh4555b(self):
         super().test_gh4555b()

@@ -55,7 +55,7 @@ def test_an_easy_fit_agrees_with_scipy(sigma, absolute, jac):
         (line, X * X, None, "linear in its parameters"),
         (decay, DECAY + 0.2 * np.sin(X), None, "starts"),
         (line, 2 * X, None, "exact"),
-        (peak, peak(X, 3, 5, 0.7) + 0.1 * NOISE, [2, 4, 1], "starts"),
+        (peak, peak(X, 3, 5, 0.7) + 0.1 * NOISE, [2, 4, 1], "only noise"),
     ],
 )
 def test_an_easy_fit_ends_early(model, y, p0, reason):

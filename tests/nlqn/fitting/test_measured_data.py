@@ -131,7 +131,7 @@ def test_only_stop_iteration_lets_a_callback_end_a_fit():
     assert nlqn.least_squares(lambda x: decay(T, *x) - Y, [1, 1], callback=stop).status == -2
 
 
-@pytest.mark.parametrize("good_calls", [10, 60])
+@pytest.mark.parametrize("good_calls", [10, 25])
 def test_a_model_that_breaks_down_is_a_warning(good_calls):
     calls = itertools.count()
     with pytest.warns(RuntimeWarning), pytest.warns(OptimizeWarning, match="NaN or infinite in"):
