@@ -9,15 +9,14 @@ from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import Array, Mask
 from nlqn.fitting.data import Data
-from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.reduction import Reduction
 from nlqn.fitting.structure import FEWEST_TO_JUDGE, Axis
 
 WINDOWS, PEAKS = 4, 4  # How many of each are looked for. A checkpoint's record limits them.
 # These are set by judgement.
 MUCH = 100.0  # A fit or a term explains much if it removes this many of the residuals' variances.
-NEXT_TO_NOTHING = 0.1  # The share of the residuals' sum of squares that a fit must have removed.
-FAST = 0.3
+FAST = 0.3  # A wave with more cycles than about half of this for each point may be an alias.
 NEW = 1e-5  # A change is new if this share of its length lies outside the Jacobian's span.
 
 
@@ -25,46 +24,40 @@ class Analysis:
     """Each of its results is a few numbers, so that a checkpoint can stand in for the residuals."""
 
     def __init__(self, reduction: Reduction, data: Data | None) -> None:
-        self._reduction, self._loss = reduction, reduction.loss
+        self.reduction, self._loss, self._start = reduction, reduction.loss, reduction.space.start
         self._nulls = () if data is None else data.about_mean_and_zero()
-        self.has_guess = reduction.has_guess
-        self.rows = np.empty((0, 0)) if data is None else data.coordinates()
-        self.axes = [*map(Axis, self.rows)]
-        self.height = 0.0 if data is None else float(np.abs(np.atleast_1d(data.y)[data.kept]).max())
+        self._x = [] if data is None else [*map(Axis, data.coordinates())]
+        self.has_x, self.height = bool(self._x), 0.0 if data is None else np.abs(data.y).max()
         self._basis: tuple[LinearModel, Array] | None = None
 
-    @property
-    def size(self) -> int:
-        return self._reduction.size
+    @cached_property
+    def axes(self) -> list[Axis]:
+        """Those of x, or else the residuals' numbers."""
+        return self._x or [Axis(np.arange(max(self.reduction.size, 2), dtype=float))]
 
-    def pattern(self, fit: LinearModel) -> Pattern:
-        return Pattern(self._reduction.noted(fit.x, 1, lambda: [self._pattern(fit)])[0])
+    def judge(self, fit: LinearModel) -> None:
+        """Note in the fit how much it explains, and whether it leaves only noise."""
+        fit.explained, is_noise = self.reduction.noted(fit.x, 2, lambda: self._judged(fit))
+        fit.leaves_noise = bool(is_noise)
 
-    def features(self, fit: LinearModel, axis: Axis, index: int) -> tuple[Array, Array]:
-        """Return the first and last places of the largest sums, as rows, and the frequencies.
+    def features(self, fit: LinearModel, axis: Axis, index: int) -> list[Array]:
+        """Return the ends of the largest sums, the frequencies, the parameter's own, and how far
+        each other parameter acts on the same points.
 
         An alias takes the true peak out of the residuals. It still shows in the parameter's own
         column, or else in the data.
         """
 
         def find() -> Array:
-            pulls = self._pulls(fit)
-            own = self._nulls[0] if fit.is_lost[index] else self._columns(fit)[:, index]
+            pulls, columns = self._arrays(fit)
+            own = self._nulls[0] if self._nulls and fit.is_lost[index] else columns[:, index]
             frequencies = axis.frequencies(pulls, PEAKS), axis.frequencies(own, PEAKS)[:-1]
-            return np.concatenate((*axis.windows(pulls, WINDOWS), *frequencies))
-
-        found = self._reduction.noted(fit.x, 2 * WINDOWS + 2 * PEAKS - 1, find)
-        return found[: 2 * WINDOWS].reshape(-1, 2).astype(int), found[2 * WINDOWS :]
-
-    def overlaps(self, fit: LinearModel, index: int) -> Array:
-        """Return how far each parameter acts on the same points as this one, from 0 to 1."""
-
-        def find() -> Array:
-            sizes = np.abs(self._columns(fit)) / fit.norms
+            sizes = np.abs(columns) / fit.norms
             shared = np.nan_to_num(sizes[:, index] @ sizes).round(3)
-            return np.where(fit.is_lost | fit.is_lost[index], 0.6 + 0.4 * fit.is_lost, shared)
+            return np.concatenate((*axis.windows(pulls, WINDOWS), *frequencies, shared))
 
-        return self._reduction.noted(fit.x, len(fit.x), find)
+        ends = 2 * WINDOWS + np.array([0, PEAKS, 2 * PEAKS - 1])
+        return np.split(self.reduction.noted(fit.x, ends[-1] + len(fit.x), find), ends)
 
     def gains(self, fit: LinearModel, points: Array) -> Array:
         """Return the share of the squares that each point's change could remove.
@@ -73,75 +66,75 @@ class Analysis:
         needs one call, however wrong its amplitude is.
         """
 
-        def find() -> Array:
-            pulls = self._pulls(fit)
-            changes = self._reduction.at_points(points) - fit.residuals
-            changes /= np.abs(changes).max(axis=1, keepdims=True)
-            if not (self._basis and self._basis[0] is fit):
-                columns = self._columns(fit) / fit.norms
-                self._basis = fit, orth(np.nan_to_num(columns, posinf=0, neginf=0), NEW)
-            new = changes - changes @ self._basis[1] @ self._basis[1].T
-            squares = np.square(new).sum(axis=1)
-            shares = np.square(new @ pulls) / squares / (pulls @ pulls)
-            # Rounding makes equal shares tie on any processor.
-            return np.where(squares > NEW**2 * np.square(changes).sum(axis=1), shares, 0).round(6)
+        is_signed = fit.is_linear.any() and (self.reduction.space.lower[fit.is_linear] >= 0).all()
 
-        return self._reduction.noted(points, len(points), find)
+        def find() -> Array:
+            pulls, columns = self._arrays(fit)
+            if not (self._basis and self._basis[0] is fit):
+                self._basis = fit, orth(np.nan_to_num(columns / fit.norms, posinf=0, neginf=0), NEW)
+            changes = self.reduction.at_points(points) - fit.residuals
+            changes /= np.abs(changes).max(axis=1, keepdims=True)
+            new = changes - changes @ self._basis[1] @ self._basis[1].T
+            squares = np.vecdot(new, new)
+            # An amplitude that may not change its sign can only push one way.
+            pushes = np.minimum(new @ pulls, 0) if is_signed else new @ pulls
+            shares = np.square(pushes) / squares / (pulls @ pulls)
+            # They are rounded, so that equal ones tie in a resumed run too.
+            return np.where(squares > NEW**2 * np.vecdot(changes, changes), shares, 0).round(6)
+
+        return self.reduction.noted(points, len(points), find)
+
+    def guessed_places(self) -> Mask:
+        """Mark the guesses that must be places."""
+        return self.axes[0].is_place(self._start) & (self.has_x and self.reduction.has_guess)
 
     def may_be_alias(self, fit: LinearModel) -> Mask:
         """Mark the parameters that nobody guessed, and that act as a period of a few points.
 
-        Changing a frequency by a share ε changes a wave of k cycles by about 2 k ε times itself.
+        Changing a frequency by a share ε changes a wave of k cycles by about 2 k ε times itself,
+        once its phase has followed.
         """
         x, axis = fit.x, self.axes[0]
-        is_guessed = self.has_guess & (np.abs(np.log(x / self._reduction.space.start)) < 1)
-        is_fast = np.abs(x) * fit.norms > FAST * dnrm2(self._nulls[0]) * axis.span / axis.step
-        return is_fast & ~(fit.is_linear | is_guessed | axis.holds(x))
+        is_known = self.reduction.has_guess & (np.abs(np.log(x / self._start)) < 1)
+        is_known |= fit.is_linear | axis.is_place(x)
+        if is_known.all() or not (self.has_x and fit.has_full_rank):
+            return np.zeros(len(x), dtype=bool)
+        effects = np.abs(x) / np.linalg.norm(np.linalg.inv(fit.factor), axis=1)
+        return ~is_known & (effects > FAST * dnrm2(self._nulls[0]) * axis.span / axis.step)
 
-    def chance(self) -> float:
-        """Return the gain that the best of a scan may have by chance."""
-        return min(12 / self._reduction.size, 0.3)
-
-    def _pattern(self, fit: LinearModel) -> Pattern:
-        pulls, columns = self._pulls(fit), self._columns(fit)
+    def _judged(self, fit: LinearModel) -> tuple[float, bool]:
+        pulls, columns = self._arrays(fit)
         m, explained = len(pulls), self._explained(fit, columns)
-        if m >= FEWEST_TO_JUDGE and explained > MUCH / m and self._shows_misses(fit, columns):
-            axes = [*self.axes, self._as_given] if self._as_given else self.axes
-            if not any(axis.has_structure(pulls) for axis in axes):
-                return Pattern.NOISE
-        return Pattern.STRUCTURE if explained > NEXT_TO_NOTHING else Pattern.UNEXPLAINED
+        if not (m >= FEWEST_TO_JUDGE and explained > MUCH / m and self._shows_misses(fit, columns)):
+            return explained, False
+        is_sorted = any((np.diff(axis.order) > 0).all() for axis in self.axes)
+        axes = self.axes if is_sorted else [*self.axes, Axis(np.arange(m, dtype=float))]
+        return explained, not any(axis.has_structure(pulls) for axis in axes)
 
     def _explained(self, fit: LinearModel, columns: Array) -> float:
         """Return what the fit saves beside a constant, in units of its own cost."""
         if self._nulls:
-            costs = [*map(self._loss.cost, self._nulls)]
-            # A fit that is clearly worse than a constant cannot be one, and so is set against 0.
-            return float(np.divide(costs[int(costs[0] < 0.99 * fit.cost)], fit.cost)) - 1
-        if not fit.is_linear.any():
-            return math.inf
+            constant, zero = map(self._loss.cost, self._nulls)
+            # It is set against 0 if the model cannot be a constant, or the data are one.
+            null = zero if constant < max(0.99 * fit.cost, 1e-20 * zero) else constant
+            return float(np.divide(null, fit.cost) - 1) if null else math.inf
+        if not fit.is_linear.any() or len(columns) <= 2 * len(fit.x):  # Few are equations.
+            return math.inf if fit.norms.any() or not fit.cost else 0.0
         prediction = columns[:, fit.is_linear] @ fit.x[fit.is_linear]
         return float(np.divide(self._loss.cost(prediction - prediction.mean()), fit.cost))
 
     def _shows_misses(self, fit: LinearModel, columns: Array) -> bool:
         """Without a single x, a miss shows only if the order means something and no term idles."""
-        if len(self.axes) == 1:
+        if len(self._x) == 1:
             return not self.may_be_alias(fit).any()
         is_smooth = np.square(np.diff(columns, axis=0)).sum(axis=0) < np.square(columns).sum(axis=0)
         is_used = np.square(fit.norms * fit.x) > MUCH * 2 * fit.cost / len(columns)
         return bool((is_smooth & is_used).all())
 
-    @cached_property
-    def _as_given(self) -> Axis | None:
-        """The order of the data, unless an axis has it."""
-        places = np.arange(self._reduction.size, dtype=float)
-        return None if any((axis.order == places).all() for axis in self.axes) else Axis(places)
-
-    def _pulls(self, fit: LinearModel) -> Array:
-        self._reduction.restore(fit)
-        assert fit.residuals is not None
-        return self._loss.pulls(fit.residuals)
-
-    def _columns(self, fit: LinearModel) -> Array:
-        self._reduction.restore(fit)
-        assert fit.jacobian is not None
-        return fit.jacobian[:, self._reduction.space.free]
+    def _arrays(self, fit: LinearModel) -> tuple[Array, Array]:
+        """Return the residuals as the loss weighs them, and the free parameters' columns."""
+        self.reduction.restore(fit)
+        assert fit.residuals is not None and fit.jacobian is not None
+        free = self.reduction.space.free
+        columns = fit.jacobian if len(free) == fit.jacobian.shape[1] else fit.jacobian[:, free]
+        return self._loss.pulls(fit.residuals), columns

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from nlqn.core.space import Array
-from nlqn.fitting.levenberg import Levenberg
+from nlqn.fitting.levenberg import MOST_JUMPS, Levenberg
 from nlqn.fitting.linear import LinearModel
 from nlqn.search.archive import Comparison, Verdict
 from nlqn.search.descent import NEXT_TO, State
@@ -40,6 +40,9 @@ class FitComparison(ValueComparison):
         if end is verdict.incumbent:
             sizes = FARTHEST * np.maximum(np.abs(self._x0), scales.first)
             noise = end.noise_level_within(sizes) if end.state is not State.OPEN else 0.0
+            # A wave that is so fast that its phase is all rounding must not pass for an exact fit.
+            if end.linear and end.linear.explained < 1 / NEXT_TO:
+                noise = min(noise, MOST_JUMPS * level)
             # An earlier end may have had so much rounding that it would hide this cost, which is
             # clearly real.
             is_refuted = 0 < noise < NEXT_TO * level and level <= self._noise_level

@@ -16,8 +16,9 @@ from nlqn.core.space import Space
 from nlqn.fitting import tuning
 from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.structure import FEWEST_TO_JUDGE
+from nlqn.fitting.tuning import ABOUT_AS_GOOD
 from nlqn.search.descent import Descent, GiveUp, Start, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
@@ -50,7 +51,7 @@ class FitDescents(Descents):
     def descend(self, start: Start) -> Steps[Descent]:
         space, self._may_pause = (
             self._state.space,
-            bool(self._analysis.axes) or not self._state.oracle.is_exact,
+            self._analysis.has_x or not self._state.oracle.is_exact,
         )
         end = yield from super().descend(start)
         assert isinstance(end, Levenberg)
@@ -67,27 +68,25 @@ class FitDescents(Descents):
         yield from super().carry_on(descent, give_up)
         assert isinstance(descent, Levenberg)
         is_lowest = descent.value <= self._state.archive.level
-        if is_lowest and (fit := descent.linear) and fit.pattern is Pattern.UNJUDGED:
-            fit.pattern = self._analysis.pattern(fit)
+        if is_lowest and (fit := descent.linear) and math.isnan(fit.explained):
+            self._analysis.judge(fit)
         return descent
 
     def _cannot_improve(self, descent: Descent) -> bool:
-        """A descent that crawls is paused too, since a scan may do more for it."""
+        """One that crawls is paused too, since a scan may do more. A tie or a rival goes on."""
         assert isinstance(descent, Levenberg)
+        level, start = self._state.archive.level, descent.start
         if self._may_pause and descent.iterations >= tuning.CRAWL_AFTER:
-            # The nearer it is to the incumbent, the longer it goes on, since it may tie with it.
-            if descent.progress < tuning.CRAWL * min(
-                abs(1 - self._state.archive.level / (descent.value or 1)) * 10, 1
-            ):
+            distance = abs(1 - level / (descent.value or 1))
+            if descent.progress < tuning.CRAWL * min(10 * distance, 1):
                 return True
-        if not isinstance(descent.start, ScanStart):
+        if not isinstance(start, ScanStart):
             return super()._cannot_improve(descent)
-        is_rough = descent.predicted_decrease < 1e-4 * (
-            descent.value - 1.05 * self._state.archive.level
-        )
-        height = descent.value - descent.start.to_beat
+        rival = level * (1 + min(ABOUT_AS_GOOD / self._analysis.reduction.size, 0.5))
+        is_done = descent.predicted_decrease < 1e-4 * (descent.value - rival)
+        height = descent.value - max(start.to_beat, rival)
         return descent.iterations >= tuning.EARLY and (
-            is_rough or descent.optimistic_decrease < height
+            is_done or descent.optimistic_decrease < height
         )
 
     def _region(self, fit: LinearModel) -> Steps[Space]:
@@ -101,13 +100,13 @@ class FitDescents(Descents):
         axes = np.flatnonzero(is_held & ~fit.is_linear)
         is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
         # A few residuals are equations to solve, and no data to explain.
-        is_near &= self._analysis.has_guess and fit.pattern is not Pattern.UNEXPLAINED
-        if not is_near.any() or self._analysis.size <= 2 * len(x):
+        is_near &= self._analysis.reduction.has_guess and not fit.explains_nothing
+        if not is_near.any() or self._analysis.reduction.size <= 2 * len(x):
             return space
         rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
         if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():
             return space
-        has_pattern = fit.pattern is not Pattern.NOISE and self._analysis.size >= FEWEST_TO_JUDGE
+        has_pattern = not fit.leaves_noise and self._analysis.reduction.size >= FEWEST_TO_JUDGE
         if has_pattern and not (is_near.all() and rises.max() > EXPLAINS_MOST):
             return space
         reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]

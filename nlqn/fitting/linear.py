@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
@@ -26,15 +25,7 @@ BLOCK_NUMBERS = 2**16  # A limit of size: rows are factored in blocks that fit t
 SKETCH_SIZE = 16
 USELESS = 0.3  # A column with this relative error says nothing, by judgement.
 NEARLY_PARALLEL = 1e-5  # Columns at a smaller angle are nearly parallel, by judgement.
-
-
-class Pattern(IntEnum):
-    """What a fit leaves in its residuals."""
-
-    UNJUDGED = 0  # Only the lowest ends are judged.
-    NOISE = 1  # Only noise, and it explains much.
-    STRUCTURE = 2  # More than noise, or too little is known to tell.
-    UNEXPLAINED = 3  # Nearly all of the data.
+NEXT_TO_NOTHING = 0.1  # Of `explained`, by judgement.
 
 
 class Estimate(NamedTuple):
@@ -54,7 +45,6 @@ class LinearModel:
 
     x: Array
     rounding: float  # The residuals' relative precision.
-    pattern: Pattern
     sketch: Array
     gradient: Array
     errors: Array  # The relative error of each column of J.
@@ -63,6 +53,9 @@ class LinearModel:
     is_careful: bool = False
     is_minimum: bool = False  # Whether a descent has converged there.
     cost: float = math.nan
+    # These two are judged only where a descent has ended lowest.
+    explained: float = math.nan  # What the fit saves beside a constant, in units of its own cost.
+    leaves_noise: bool = False
     residuals: Array | None = None
     jacobian: Array | None = None  # It has a column for each fixed parameter too.
 
@@ -89,6 +82,10 @@ class LinearModel:
         """Marks the parameters without a slope, as those of a step or a peak beyond the data."""
         return ~((self.norms > 0) & (self.errors < NEARLY_PARALLEL))
 
+    @property
+    def explains_nothing(self) -> bool:
+        return self.explained < NEXT_TO_NOTHING and not self.leaves_noise
+
     @cached_property
     def _spectrum(self) -> tuple[float, bool]:
         """Return the least singular value for columns of length 1, and whether all are seen."""
@@ -114,13 +111,13 @@ class LinearModel:
 
     def numbers(self) -> Array:
         upper = self.factor[np.triu_indices(len(self.x))]
-        head = [self.rounding, self.pattern]
+        head = [self.rounding, 0]  # The format has a place here that is not used.
         return np.concatenate((head, self.sketch, self.gradient, self.errors, *self.limits, upper))
 
     @classmethod
     def reduced(cls, x: Array, residuals: Array, found: Estimate, limits: Any, loss: Loss) -> Self:
         pulls, weights = loss.pulls(residuals), loss.weights(residuals)
-        head = x, found.rounding, Pattern.UNJUDGED, sketch(residuals), pulls @ found.jacobian
+        head = x, found.rounding, sketch(residuals), pulls @ found.jacobian
         factor = triangular_factor(found.jacobian, weights)
         return cls(*head, found.errors, limits, factor, residuals=residuals)
 
@@ -130,7 +127,7 @@ class LinearModel:
         head, sketch, vectors, upper = np.split(numbers, np.cumsum([2, SKETCH_SIZE, 4 * n]))
         rows, factor = vectors.reshape(4, n), np.zeros((n, n))
         factor[np.triu_indices(n)] = upper
-        return cls(x, head[0], Pattern.UNJUDGED, sketch, rows[0], rows[1], rows[2:], factor)
+        return cls(x, head[0], sketch, rows[0], rows[1], rows[2:], factor)
 
 
 def linear_parameters(limits: Array) -> Mask:

@@ -15,7 +15,7 @@ from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.candidates import FAR, NEAR, Candidates, anywhere
 from nlqn.fitting.descents import ScanStart
 from nlqn.fitting.levenberg import Levenberg
-from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.linear import LinearModel
 from nlqn.search.descent import Descent, Start
 from nlqn.search.move import Move, View, start_at
 from nlqn.search.state import SearchState
@@ -38,7 +38,8 @@ class Scan(Move):
         self._exhausted = math.inf  # The lowest cost at which no scan has helped.
         self.ends: list[float] = []  # The costs at which independent starts have ended.
         # Where a descent is cheap and there is no x, the other moves do as well.
-        self.leads = bool(analysis.axes) or not state.oracle.is_exact
+        self.has_x = analysis.has_x
+        self.leads = analysis.has_x or not state.oracle.is_exact
 
     @property
     def is_exhausted(self) -> bool:
@@ -63,6 +64,8 @@ class Scan(Move):
             self._take(view, lowest)
         if self._fit is None:
             return (yield from self._independent_start(view))
+        if self._analysis.reduction.size < 2:
+            self._waiting = []
         if not self._found and self._waiting:
             self._found = yield from self._scan(view, self._fit, self._waiting.pop())
         if self._found:
@@ -90,7 +93,7 @@ class Scan(Move):
         if self._is_independent:
             self.ends.append(fit.cost)
             # Each scan draws other values, so the lowest fit gets another while it is in doubt.
-            is_poor = bool(lowest and lowest.pattern is Pattern.UNEXPLAINED)
+            is_poor = bool(lowest and lowest.explains_nothing)
             self._wants_lowest = is_poor or self._is_lower(self._lowest, fit.cost, tuning.AGREES)
         elif not self._is_lower(fit.cost, self._lowest):
             self._exhausted = min(self._lowest, self._archive.level)
@@ -99,13 +102,9 @@ class Scan(Move):
         """It knows nothing of the lowest fit. Where nothing is finite, it tries other decades."""
         self._is_independent = True
         for count, decades in ((tuning.SCREEN, NEAR), (view.samples, NEAR), (view.samples, FAR)):
-            points = view.space.clip(anywhere(view, view.space.start, count, decades, 0.0))
-            for axis in self._analysis.axes:
-                points = np.where(
-                    axis.holds(view.space.start),
-                    view.space.clip(view.rng.choice(axis.x, points.shape)),
-                    points,
-                )
+            points = anywhere(view, view.space.start, count, decades, flipped=0.0)
+            places = view.rng.choice(self._analysis.axes[0].x, points.shape)
+            points = view.space.clip(np.where(self._analysis.guessed_places(), places, points))
             if (start := start_at(points, *(yield points, VALUE), 1.0)).value < math.inf:
                 break
         is_lost = not ((lowest := view.oracle.best.derivatives) and lowest.has_full_rank)
@@ -120,7 +119,10 @@ class Scan(Move):
             rows = slice(first, first + view.samples)
             values[rows] = (yield points[rows], VALUE)[0]
             gains[rows] = self._analysis.gains(fit, points[rows])
-        least = max(self._analysis.chance(), tuning.SHARE_OF_GAIN * gains.max(initial=0))
+        least = max(
+            min(tuning.CHANCE / self._analysis.reduction.size, 0.3),
+            tuning.SHARE_OF_GAIN * gains.max(initial=0),
+        )
         parts = np.split(np.arange(len(points)), np.cumsum([*map(len, groups)]))
         bests = (rows[gains[rows].argmax()] for rows in parts if len(rows))
         chosen = sorted((row for row in bests if gains[row] > least), key=gains.__getitem__)
@@ -128,16 +130,12 @@ class Scan(Move):
         if self._is_lower(values.min(initial=math.inf), fit.cost) and values.argmin() not in chosen:
             chosen.insert(0, values.argmin())
         # The period that an alias stands for gains nothing, but wins the tie.
-        if (
-            self._analysis.axes
-            and not self._is_independent
-            and self._analysis.may_be_alias(fit)[index]
-        ):
+        if not self._is_independent and self._analysis.may_be_alias(fit)[index]:
             gains[parts[0][:4]], chosen = 1.0, [*parts[0][:4], *chosen]
         facts = {"to_beat": fit.cost, "is_lost": not fit.has_full_rank}
         return [ScanStart(points[r], value=values[r], gain=gains[r], **facts) for r in chosen]
 
     def _is_lower(self, cost: float, other: float, variances: float = 0.5) -> bool:
         """So few variances of the residuals are no difference, as among a flat valley's ends."""
-        margin = variances / max(self._analysis.size, 80)
+        margin = variances / max(self._analysis.reduction.size, 80)
         return self._archive.is_lower(cost + margin * abs(cost), other)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nlqn.fitting import tuning
 from nlqn.fitting.comparison import FitComparison
-from nlqn.fitting.linear import LinearModel, Pattern
+from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.losses import Loss
 from nlqn.fitting.scan import Scan
 from nlqn.search.kind import Finish
@@ -27,7 +27,7 @@ class Settling(Agreement):
         return False
 
     def awaits_scan(self) -> bool:
-        is_noise = any(best.pattern is Pattern.NOISE for best in self._comparison.others[:1])
+        is_noise = any(best.leaves_noise for best in self._comparison.others[:1])
         return self._scan.leads and not (self._scan.is_exhausted or is_noise)
 
     def is_scipys_turn(self) -> bool:
@@ -58,13 +58,19 @@ class Settling(Agreement):
             return "the fit is exact"
         if self._is_convex(best := others[0]):
             return "the model is linear in its parameters"
-        if best.pattern is Pattern.NOISE and best.has_full_rank:
+        if best.leaves_noise and best.has_full_rank:
             return "the fit leaves only noise"
         hits, starts, budget = scan.hits, len(scan.ends), self._state.budget
-        needed = min(max(np.count_nonzero(~best.is_linear), 2), tuning.AGREEING)
+        needed = min(
+            max(np.count_nonzero(~best.is_linear) + best.is_lost.any() + 2 * (not scan.has_x), 2),
+            tuning.AGREEING,
+        )
         if budget.spent > tuning.LONG * max(len(best.x), 10):
             needed = 1
+        # All starts may agree on a plateau, where a term has left the data.
+        if not best.leaves_noise and (best.is_linear & (best.norms == 0)).any():
+            return ""
         is_agreed = hits >= max(needed, tuning.SHARE * starts)
-        if best.pattern in (Pattern.NOISE, Pattern.STRUCTURE) and scan.is_exhausted and is_agreed:
+        if not best.explains_nothing and scan.is_exhausted and is_agreed:
             return f"no scan helps the fit, and {hits} of {starts} independent starts reached it"
         return ""

@@ -31,7 +31,7 @@ class Axis:
     """The points in the order of one of their coordinates."""
 
     def __init__(self, x: Array) -> None:
-        self.order = np.argsort(x, kind="stable")
+        self.given, self.order = x, np.argsort(x, kind="stable")
         self.x = x[self.order]
         self.span, gaps = float(self.x[-1] - self.x[0]), np.diff(self.x)
         self.spacing = self.step = float(gaps[gaps > 0].min(initial=math.inf))
@@ -41,9 +41,10 @@ class Axis:
             self.step = self.span / max(min(FINER * len(x), MOST_CELLS), len(x))
         self._cells = np.rint((self.x - self.x[0]) / self.step).astype(int)
 
-    def holds(self, values: Array) -> Mask:
-        """Mark the values that must be places, as they lie within data that are far from 0."""
-        return (self.x[0] < values) & (values < self.x[-1]) & (np.abs(values) > self.span)
+    def is_place(self, values: Array) -> Mask:
+        """Mark the values that can only be places, as they lie near data that are far from 0."""
+        is_near = np.abs(values - (self.x[0] + self.span / 2)) < 0.75 * self.span
+        return is_near & (np.abs(values) > self.span)
 
     def has_structure(self, residuals: Array) -> bool:
         m, squares, r = len(residuals), float(residuals @ residuals), residuals[self.order]
