@@ -36,9 +36,10 @@ class Analysis:
         return self._x or [Axis(np.arange(max(self.reduction.size, 2), dtype=float))]
 
     def judge(self, fit: LinearModel) -> None:
-        """Note in the fit how much it explains, and whether it leaves only noise."""
-        fit.explained, is_noise = self.reduction.noted(fit.x, 2, lambda: self._judged(fit))
-        fit.leaves_noise = bool(is_noise)
+        """Note in the fit how much it explains, whether it leaves only noise, and its aliases."""
+        found = self.reduction.noted(fit.x, 2 + len(fit.x), lambda: self._judged(fit))
+        fit.explained, fit.leaves_noise = found[0], bool(found[1])
+        fit.aliases = np.flatnonzero(found[2:])
 
     def features(self, fit: LinearModel, axis: Axis, index: int) -> list[Array]:
         """Return the ends of the largest sums, the frequencies, the parameter's own, and how far
@@ -84,11 +85,26 @@ class Analysis:
 
         return self.reduction.noted(points, len(points), find)
 
+    @cached_property
     def guessed_places(self) -> Mask:
         """Mark the guesses that must be places."""
         return self.axes[0].is_place(self._start) & (self.has_x and self.reduction.has_guess)
 
-    def may_be_alias(self, fit: LinearModel) -> Mask:
+    def _judged(self, fit: LinearModel) -> list[float]:
+        pulls, columns = self._arrays(fit)
+        m, explained, aliases = (
+            len(pulls),
+            self._explained(fit, columns),
+            self._aliases(fit, columns),
+        )
+        is_noise = m >= FEWEST_TO_JUDGE and explained > MUCH / m and not aliases.any()
+        if is_noise := is_noise and (len(self._x) == 1 or self._shows_misses(fit, columns)):
+            is_sorted = any((np.diff(axis.order) > 0).all() for axis in self.axes)
+            axes = self.axes if is_sorted else [*self.axes, Axis(np.arange(m, dtype=float))]
+            is_noise = not any(axis.has_structure(pulls) for axis in axes)
+        return [explained, is_noise, *aliases]
+
+    def _aliases(self, fit: LinearModel, columns: Array) -> Mask:
         """Mark the parameters that nobody guessed, and that act as a period of a few points.
 
         Changing a frequency by a share ε changes a wave of k cycles by about 2 k ε times itself,
@@ -96,20 +112,12 @@ class Analysis:
         """
         x, axis = fit.x, self.axes[0]
         is_known = self.reduction.has_guess & (np.abs(np.log(x / self._start)) < 1)
-        is_known |= fit.is_linear | axis.is_place(x)
-        if is_known.all() or not (self.has_x and fit.has_full_rank):
-            return np.zeros(len(x), dtype=bool)
-        effects = np.abs(x) / np.linalg.norm(np.linalg.inv(fit.factor), axis=1)
-        return ~is_known & (effects > FAST * dnrm2(self._nulls[0]) * axis.span / axis.step)
-
-    def _judged(self, fit: LinearModel) -> tuple[float, bool]:
-        pulls, columns = self._arrays(fit)
-        m, explained = len(pulls), self._explained(fit, columns)
-        if not (m >= FEWEST_TO_JUDGE and explained > MUCH / m and self._shows_misses(fit, columns)):
-            return explained, False
-        is_sorted = any((np.diff(axis.order) > 0).all() for axis in self.axes)
-        axes = self.axes if is_sorted else [*self.axes, Axis(np.arange(m, dtype=float))]
-        return explained, not any(axis.has_structure(pulls) for axis in axes)
+        is_wave = (columns.min(axis=0) * columns.max(axis=0) < 0) & (len(self._x) == 1)
+        is_wave &= ~(is_known | fit.is_linear | axis.is_place(x)) & fit.has_full_rank
+        if is_wave.any():
+            effects = np.abs(x) / np.linalg.norm(np.linalg.inv(fit.factor), axis=1)
+            is_wave &= effects > FAST * dnrm2(self._nulls[0]) * axis.span / axis.step
+        return is_wave
 
     def _explained(self, fit: LinearModel, columns: Array) -> float:
         """Return what the fit saves beside a constant, in units of its own cost."""
@@ -125,8 +133,6 @@ class Analysis:
 
     def _shows_misses(self, fit: LinearModel, columns: Array) -> bool:
         """Without a single x, a miss shows only if the order means something and no term idles."""
-        if len(self._x) == 1:
-            return not self.may_be_alias(fit).any()
         is_smooth = np.square(np.diff(columns, axis=0)).sum(axis=0) < np.square(columns).sum(axis=0)
         is_used = np.square(fit.norms * fit.x) > MUCH * 2 * fit.cost / len(columns)
         return bool((is_smooth & is_used).all())

@@ -18,7 +18,6 @@ from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.linear import LinearModel
 from nlqn.fitting.structure import FEWEST_TO_JUDGE
-from nlqn.fitting.tuning import ABOUT_AS_GOOD
 from nlqn.search.descent import Descent, GiveUp, Start, State
 from nlqn.search.state import SearchState
 from nlqn.smooth.descents import Descents
@@ -30,6 +29,7 @@ GOOD_GUESS = 3.0  # The factor within which a good guess lies of the fit.
 # A parameter explains the data if halving it multiplies the cost by the first number. By the
 # second, it explains so much that a pattern in the residuals is no reason to go far.
 EXPLAINS, EXPLAINS_MOST = 3.0, 10.0
+ROUGHLY = 1e-4  # A fit that is no rival is done when this share of its excess cost is left to gain.
 
 
 @dataclass
@@ -44,15 +44,15 @@ class ScanStart(Start):
 class FitDescents(Descents):
     """It sets the search's `region` anew whenever a descent has halved the cost."""
 
-    def __init__(self, state: SearchState, check: GradientCheck, analysis: Analysis) -> None:
+    def __init__(
+        self, state: SearchState, check: GradientCheck, analysis: Analysis, may_pause: bool
+    ) -> None:
         super().__init__(state, partial(Levenberg, state), check, tuning.FIT_TURN)
-        self._cost, self._analysis = math.inf, analysis
+        self._cost, self._analysis, self._reduction = math.inf, analysis, analysis.reduction
+        self._may_pause = may_pause
 
     def descend(self, start: Start) -> Steps[Descent]:
-        space, self._may_pause = (
-            self._state.space,
-            self._analysis.has_x or not self._state.oracle.is_exact,
-        )
+        space = self._state.space
         end = yield from super().descend(start)
         assert isinstance(end, Levenberg)
         # The region's edge is no bound, so a descent that it has stopped may go on later.
@@ -82,12 +82,10 @@ class FitDescents(Descents):
                 return True
         if not isinstance(start, ScanStart):
             return super()._cannot_improve(descent)
-        rival = level * (1 + min(ABOUT_AS_GOOD / self._analysis.reduction.size, 0.5))
-        is_done = descent.predicted_decrease < 1e-4 * (descent.value - rival)
-        height = descent.value - max(start.to_beat, rival)
-        return descent.iterations >= tuning.EARLY and (
-            is_done or descent.optimistic_decrease < height
-        )
+        rival = level * (1 + min(tuning.ABOUT_AS_GOOD / self._reduction.size, 0.5))
+        is_done = descent.predicted_decrease < ROUGHLY * (descent.value - rival)
+        is_hopeless = descent.value - descent.optimistic_decrease > max(start.to_beat, rival)
+        return descent.iterations > 0 and (is_done or is_hopeless)
 
     def _region(self, fit: LinearModel) -> Steps[Space]:
         """Return the region around a good guess's fit, or else the whole space.
@@ -99,14 +97,14 @@ class FitDescents(Descents):
         is_held = ~self._state.scales.boxed & (self._state.hints.scales < GOOD_GUESS * abs(guess))
         axes = np.flatnonzero(is_held & ~fit.is_linear)
         is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
+        is_near &= self._reduction.has_guess and not fit.explains_nothing
         # A few residuals are equations to solve, and no data to explain.
-        is_near &= self._analysis.reduction.has_guess and not fit.explains_nothing
-        if not is_near.any() or self._analysis.reduction.size <= 2 * len(x):
+        if not is_near.any() or self._reduction.size <= 2 * len(x):
             return space
         rises = (yield from values_along_axes(x, axes, space.clip(x / 2)[axes])) / fit.cost
         if not (explains := rises > EXPLAINS).any() or not is_near[explains].all():
             return space
-        has_pattern = not fit.leaves_noise and self._analysis.reduction.size >= FEWEST_TO_JUDGE
+        has_pattern = not fit.leaves_noise and self._reduction.size >= FEWEST_TO_JUDGE
         if has_pattern and not (is_near.all() and rises.max() > EXPLAINS_MOST):
             return space
         reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]

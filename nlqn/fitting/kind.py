@@ -73,16 +73,21 @@ class Fit(Kind):
         state.archive.ties.rating = None if self.settings.has_guess else sensitivity
         checks = FunctionChecks(state, comparison, for_noise=False)
         analysis = Analysis(self._reduction, self.data)
-        descents = FitDescents(state, checks.gradient, analysis)
+        # Where there is no x and a descent is cheap, the other moves do as well as the scan.
+        leads = analysis.has_x or not oracle.is_exact
+        descents = FitDescents(state, checks.gradient, analysis, leads)
         finish = Polish(state, descents, checks)
         self.report = FitReport(state, finish, self._reduction)
         # With the user's Jacobian, the survey's calls count towards max_nfev.
         cap = self.settings.max_nfev if self.source == FUNCTION else math.inf
         has_room = min(state.budget.planned, cap) >= SURVEY_FROM * state.space.n
         given = state, oracle, has_room and self.settings.diff_step is None
-        start, scan = partial(prepare, *given), Scan(state, analysis, partial(solved, *given))
-        stop = Settling(state, finish, scan, self.loss)
-        own = {scan: tuning.SCAN_PRIOR[scan.leads], CovarianceHops(): tuning.COVARIANCE_PRIOR}
+        start, scan = (
+            partial(prepare, *given),
+            Scan(state.archive, analysis, partial(solved, *given), leads),
+        )
+        stop = Settling(state, finish, scan, analysis)
+        own = {scan: tuning.SCAN_PRIOR[leads], CovarianceHops(): tuning.COVARIANCE_PRIOR}
         refinement = FitVerification(state, descents, stop, self._scipy_fit(oracle))
         moves = Portfolio(state, tuning.FIT_SAMPLES, lambda: own)
         return Parts(state, start, descents.descend, refinement, moves, stop, finish, checks)

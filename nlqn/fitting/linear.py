@@ -1,6 +1,7 @@
 """The residuals' linear model at a point, in a form whose size does not grow with the data."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
@@ -53,9 +54,10 @@ class LinearModel:
     is_careful: bool = False
     is_minimum: bool = False  # Whether a descent has converged there.
     cost: float = math.nan
-    # These two are judged only where a descent has ended lowest.
+    # These three are judged only where a descent has ended lowest.
     explained: float = math.nan  # What the fit saves beside a constant, in units of its own cost.
     leaves_noise: bool = False
+    aliases: Collection[int] = ()  # The parameters that may be an alias of a period.
     residuals: Array | None = None
     jacobian: Array | None = None  # It has a column for each fixed parameter too.
 

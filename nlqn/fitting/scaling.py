@@ -43,8 +43,6 @@ def solved(
     state: SearchState, oracle: FitOracle, may_survey: bool, start: ScanStart
 ) -> Steps[Start]:
     """Return a scan's start with its linear parameters solved for, and scales that suit it."""
-    if math.isnan(start.value):
-        start.value = (yield start.x, VALUE)[0]
     if start.value == math.inf:
         return start
     is_surveyed = may_survey and start.is_lost and state.region is state.space

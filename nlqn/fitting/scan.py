@@ -16,9 +16,16 @@ from nlqn.fitting.candidates import FAR, NEAR, Candidates, anywhere
 from nlqn.fitting.descents import ScanStart
 from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.linear import LinearModel
+from nlqn.search.archive import Archive
 from nlqn.search.descent import Descent, Start
-from nlqn.search.move import Move, View, start_at
-from nlqn.search.state import SearchState
+from nlqn.search.move import Move, View
+
+# These are in variances of the residuals, and are set by judgement.
+IMPROVES, AGREES = 0.5, 4.0  # A fit that is so much lower is scanned anew, and is another fit.
+BY_CHANCE = 12.0  # The best point of a scan may seem to gain so much.
+FEWEST = 80  # With fewer residuals, a variance counts for no larger a share of the cost.
+
+Solve = Callable[[ScanStart], Steps[Start]]  # It solves for a start's linear parameters.
 
 
 class Scan(Move):
@@ -26,20 +33,16 @@ class Scan(Move):
 
     is_serial = True
 
-    def __init__(
-        self, state: SearchState, analysis: Analysis, solve: Callable[[ScanStart], Steps[Start]]
-    ) -> None:
-        """`solve` returns a start with its linear parameters solved for."""
-        self._analysis, self._solve, self._archive = analysis, solve, state.archive
+    def __init__(self, archive: Archive, analysis: Analysis, solve: Solve, leads: bool) -> None:
+        """If it `leads`, it goes before the other moves while it is likely to gain."""
+        self._analysis, self._solve, self._archive, self.leads = analysis, solve, archive, leads
         self._fit: LinearModel | None = None  # The one that is being scanned.
         self._waiting: list[int] = []  # Its parameters that are still to be scanned.
         self._found: list[ScanStart] = []  # The last scan's starts, with the best at the end.
-        self._lowest, self._is_independent, self._wants_lowest = math.inf, False, False
-        self._exhausted = math.inf  # The lowest cost at which no scan has helped.
+        self._is_independent, self._is_in_doubt, self._reach = False, False, NEAR
+        # The costs of the lowest fit that has been scanned, and of one that no scan has helped.
+        self._lowest = self._exhausted = math.inf
         self.ends: list[float] = []  # The costs at which independent starts have ended.
-        # Where a descent is cheap and there is no x, the other moves do as well.
-        self.has_x = analysis.has_x
-        self.leads = analysis.has_x or not state.oracle.is_exact
 
     @property
     def is_exhausted(self) -> bool:
@@ -47,95 +50,85 @@ class Scan(Move):
 
     @property
     def hits(self) -> int:
-        return sum(not self._is_lower(self._archive.level, end, tuning.AGREES) for end in self.ends)
+        return sum(not self._is_lower(self._archive.level, end, AGREES) for end in self.ends)
 
     @property
     def is_promising(self) -> bool:  # type: ignore[override]
-        """It goes first until it is exhausted, and then while the independent starts agree."""
-        is_agreed = len(self.ends) - tuning.MISSES <= self.hits < tuning.AGREEING
-        return (
-            self.leads and (is_agreed or not self.is_exhausted) and self._archive.level < math.inf
-        )
+        is_agreed = len(self.ends) - 1 <= self.hits < tuning.MOST_HITS
+        return self.leads and (is_agreed or not self.is_exhausted)
 
     def propose(self, view: View) -> Steps[Start | None]:
         lowest = view.oracle.best.derivatives
-        if lowest and (self._wants_lowest or self._is_lower(lowest.cost, self._lowest)):
-            self._lowest, self._is_independent, self._wants_lowest = lowest.cost, False, False
+        if lowest and (self._is_in_doubt or self._is_lower(lowest.cost, self._lowest)):
+            self._lowest, self._is_independent, self._is_in_doubt = lowest.cost, False, False
             self._take(view, lowest)
         if self._fit is None:
-            return (yield from self._independent_start(view))
-        if self._analysis.reduction.size < 2:
-            self._waiting = []
-        if not self._found and self._waiting:
+            self._is_independent = True
+            self._found = self._found or (yield from self._independent_starts(view))
+        elif self._waiting and not self._found:
             self._found = yield from self._scan(view, self._fit, self._waiting.pop())
         if self._found:
             return (yield from self._solve(self._found.pop()))
-        self._move_on(view)
-        return None
+        return self._move_on(view)
 
     def learn(self, view: View, start: Start, end: Descent) -> None:
         assert isinstance(end, Levenberg) and isinstance(start, ScanStart)
-        if end.linear and self._is_lower(end.value, start.to_beat):
+        if end.linear and self._is_lower(end.value, self._fit.cost if self._fit else math.inf):
+            others = self._found if start.to_beat == math.inf else []
             self._take(view, end.linear)
-            if self._is_independent and not self._is_lower(self._lowest, end.value, tuning.AGREES):
-                self._waiting = []
+            is_hit = self._is_independent and not self._is_lower(self._lowest, end.value, AGREES)
+            self._found, self._waiting = ([], []) if is_hit else (others, self._waiting)
         self._move_on(view)
 
     def _take(self, view: View, fit: LinearModel) -> None:
         """Scan this fit from now on, and first those of its parameters that have no effect."""
         order = np.argsort(view.rng.random(len(fit.x)) + fit.is_lost)
-        self._fit, self._found, self._waiting = fit, [], order[~fit.is_linear[order]].tolist()
+        is_scanned = ~fit.is_linear[order] & (self._analysis.reduction.size > 1)
+        self._fit, self._found, self._waiting = fit, [], order[is_scanned].tolist()
 
     def _move_on(self, view: View) -> None:
+        """Note the end of a fit that no scan has helped."""
         if self._found or self._waiting or not (fit := self._fit):
             return
-        self._fit, lowest = None, view.oracle.best.derivatives
+        self._fit, is_poor = None, view.oracle.best.derivatives.explains_nothing
         if self._is_independent:
             self.ends.append(fit.cost)
             # Each scan draws other values, so the lowest fit gets another while it is in doubt.
-            is_poor = bool(lowest and lowest.explains_nothing)
-            self._wants_lowest = is_poor or self._is_lower(self._lowest, fit.cost, tuning.AGREES)
+            self._is_in_doubt = is_poor or self._is_lower(self._lowest, fit.cost, AGREES)
         elif not self._is_lower(fit.cost, self._lowest):
             self._exhausted = min(self._lowest, self._archive.level)
+            self._reach = min(2 * self._reach, FAR)
 
-    def _independent_start(self, view: View) -> Steps[Start]:
-        """It knows nothing of the lowest fit. Where nothing is finite, it tries other decades."""
-        self._is_independent = True
-        for count, decades in ((tuning.SCREEN, NEAR), (view.samples, NEAR), (view.samples, FAR)):
-            points = anywhere(view, view.space.start, count, decades, flipped=0.0)
-            places = view.rng.choice(self._analysis.axes[0].x, points.shape)
-            points = view.space.clip(np.where(self._analysis.guessed_places(), places, points))
-            if (start := start_at(points, *(yield points, VALUE), 1.0)).value < math.inf:
-                break
-        is_lost = not ((lowest := view.oracle.best.derivatives) and lowest.has_full_rank)
-        return (yield from self._solve(ScanStart(start.x, value=start.value, is_lost=is_lost)))
+    def _independent_starts(self, view: View) -> Steps[list[ScanStart]]:
+        """They know nothing of the lowest fit. While nothing is finite, they try other decades."""
+        lowest, analysis = view.oracle.best.derivatives, self._analysis
+        points = anywhere(view, view.space.start, tuning.STARTS, NEAR if lowest else FAR, flipped=0)
+        places = view.rng.choice(analysis.axes[0].x, points.shape)
+        points = view.space.clip(np.where(analysis.guessed_places, places, points))
+        values, is_lost = (yield points, VALUE)[0], not (lowest and lowest.has_full_rank)
+        return [ScanStart(points[i], value=values[i], is_lost=is_lost) for i in np.argsort(-values)]
 
     def _scan(self, view: View, fit: LinearModel, index: int) -> Steps[list[ScanStart]]:
         """Return the best point of each group that promises enough, and any that is lower now."""
-        groups = Candidates(view, self._analysis, fit, index).groups()
+        groups = Candidates(view, self._analysis, fit, index, self._reach).groups()
         points = np.concatenate(groups)
         values, gains = np.empty((2, len(points)))
         for first in range(0, len(points), view.samples):
             rows = slice(first, first + view.samples)
             values[rows] = (yield points[rows], VALUE)[0]
             gains[rows] = self._analysis.gains(fit, points[rows])
-        least = max(
-            min(tuning.CHANCE / self._analysis.reduction.size, 0.3),
-            tuning.SHARE_OF_GAIN * gains.max(initial=0),
-        )
+        least = max(min(BY_CHANCE / self._analysis.reduction.size, 0.3), gains.max(initial=0) / 2)
         parts = np.split(np.arange(len(points)), np.cumsum([*map(len, groups)]))
-        bests = (rows[gains[rows].argmax()] for rows in parts if len(rows))
-        chosen = sorted((row for row in bests if gains[row] > least), key=gains.__getitem__)
-        chosen = chosen[-tuning.DESCENTS :]
+        bests = [each[gains[each].argmax()] for each in parts if gains[each].max(initial=0) > least]
+        chosen = sorted(bests, key=gains.__getitem__)[-tuning.DESCENTS :]
         if self._is_lower(values.min(initial=math.inf), fit.cost) and values.argmin() not in chosen:
             chosen.insert(0, values.argmin())
         # The period that an alias stands for gains nothing, but wins the tie.
-        if not self._is_independent and self._analysis.may_be_alias(fit)[index]:
+        if not self._is_independent and index in fit.aliases:
             gains[parts[0][:4]], chosen = 1.0, [*parts[0][:4], *chosen]
         facts = {"to_beat": fit.cost, "is_lost": not fit.has_full_rank}
-        return [ScanStart(points[r], value=values[r], gain=gains[r], **facts) for r in chosen]
+        return [ScanStart(points[i], value=values[i], gain=gains[i], **facts) for i in chosen]
 
-    def _is_lower(self, cost: float, other: float, variances: float = 0.5) -> bool:
-        """So few variances of the residuals are no difference, as among a flat valley's ends."""
-        margin = variances / max(self._analysis.reduction.size, 80)
+    def _is_lower(self, cost: float, other: float, variances: float = IMPROVES) -> bool:
+        margin = variances / max(self._analysis.reduction.size, FEWEST)
         return self._archive.is_lower(cost + margin * abs(cost), other)

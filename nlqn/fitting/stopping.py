@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 
 from nlqn.fitting import tuning
+from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.comparison import FitComparison
 from nlqn.fitting.linear import LinearModel
-from nlqn.fitting.losses import Loss
 from nlqn.fitting.scan import Scan
 from nlqn.search.kind import Finish
 from nlqn.search.state import SearchState
@@ -18,15 +18,17 @@ from nlqn.smooth.stopping import Agreement
 class Settling(Agreement):
     """A fit settles at once if it leaves only noise, and otherwise once the scans agree on it."""
 
-    def __init__(self, state: SearchState, finish: Finish, scan: Scan, loss: Loss) -> None:
+    def __init__(self, state: SearchState, finish: Finish, scan: Scan, analysis: Analysis) -> None:
         super().__init__(state, finish)
         self._comparison = cast(FitComparison, state.archive.comparison)
-        self._scan, self._loss, self.lacks_scipy = scan, loss, True
+        self._scan, self._loss, self._has_x = scan, analysis.reduction.loss, analysis.has_x
+        self.lacks_scipy = True
 
     def wants_confirmation(self) -> bool:
         return False
 
     def awaits_scan(self) -> bool:
+        """Say whether a scan should go before a descent that has been paused."""
         is_noise = any(best.leaves_noise for best in self._comparison.others[:1])
         return self._scan.leads and not (self._scan.is_exhausted or is_noise)
 
@@ -60,17 +62,19 @@ class Settling(Agreement):
             return "the model is linear in its parameters"
         if best.leaves_noise and best.has_full_rank:
             return "the fit leaves only noise"
-        hits, starts, budget = scan.hits, len(scan.ends), self._state.budget
-        needed = min(
-            max(np.count_nonzero(~best.is_linear) + best.is_lost.any() + 2 * (not scan.has_x), 2),
-            tuning.AGREEING,
-        )
-        if budget.spent > tuning.LONG * max(len(best.x), 10):
-            needed = 1
-        # All starts may agree on a plateau, where a term has left the data.
-        if not best.leaves_noise and (best.is_linear & (best.norms == 0)).any():
+        # All starts may agree on a plateau, as where a term has left the data.
+        has_lost_term = (best.is_linear & (best.norms == 0)).any() and not best.leaves_noise
+        if best.explains_nothing or has_lost_term or not scan.is_exhausted:
             return ""
-        is_agreed = hits >= max(needed, tuning.SHARE * starts)
-        if not best.explains_nothing and scan.is_exhausted and is_agreed:
-            return f"no scan helps the fit, and {hits} of {starts} independent starts reached it"
-        return ""
+        if (hits := scan.hits) < max(
+            self._hits_needed(best), tuning.SHARE_OF_HITS * len(scan.ends)
+        ):
+            return ""
+        return f"no scan helps the fit, and {hits} of {len(scan.ends)} independent starts reach it"
+
+    def _hits_needed(self, best: LinearModel) -> int:
+        """Return one for each nonlinear parameter, and more for a step or where there is no x."""
+        if self._state.budget.spent > tuning.LONG_SEARCH * max(len(best.x), 10):
+            return 1
+        count = np.count_nonzero(~best.is_linear) + best.is_lost.any() + 2 * (not self._has_x)
+        return min(max(int(count), 2), tuning.MOST_HITS)

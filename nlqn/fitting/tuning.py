@@ -16,14 +16,6 @@ REACH = 4.0  # 2: 1.01 [0.94, 1.09]; 8: 0.97 [0.93, 1.03]
 TEMPERATURES = (2.0, 30.0)  # (1, 15): 1.07 [0.91, 1.26]; (4, 60): 0.96 [0.81, 1.16]
 # The weight of `CovarianceHops`, where hops have 1.
 COVARIANCE_PRIOR = 2.0  # 1: 0.97 [0.81, 1.16]; 4: 1.08 [0.95, 1.22]
-SCAN_PRIOR = (0.7, 6.0)
-EARLY = 1
-CHANCE = 12
-ABOUT_AS_GOOD = 9.0
-AGREES = 4
-LONG = 800
-DESCENTS = 3
-SHARE_OF_GAIN = 0.5
 # The effort after which SciPy's local fit runs, even if the search has not settled.
 SCIPY_AFTER = 1000  # Never: 0.988 [0.980, 0.996]. The default budget must leave room for it.
 # A descent stops using logarithms once a full step gives less than this relative decrease.
@@ -37,11 +29,16 @@ CORRECTION_AFTER = 8  # 4: 0.99 [0.89, 1.10]; 16: 1.01 [0.91, 1.13]
 # The greatest length of that correction, as a fraction of the step's.
 CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 
-# The rest say when a fit has settled. They were chosen from records of whole runs, on seeds from
-# 1000, and `make bench ARGS=settled` counts their misses.
-AGREEING = 4
-SCREEN = 1
-CRAWL = 0.01
-CRAWL_AFTER = 6
-MISSES = 1
-SHARE = 0.3
+# These are for the scan.
+SCAN_PRIOR = (0.7, 6.0)
+DESCENTS = 3
+STARTS = 3
+CRAWL_AFTER, CRAWL = 6, 0.01
+
+# The rest say when a fit has settled. `make bench ARGS=settled` counts their misses.
+# The most independent starts that must reach a fit, and the least share of them.
+MOST_HITS, SHARE_OF_HITS = 4, 0.3
+# After this many evaluations for each of at least ten parameters, one such start will do.
+LONG_SEARCH = 800
+# Another fit is a rival if its sum of squares is at most this many variances higher.
+ABOUT_AS_GOOD = 9.0  # Three standard deviations.

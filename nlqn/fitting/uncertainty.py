@@ -4,14 +4,14 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from nlqn.core.space import Array
+from nlqn.fitting import tuning
 from nlqn.fitting.linear import USELESS, triangular_factor, unit_spectrum
 from nlqn.fitting.result import CONVERGED, FitReport
 from nlqn.fitting.subproblem import WORST_ERROR
 
 # Set by judgement.
 ERROR_MARGIN = 3.0  # A singular value counts if it is this many times the Jacobian's errors.
-# Both are sums of squares, in units of the data's variance. With few points, less will do.
-ABOUT_AS_GOOD = 9.0  # Three standard deviations.
+# A sum of squares, in units of the data's variance. With few points, less will do.
 CLEARLY_DIFFERENT = 25.0  # Five standard deviations.
 
 
@@ -73,7 +73,7 @@ def _unit_covariance(fit: FitReport, jacobian: Array) -> Array | None:
 
 def _rival(fit: FitReport, best: OptimizeResult, variance: float) -> tuple[Array, float] | None:
     """Return the parameters and cost of a fit that is about as good, but predicts otherwise."""
-    allowed = min(ABOUT_AS_GOOD * variance, max(best.cost / 2, variance))
+    allowed = min(tuning.ABOUT_AS_GOOD * variance, max(best.cost / 2, variance))
     clear = min(CLEARLY_DIFFERENT * variance, max(2 * best.cost, 4 * variance))
     for other in fit.comparison.others:
         if not (other.is_minimum and other.cost <= best.cost + allowed / 2):

@@ -48,7 +48,10 @@ class Agreement(StoppingRule):
             self._highest = max(self._highest, end.value)
 
     def evidence(self) -> str:
-        return self._repeated(LEAST_STARTS)
+        hits, starts = self._hits(), self._starts
+        if hits >= max(LEAST_STARTS, min(tuning.SHARE_OF_HITS * starts, MOST_ENDS)):
+            return f"{hits} of {starts} scattered starts reached the lowest minimum"
+        return ""
 
     def check(self) -> None:
         state = self._state
@@ -65,13 +68,6 @@ class Agreement(StoppingRule):
         is_enough = self._state.budget.spent >= self._least_evaluations
         if is_enough and self._ended >= LEAST_STARTS and self._is_unanimous():
             return f"{self._ended} scattered starts all reached one minimum"
-        return ""
-
-    def _repeated(self, least: int) -> str:
-        """Return the evidence, if so many starts, and a fair share, have reached the lowest."""
-        hits, starts = self._hits(), self._starts
-        if hits >= max(least, min(tuning.SHARE_OF_HITS * starts, MOST_ENDS)):
-            return f"{hits} of {starts} scattered starts reached the lowest minimum"
         return ""
 
     def _hits(self) -> int:
