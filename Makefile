@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 EXTRAS := test dev public bench
-COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained,fits,fits_held_out,noise,hard,hard_held_out
+COMPARISON := bbob,bbob_held_out,applications,applications_held_out,extended,constrained,fits,fits_held_out,plain,plain_held_out,noise,hard,hard_held_out
 given = $(foreach key,$1,$(if $(filter command,$(origin $(key))),'$(key)=$($(key))'))
 OVERRIDES := $(ARGS) $(if $(profile),profile=$(profile))
 DRAWING := $(call given,style format labels notes results out)

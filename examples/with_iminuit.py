@@ -1,18 +1,28 @@
-"""As a method of iminuit, which then computes its errors at our minimum."""
+"""Our search finds the highest likelihood, and iminuit gives the errors there."""
 
 import numpy as np
 from iminuit import Minuit
-from iminuit.cost import LeastSquares
+from iminuit.cost import UnbinnedNLL
+from scipy.stats import norm
 
 import nlqn
 
-t = np.linspace(0, 10, 200)
-y = 2 * np.sin(4.7 * t) + np.random.default_rng(0).normal(0, 0.1, 200)
-cost = LeastSquares(t, y, 0.1, lambda t, height, rate: height * np.sin(rate * t))
-fit = Minuit(cost, height=1, rate=1)
-fit.limits = (0, 10)
 
-print(f"migrad: a rate of {fit.migrad().values['rate']:.2f}")
-fit.reset()
-fit.scipy(method=nlqn.minimize, ncall=5000, options={"rng": 0})  # Its default allows few calls.
-print(f"nlqn: a rate of {fit.values['rate']:.2f} ± {fit.errors['rate']:.4f}")
+def density(mass: np.ndarray, share: float, place: float, width: float) -> np.ndarray:
+    """A narrow line on a flat background from 100 to 200."""
+    inside = norm.cdf(200, place, width) - norm.cdf(100, place, width)
+    return share * norm.pdf(mass, place, width) / inside + (1 - share) / 100
+
+
+rng = np.random.default_rng(0)
+cost = UnbinnedNLL(np.append(rng.uniform(100, 200, 900), rng.normal(173, 1.5, 100)), density)
+start, limits = [0.1, 120, 2], [(0, 0.9), (100, 200), (0.5, 10)]
+
+found = nlqn.minimize(lambda values: cost(*values), start, bounds=limits, budget=2000, rng=0)
+for name, values in (("migrad alone", start), ("nlqn", found.x)):
+    fit = Minuit(cost, *values)
+    fit.limits = limits
+    fit.migrad()
+    print(f"{name}: a line at {fit.values['place']:.1f} ± {fit.errors['place']:.1f}")
+share = fit.minos("share").merrors["share"]
+print(f"Its share is {share.min:.3f} {share.lower:+.3f} {share.upper:+.3f}.")

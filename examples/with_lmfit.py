@@ -1,19 +1,34 @@
-"""As a method of lmfit, which keeps its parameters, bounds and reports."""
+"""Our search finds the fit of an lmfit Model. lmfit ties parameters, and gives the intervals."""
 
-import lmfit
 import numpy as np
+from lmfit.models import ConstantModel, GaussianModel
 
 import nlqn
 
-t = np.linspace(0, 10, 200)
-y = 2 * np.sin(4.7 * t) + np.random.default_rng(0).normal(0, 0.1, 200)
-limits = {"value": 1, "min": 0, "max": 10}
-fit = lmfit.Minimizer(
-    lambda p: p["height"] * np.sin(p["rate"] * t) - y,
-    lmfit.create_params(height=limits, rate=limits),
-)
+model = GaussianModel(prefix="a_") + GaussianModel(prefix="b_") + ConstantModel()
+x = np.linspace(500, 600, 300)
+truth = {"a_amplitude": 20, "a_center": 531, "b_amplitude": 10, "b_center": 577, "c": 1}
+y = model.eval(model.make_params(**truth, a_sigma=2, b_sigma=2), x=x)
+y += np.random.default_rng(0).normal(0, 0.2, len(x))
 
-print(f"leastsq: a rate of {fit.leastsq().params['rate'].value:.2f}")
-found = fit.scalar_minimize(method=nlqn.minimize)
-polished = fit.leastsq(found.params)  # For lmfit's error bars.
-print(f"nlqn: a rate of {polished.params['rate'].value:.2f} ± {polished.params['rate'].stderr:.4f}")
+params = model.make_params()  # The defaults are no guess at all.
+params["b_sigma"].set(expr="a_sigma")
+free = [each for each in params.values() if each.vary]
+
+
+def predict(x: np.ndarray, *values: float) -> np.ndarray:
+    for parameter, value in zip(free, values, strict=True):
+        parameter.value = value
+    return model.eval(params, x=x)
+
+
+start, lower, upper = zip(*((each.value, each.min, each.max) for each in free), strict=True)
+found, _ = nlqn.curve_fit(predict, x, y, start, bounds=(lower, upper), rng=0)
+predict(x, *found)  # This leaves our answer in `params`, where lmfit starts.
+fit = model.fit(y, params, x=x)
+
+centres = sorted(fit.params[name].value for name in ("a_center", "b_center"))
+(_, low), _, (_, high) = fit.conf_interval(p_names=["a_sigma", "c"], sigmas=[0.95])["a_sigma"]
+fit.eval_uncertainty(sigma=0.95)
+print(f"nlqn: lines at {centres[0]:.1f} and {centres[1]:.1f}, of width {low:.1f} to {high:.1f}")
+print(f"New points should lie within {fit.dely_predicted.mean():.2f} of the fit.")

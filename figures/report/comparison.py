@@ -24,11 +24,14 @@ SETS = {  # By experiment.
     "constrained": "CEC 2006",
     "fits": "Fits",
     "fits_held_out": "Fits",
+    "plain": "Plain fits",
+    "plain_held_out": "Plain fits",
     "noise": "Noise",
     "hard": "Hard",
     "hard_held_out": "Hard",
 }
 KINDS = {  # Each set in plain words.
+    "Plain fits": "Fits with no box, and a poor guess or none",
     "Fits": "Fits of models to data",
     "Simulations": "Differentiable simulations",
     "Hard": "Hard clusters and rugged functions",
@@ -72,7 +75,7 @@ def _in_sets(experiment: str, runs: pd.DataFrame) -> pd.DataFrame:
     each = [config["problem"] for config in runs["config"]]
     kinds = ["constrained" if "ctol" in p else "bounded" if p["bounds"] else "free" for p in each]
     names = ["Simulations" if p.get("group") == "simulations" else name for p in each]
-    is_whole = name in ("Fits", "Noise", "Hard")
+    is_whole = name in ("Fits", "Plain fits", "Noise", "Hard")
     sets = names if is_whole else [f"{name}, {kind}" for kind in kinds]
     return labelled(runs.assign(set=sets, kind=[*map(KINDS.get, names)], experiment=experiment))
 

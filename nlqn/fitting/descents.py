@@ -49,7 +49,7 @@ class FitDescents(Descents):
     ) -> None:
         super().__init__(state, partial(Levenberg, state), check, tuning.FIT_TURN)
         self._cost, self._analysis, self._reduction = math.inf, analysis, analysis.reduction
-        self._may_pause = may_pause
+        self.may_pause = may_pause
 
     def descend(self, start: Start) -> Steps[Descent]:
         space = self._state.space
@@ -76,7 +76,7 @@ class FitDescents(Descents):
         """One that crawls is paused too, since a scan may do more. A tie or a rival goes on."""
         assert isinstance(descent, Levenberg)
         level, start = self._state.archive.level, descent.start
-        if self._may_pause and descent.iterations >= tuning.CRAWL_AFTER:
+        if self.may_pause and descent.iterations >= tuning.CRAWL_AFTER:
             distance = abs(1 - level / (descent.value or 1))
             if descent.progress < tuning.CRAWL * min(10 * distance, 1):
                 return True

@@ -168,7 +168,9 @@ class Differentiator:
             return only.slope, FINE, 0.0
         longest = LONGEST_STEP * max(size, self.scales[axis], 1, self.limits[0, axis] / FORWARD)
         longest = min(longest, (self.space.upper[axis] - self.space.lower[axis]) / 2)
-        step = min(CENTRAL * self._sizes(x)[axis], longest)
+        # A scan may have taken a parameter many decades below its scale.
+        is_tiny = 0 < size < FORWARD * self.scales[axis]
+        step = min(CENTRAL * (size if is_tiny else self._sizes(x)[axis]), longest)
         probes = [probe(step / RUNG**2), probe(step)]
         for rungs_left in reversed(range(MOST_RUNGS)):
             bend = min(p.misfit / p.step for p in probes)

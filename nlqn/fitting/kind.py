@@ -41,6 +41,8 @@ from nlqn.smooth.finish import Polish
 # With fewer calls than this for each parameter, the survey is left out, so that the descent gets
 # them all.
 SURVEY_FROM = 20
+# With fewer than this, no descent is paused for a scan, since it might never end.
+PAUSE_FROM = 200
 
 
 @dataclass
@@ -75,7 +77,8 @@ class Fit(Kind):
         analysis = Analysis(self._reduction, self.data)
         # Where there is no x and a descent is cheap, the other moves do as well as the scan.
         leads = analysis.has_x or not oracle.is_exact
-        descents = FitDescents(state, checks.gradient, analysis, leads)
+        may_pause = self.settings.max_nfev >= state.budget.planned >= PAUSE_FROM * state.space.n
+        descents = FitDescents(state, checks.gradient, analysis, leads and may_pause)
         finish = Polish(state, descents, checks)
         self.report = FitReport(state, finish, self._reduction)
         # With the user's Jacobian, the survey's calls count towards max_nfev.

@@ -3,12 +3,12 @@
 import math
 
 from nlqn.core.requests import Steps
+from nlqn.fitting.descents import FitDescents
 from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.scipy_fit import ScipyFit
 from nlqn.fitting.stopping import Settling
 from nlqn.search.descent import Descent, State
 from nlqn.search.state import SearchState
-from nlqn.smooth.descents import Descents
 from nlqn.smooth.refinement import Verification
 from nlqn.smooth.scaling import learn_scales
 
@@ -17,15 +17,14 @@ class FitVerification(Verification):
     """Verifies a fit. Where its Jacobian has full rank, that stands in for the probes."""
 
     def __init__(
-        self, state: SearchState, descents: Descents, stop: Settling, scipy_fit: ScipyFit
+        self, state: SearchState, descents: FitDescents, stop: Settling, scipy_fit: ScipyFit
     ) -> None:
         super().__init__(state, descents)
-        self._stop, self._scipy_fit = stop, scipy_fit
+        self._stop, self._scipy_fit, self._may_pause = stop, scipy_fit, descents.may_pause
 
     def is_due(self, incumbent: Descent) -> bool:
-        if self._stop.awaits_scan() and incumbent.state is State.OPEN:
-            return False
-        return self._stop.is_scipys_turn() or super().is_due(incumbent)
+        is_paused = self._may_pause and incumbent.state is State.OPEN and self._stop.awaits_scan()
+        return self._stop.is_scipys_turn() or (not is_paused and super().is_due(incumbent))
 
     def refine(self, incumbent: Descent) -> Steps[None]:
         assert isinstance(incumbent, Levenberg)

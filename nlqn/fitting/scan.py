@@ -35,7 +35,7 @@ class Scan(Move):
 
     def __init__(self, archive: Archive, analysis: Analysis, solve: Solve, leads: bool) -> None:
         """If it `leads`, it goes before the other moves while it is likely to gain."""
-        self._analysis, self._solve, self._archive, self.leads = analysis, solve, archive, leads
+        self._analysis, self._solve, self._archive, self._leads = analysis, solve, archive, leads
         self._fit: LinearModel | None = None  # The one that is being scanned.
         self._waiting: list[int] = []  # Its parameters that are still to be scanned.
         self._found: list[ScanStart] = []  # The last scan's starts, with the best at the end.
@@ -55,7 +55,7 @@ class Scan(Move):
     @property
     def is_promising(self) -> bool:  # type: ignore[override]
         is_agreed = len(self.ends) - 1 <= self.hits < tuning.MOST_HITS
-        return self.leads and (is_agreed or not self.is_exhausted)
+        return self._leads and (is_agreed or not self.is_exhausted)
 
     def propose(self, view: View) -> Steps[Start | None]:
         lowest = view.oracle.best.derivatives

@@ -30,7 +30,7 @@ class Settling(Agreement):
     def awaits_scan(self) -> bool:
         """Say whether a scan should go before a descent that has been paused."""
         is_noise = any(best.leaves_noise for best in self._comparison.others[:1])
-        return self._scan.leads and not (self._scan.is_exhausted or is_noise)
+        return not (self._scan.is_exhausted or is_noise)
 
     def is_scipys_turn(self) -> bool:
         """SciPy's fit is seldom lower, so it runs late, but always before the search settles."""
@@ -73,8 +73,8 @@ class Settling(Agreement):
         return f"no scan helps the fit, and {hits} of {len(scan.ends)} independent starts reach it"
 
     def _hits_needed(self, best: LinearModel) -> int:
-        """Return one for each nonlinear parameter, and more for a step or where there is no x."""
+        """Return two for each further nonlinear parameter, for a step, and where there is no x."""
         if self._state.budget.spent > tuning.LONG_SEARCH * max(len(best.x), 10):
             return 1
-        count = np.count_nonzero(~best.is_linear) + best.is_lost.any() + 2 * (not self._has_x)
-        return min(max(int(count), 2), tuning.MOST_HITS)
+        count = np.count_nonzero(~best.is_linear) + best.is_lost.any() - self._has_x
+        return min(max(2 * int(count), 2), tuning.MOST_HITS)

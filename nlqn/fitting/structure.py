@@ -36,9 +36,10 @@ class Axis:
         self.span, gaps = float(self.x[-1] - self.x[0]), np.diff(self.x)
         self.spacing = self.step = float(gaps[gaps > 0].min(initial=math.inf))
         cells = (self.x - self.x[0]) / self.spacing
+        most = max(min(FINER * len(x), MOST_CELLS), 2 * len(x))
         # Even points may have gaps and repeats, and may have been rounded.
-        if cells[-1] > FINER * len(x) or np.abs(cells - np.rint(cells)).max() > 0.1:
-            self.step = self.span / max(min(FINER * len(x), MOST_CELLS), len(x))
+        if cells[-1] > most or np.abs(cells - np.rint(cells)).max() > 0.1:
+            self.step = self.span / most
         self._cells = np.rint((self.x - self.x[0]) / self.step).astype(int)
 
     def is_place(self, values: Array) -> Mask:

@@ -37,7 +37,7 @@ CRAWL_AFTER, CRAWL = 6, 0.01
 
 # The rest say when a fit has settled. `make bench ARGS=settled` counts their misses.
 # The most independent starts that must reach a fit, and the least share of them.
-MOST_HITS, SHARE_OF_HITS = 4, 0.3
+MOST_HITS, SHARE_OF_HITS = 12, 0.3
 # After this many evaluations for each of at least ten parameters, one such start will do.
 LONG_SEARCH = 800
 # Another fit is a rival if its sum of squares is at most this many variances higher.

@@ -10,8 +10,8 @@ from nlqn.smooth.comparison import ValueComparison
 from nlqn.smooth.gradient_check import GradientCheck
 from nlqn.smooth.noise_check import NoiseCheck
 
-# A huge first decrease can hide noise, so it is looked for again after these turns.
-RECHECKS = (10, 40)
+# A huge first decrease can hide noise, so it is looked for again after this turn.
+RECHECK = 10
 
 
 class FunctionChecks(Checks):
@@ -31,7 +31,7 @@ class FunctionChecks(Checks):
 
     def after_move(self) -> Steps[None]:
         state = self._state
-        if self._for_noise and state.driver.nit in RECHECKS and (end := state.archive.incumbent):
+        if self._for_noise and state.driver.nit == RECHECK and (end := state.archive.incumbent):
             decrease = max(sorted(self._decreases)[:-1], default=math.inf)
             yield from self.noise.repeat(end.x, end.value, decrease)
 
