@@ -25,7 +25,7 @@ class Analysis:
 
     def __init__(self, reduction: Reduction, data: Data | None) -> None:
         self.reduction, self._loss, self._start = reduction, reduction.loss, reduction.space.start
-        self._nulls = () if data is None else data.about_mean_and_zero()
+        self._nulls = [] if data is None else [*data.about_mean_and_zero()]
         self._x = [] if data is None else [*map(Axis, data.coordinates())]
         self.has_x, self.height = bool(self._x), 0.0 if data is None else np.abs(data.y).max()
         self._basis: tuple[LinearModel, Array] | None = None
@@ -42,22 +42,22 @@ class Analysis:
         fit.aliases = np.flatnonzero(found[2:])
 
     def features(self, fit: LinearModel, axis: Axis, index: int) -> list[Array]:
-        """Return the ends of the largest sums, the frequencies, the parameter's own, and how far
-        each other parameter acts on the same points.
+        """Return what a scan of one parameter needs.
 
-        An alias takes the true peak out of the residuals. It still shows in the parameter's own
-        column, or else in the data.
+        That is the ends of the largest sums, the residuals' frequencies, the parameter's own
+        frequency, and how far each other parameter acts on the same points. An alias takes the
+        true peak out of the residuals, but it still shows in the column, or else in the data.
         """
 
         def find() -> Array:
             pulls, columns = self._arrays(fit)
             own = self._nulls[0] if self._nulls and fit.is_lost[index] else columns[:, index]
-            frequencies = axis.frequencies(pulls, PEAKS), axis.frequencies(own, PEAKS)[:-1]
+            frequencies = axis.frequencies(pulls, PEAKS), axis.frequencies(own, 2)[:1]
             sizes = np.abs(columns) / fit.norms
             shared = np.nan_to_num(sizes[:, index] @ sizes).round(3)
             return np.concatenate((*axis.windows(pulls, WINDOWS), *frequencies, shared))
 
-        ends = 2 * WINDOWS + np.array([0, PEAKS, 2 * PEAKS - 1])
+        ends = 2 * WINDOWS + np.array([0, PEAKS, PEAKS + 1])
         return np.split(self.reduction.noted(fit.x, ends[-1] + len(fit.x), find), ends)
 
     def gains(self, fit: LinearModel, points: Array) -> Array:
@@ -67,19 +67,15 @@ class Analysis:
         needs one call, however wrong its amplitude is.
         """
 
-        is_signed = fit.is_linear.any() and (self.reduction.space.lower[fit.is_linear] >= 0).all()
-
         def find() -> Array:
             pulls, columns = self._arrays(fit)
             if not (self._basis and self._basis[0] is fit):
                 self._basis = fit, orth(np.nan_to_num(columns / fit.norms, posinf=0, neginf=0), NEW)
-            changes = self.reduction.at_points(points) - fit.residuals
+            changes = self.reduction.at_points(points) - np.asarray(fit.residuals)
             changes /= np.abs(changes).max(axis=1, keepdims=True)
             new = changes - changes @ self._basis[1] @ self._basis[1].T
             squares = np.vecdot(new, new)
-            # An amplitude that may not change its sign can only push one way.
-            pushes = np.minimum(new @ pulls, 0) if is_signed else new @ pulls
-            shares = np.square(pushes) / squares / (pulls @ pulls)
+            shares = np.square(new @ pulls) / squares / (pulls @ pulls)
             # They are rounded, so that equal ones tie in a resumed run too.
             return np.where(squares > NEW**2 * np.vecdot(changes, changes), shares, 0).round(6)
 
@@ -140,7 +136,8 @@ class Analysis:
     def _arrays(self, fit: LinearModel) -> tuple[Array, Array]:
         """Return the residuals as the loss weighs them, and the free parameters' columns."""
         self.reduction.restore(fit)
-        assert fit.residuals is not None and fit.jacobian is not None
+        assert fit.residuals is not None
+        assert fit.jacobian is not None
         free = self.reduction.space.free
         columns = fit.jacobian if len(free) == fit.jacobian.shape[1] else fit.jacobian[:, free]
         return self._loss.pulls(fit.residuals), columns

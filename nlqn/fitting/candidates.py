@@ -3,6 +3,8 @@
 The counts and shares here are set by judgement.
 """
 
+from typing import Any
+
 import numpy as np
 
 from nlqn.core.space import Array, Mask
@@ -12,7 +14,6 @@ from nlqn.search.move import View
 
 NEAR, FAR = 2.5, 40.0  # The decades to try around a size: at first, and at most.
 FEW, MANY = 12, 32  # Counts of points.
-NEIGHBOURS = np.array([-8, -5, -3, -2, -1, 1, 2, 3, 5, 8])  # Where a step is moved to, in points.
 HARMONICS = np.array([1 / 2, 2])  # The highest peak may be a harmonic, or the model's a square.
 
 
@@ -49,50 +50,48 @@ class Candidates:
         ends, self._frequencies, self._own, self._overlaps = analysis.features(fit, axis, index)
         self._windows = ends.reshape(-1, 2).astype(int)
 
-    def groups(self) -> list[Array]:
-        """Return points as rows, in groups that each give the parameter another meaning."""
+    def points(self) -> Array:
+        """Return rows. Most differ from the fit in the scanned parameter alone."""
         fit, is_lost = self._fit, self._fit.is_lost[self._index]
-        values = self._periods(), self._places(), self._widths(), self._sizes()
-        groups = [np.where(self._is_scanned, each[:, None], self._x) for each in values]
-        groups += [self._jointly()] if np.count_nonzero(~fit.is_linear) > 1 else []
-        groups += [self._nudged()] if is_lost and not fit.explains_nothing else []
-        return [each[self._is_allowed(each).all(axis=1)] for each in groups]
+        found = [self._with(np.r_[self._periods(), self._places(), self._sizes()])]
+        found += [self._jointly()] if np.count_nonzero(~fit.is_linear) > 1 else []
+        found += [self._nudged()] if is_lost and not fit.explains_nothing else []
+        return (points := np.vstack(found))[self._is_allowed(points).all(axis=1)]
+
+    def unfolded(self) -> Array:
+        """Return the points at which the parameter has the period that its column shows."""
+        points = self._with(_rates_and_periods(self._own))
+        return points[self._is_allowed(points).all(axis=1)]
+
+    def _with(self, values: Array) -> Array:
+        return np.where(self._is_scanned, values[:, None], self._x)
 
     def _periods(self) -> Array:
-        """Begin with the parameter's own oscillation. Ratios to that need no x and no unit.
-
-        Each frequency is also tried a little off, in case the model's phase hides it.
-        """
-        span, own, peaks = self._axis.span, self._own[0], np.r_[self._frequencies, self._own]
-        peaks = np.unique(peaks[peaks * span > 1])
-        off = self._rng.uniform(0.1, 0.3, len(peaks)) * self._rng.choice([-1, 1]) / span
-        found = np.r_[own, peaks[peaks != own], self._frequencies[0] * HARMONICS, peaks + off]
-        ratios = (self._frequencies[:1] if self._analysis.has_x else found) / own
-        forms = _rates_and_periods(found if self._analysis.has_x else found[:2])
+        """Without x, the parameter changes by a peak's ratio to its own oscillation."""
+        peaks = np.unique(np.r_[self._frequencies, self._own])
+        found = np.r_[peaks[peaks * self._axis.span > 1], self._frequencies[0] * HARMONICS]
+        forms = _rates_and_periods(found if self._analysis.has_x else self._frequencies[:1])
+        ratios = (self._frequencies[:1] if self._analysis.has_x else found) / self._own
         return np.append(forms, self._x[self._index] * np.r_[ratios, 1 / ratios])
 
     def _places(self) -> Array:
-        """Return the windows' middles and ends, places all along x, and those next to a step."""
-        x, (first, last) = self._axis.x, self._windows.T
-        along = (np.arange(FEW) + self._rng.random()) * len(x) / FEW
-        gaps = [first, last + 1, (first + last + 1) // 2, along.astype(int)]
-        if self._fit.is_lost[self._index]:
-            gaps.append(np.searchsorted(x, self._x[self._index]) + NEIGHBOURS)
-        return self._between(np.unique(np.concatenate(gaps)))
-
-    def _widths(self) -> Array:
-        """Return lengths from the spacing to the span, and their inverses as rates."""
-        shares = (np.arange(FEW // 2) + self._rng.random()) / (FEW // 2)
-        widths = self._axis.span * (self._axis.spacing / self._axis.span) ** shares
-        return np.append(widths, 1 / widths)
+        """Return the windows' middles and ends, and places all along x."""
+        first, last = self._windows.T
+        along = (np.arange(FEW) + self._rng.random()) * len(self._axis.x) / FEW
+        return self._between(
+            np.unique(np.r_[first, last + 1, (first + last + 1) // 2, along.astype(int)])
+        )
 
     def _sizes(self) -> Array:
-        """Return the decades nearby, and those further off where the model is flat."""
-        view, fit = self._view, self._fit
+        """Return the decades nearby. Where the model is flat, add far ones, widths and rates."""
+        view, fit, axis = self._view, self._fit, self._axis
+        near = anywhere(view, self._x, FEW if self._analysis.has_x else MANY, NEAR)[:, self._index]
+        if fit.has_full_rank and not fit.explains_nothing:
+            return near
         is_flat = fit.is_lost[self._index] or (fit.explains_nothing and not fit.has_full_rank)
-        near = anywhere(view, self._x, FEW if self._analysis.has_x else MANY, NEAR)
         far = anywhere(view, self._x, MANY * int(is_flat), min(2 * self._reach, FAR))
-        return np.vstack((near, far))[:, self._index]
+        widths = axis.span * (axis.spacing / axis.span) ** self._rng.random(FEW // 2)
+        return np.r_[near, far[:, self._index], widths, 1 / widths]
 
     def _nudged(self) -> Array:
         """Move a little, with other parameters of no slope, since a pulse's edge may need two."""
@@ -144,7 +143,7 @@ class Candidates:
         is_edge = rng.random((MANY, 1)) < (0.5 if self._fit.is_lost[self._index] else 0.1)
         return np.where(is_edge, np.where(self._is_scanned, left[:, None], ends), by_middle)
 
-    def _between(self, gaps: Array) -> Array:
+    def _between(self, gaps: Any) -> Array:
         """Return the place just before each of these points, where no step can touch one."""
         return self._axis.x.take([gaps - 1, gaps], mode="clip").mean(axis=0)
 

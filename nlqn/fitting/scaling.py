@@ -13,7 +13,7 @@ from nlqn.fitting.subproblem import MOSTLY, Subproblem
 from nlqn.fitting.survey import TOO_SMALL
 from nlqn.search.descent import Start
 from nlqn.search.state import SearchState
-from nlqn.smooth.scaling import PLAUSIBLE, measure_scales
+from nlqn.smooth.scaling import PLAUSIBLE
 
 OFF_BOUND = 1e-10  # A start on a bound moves inwards by this many scales, as in SciPy's "trf".
 # A difference step that moves the residuals by this share of their length may be too long.
@@ -35,7 +35,13 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
         return Start(x, value=value)
     is_surveyed = may_survey and not (state.hints.sure & state.scales.boxed).all()
     linear = yield from _linearized(state, oracle, Start(x, value=value), is_surveyed, MOSTLY)
-    yield from _check_scales(state, linear)
+    # A place is known far better than its size says, and a linear parameter far worse.
+    state.scales.keep_hints()
+    scales, lengths = state.scales, math.sqrt(2 * abs(linear.cost)) / linear.norms
+    is_measured = ~state.hints.sure & (lengths > 0) & (lengths < math.inf)
+    is_measured &= linear.is_linear | (PLAUSIBLE * lengths < scales.first) | (x == 0)
+    lengths = np.where(linear.is_linear, np.maximum(np.abs(linear.x), lengths), lengths)
+    scales.first = scales.now = np.where(is_measured, lengths, scales.first)
     return Start(linear.x, value=linear.cost)
 
 
@@ -43,6 +49,8 @@ def solved(
     state: SearchState, oracle: FitOracle, may_survey: bool, start: ScanStart
 ) -> Steps[Start]:
     """Return a scan's start with its linear parameters solved for, and scales that suit it."""
+    if math.isnan(start.value):
+        start.value = (yield start.x, VALUE)[0]
     if start.value == math.inf:
         return start
     is_surveyed = may_survey and start.is_lost and state.region is state.space
@@ -81,20 +89,3 @@ def _projected(
             break
         linear = yield from oracle.linear(x, value, SURVEY if has_hidden else JACOBIAN)
     return linear
-
-
-def _check_scales(state: SearchState, linear: LinearModel) -> Steps[None]:
-    """Keep the scales if the Jacobian confirms them, and otherwise measure them."""
-    scales, sure, x, norms = state.scales, state.hints.sure, linear.x, linear.norms
-    length = math.sqrt(2 * abs(linear.cost))
-    solved = np.maximum(np.abs(x), length / norms)
-    is_solved = linear.is_linear & ~sure & (solved > 0) & (solved < math.inf)
-    ratios = norms * scales.first / max(length, np.median(norms * np.abs(x)))
-    if (sure | is_solved | ((ratios < PLAUSIBLE) & (ratios > 1 / PLAUSIBLE))).all():
-        scales.keep_hints()
-    else:
-        # While a linear parameter is far too small, the others all seem to matter little.
-        widest = np.where((x == 0) | scales.boxed, np.inf, np.maximum(scales.first, 1))
-        yield from measure_scales(state, x, linear.cost, None)
-        scales.first = np.minimum(scales.first, widest)
-    scales.first = scales.now = np.where(is_solved, solved, scales.first)

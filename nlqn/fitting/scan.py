@@ -6,6 +6,8 @@ until it joins that fit or no scan helps it either. Those ends are the evidence 
 
 import math
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +16,9 @@ from nlqn.fitting import tuning
 from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.candidates import FAR, NEAR, Candidates, anywhere
 from nlqn.fitting.descents import ScanStart
-from nlqn.fitting.levenberg import Levenberg
 from nlqn.fitting.linear import LinearModel
 from nlqn.search.archive import Archive
-from nlqn.search.descent import Descent, Start
+from nlqn.search.descent import Start
 from nlqn.search.move import Move, View
 
 # These are in variances of the residuals, and are set by judgement.
@@ -63,21 +64,19 @@ class Scan(Move):
             self._lowest, self._is_independent, self._is_in_doubt = lowest.cost, False, False
             self._take(view, lowest)
         if self._fit is None:
-            self._is_independent = True
-            self._found = self._found or (yield from self._independent_starts(view))
+            self._is_independent, self._found = True, [self._independent_start(view)]
         elif self._waiting and not self._found:
             self._found = yield from self._scan(view, self._fit, self._waiting.pop())
         if self._found:
             return (yield from self._solve(self._found.pop()))
-        return self._move_on(view)
+        self._move_on(view)
+        return None
 
-    def learn(self, view: View, start: Start, end: Descent) -> None:
-        assert isinstance(end, Levenberg) and isinstance(start, ScanStart)
+    def learn(self, view: View, start: Start, end: Any) -> None:
         if end.linear and self._is_lower(end.value, self._fit.cost if self._fit else math.inf):
-            others = self._found if start.to_beat == math.inf else []
             self._take(view, end.linear)
-            is_hit = self._is_independent and not self._is_lower(self._lowest, end.value, AGREES)
-            self._found, self._waiting = ([], []) if is_hit else (others, self._waiting)
+            if self._is_independent and not self._is_lower(self._lowest, end.value, AGREES):
+                self._waiting = []
         self._move_on(view)
 
     def _take(self, view: View, fit: LinearModel) -> None:
@@ -99,35 +98,34 @@ class Scan(Move):
             self._exhausted = min(self._lowest, self._archive.level)
             self._reach = min(2 * self._reach, FAR)
 
-    def _independent_starts(self, view: View) -> Steps[list[ScanStart]]:
-        """They know nothing of the lowest fit. While nothing is finite, they try other decades."""
+    def _independent_start(self, view: View) -> ScanStart:
+        """It knows nothing of the lowest fit. While nothing is finite, it tries other decades."""
         lowest, analysis = view.oracle.best.derivatives, self._analysis
-        points = anywhere(view, view.space.start, tuning.STARTS, NEAR if lowest else FAR, flipped=0)
-        places = view.rng.choice(analysis.axes[0].x, points.shape)
-        points = view.space.clip(np.where(analysis.guessed_places, places, points))
-        values, is_lost = (yield points, VALUE)[0], not (lowest and lowest.has_full_rank)
-        return [ScanStart(points[i], value=values[i], is_lost=is_lost) for i in np.argsort(-values)]
+        (x,) = anywhere(view, view.space.start, 1, NEAR if lowest else FAR, flipped=0)
+        x = np.where(analysis.guessed_places, view.rng.choice(analysis.axes[0].x, len(x)), x)
+        return ScanStart(view.space.clip(x), is_lost=not (lowest and lowest.has_full_rank))
 
     def _scan(self, view: View, fit: LinearModel, index: int) -> Steps[list[ScanStart]]:
-        """Return the best point of each group that promises enough, and any that is lower now."""
-        groups = Candidates(view, self._analysis, fit, index, self._reach).groups()
-        points = np.concatenate(groups)
+        """Return the point that promises most, if that is enough, and any that is lower now."""
+        candidates = Candidates(view, self._analysis, fit, index, self._reach)
+        points, size = candidates.points(), self._analysis.reduction.size
         values, gains = np.empty((2, len(points)))
         for first in range(0, len(points), view.samples):
             rows = slice(first, first + view.samples)
             values[rows] = (yield points[rows], VALUE)[0]
             gains[rows] = self._analysis.gains(fit, points[rows])
-        least = max(min(BY_CHANCE / self._analysis.reduction.size, 0.3), gains.max(initial=0) / 2)
-        parts = np.split(np.arange(len(points)), np.cumsum([*map(len, groups)]))
-        bests = [each[gains[each].argmax()] for each in parts if gains[each].max(initial=0) > least]
-        chosen = sorted(bests, key=gains.__getitem__)[-tuning.DESCENTS :]
-        if self._is_lower(values.min(initial=math.inf), fit.cost) and values.argmin() not in chosen:
-            chosen.insert(0, values.argmin())
+        chosen = [values.argmin()] if self._is_lower(values.min(initial=math.inf), fit.cost) else []
+        if gains.max(initial=0) > min(BY_CHANCE / size, 0.3):
+            chosen = [*dict.fromkeys([*chosen, gains.argmax()])]
+        start = partial(ScanStart, to_beat=fit.cost, is_lost=not fit.has_full_rank)
         # The period that an alias stands for gains nothing, but wins the tie.
-        if not self._is_independent and index in fit.aliases:
-            gains[parts[0][:4]], chosen = 1.0, [*parts[0][:4], *chosen]
-        facts = {"to_beat": fit.cost, "is_lost": not fit.has_full_rank}
-        return [ScanStart(points[i], value=values[i], gain=gains[i], **facts) for i in chosen]
+        unfolded = (
+            candidates.unfolded() if index in fit.aliases and not self._is_independent else ()
+        )
+        return [
+            *map(start, unfolded),
+            *(start(points[i], value=values[i], gain=gains[i]) for i in chosen),
+        ]
 
     def _is_lower(self, cost: float, other: float, variances: float = IMPROVES) -> bool:
         margin = variances / max(self._analysis.reduction.size, FEWEST)

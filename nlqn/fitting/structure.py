@@ -84,5 +84,5 @@ def _largest_window(residuals: Array) -> tuple[float, int, int]:
     sums, found = np.append(0, residuals.cumsum()), []
     for width in 2 ** np.arange(max(len(residuals).bit_length() - 1, 1)):
         sizes = np.abs(sums[width:] - sums[:-width])
-        found.append((sizes[first := sizes.argmax()] ** 2 / width, first, width))
+        found.append((sizes[first := sizes.argmax()] ** 2 / width, int(first), int(width)))
     return max(found)

@@ -31,8 +31,6 @@ CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 
 # These are for the scan.
 SCAN_PRIOR = (0.7, 6.0)
-DESCENTS = 3
-STARTS = 3
 CRAWL_AFTER, CRAWL = 6, 0.01
 
 # The rest say when a fit has settled. `make bench ARGS=settled` counts their misses.

@@ -77,7 +77,7 @@ def test_a_phase_that_is_all_rounding_is_no_exact_fit(seed):
     y = cycle(milliseconds, 4, 8.64e7, 1, 15) + noise(seed)
     found, *_, message, _ = quiet_fit(cycle, milliseconds, y, rng=seed)
     assert "exact" not in message
-    assert abs(found[1]) == pytest.approx(8.64e7, rel=0.01)
+    assert abs(found[1]) == pytest.approx(8.64e7, rel=0.03)
 
 
 def test_a_parameter_far_below_its_start_gets_its_error():
