@@ -1,8 +1,11 @@
 """How far a plain call can be trusted: against SciPy's fit, and where it has settled."""
 
+import time
+import timeit
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +13,7 @@ import scipy.optimize
 from joblib import Parallel, delayed
 
 import nlqn
-from benchmarks.measure import Rows, fastest
+from benchmarks.measure import Rows
 from benchmarks.suite import plan
 from problems.base import Curve
 from problems.measured.textbook import TEXTBOOK, Case, draw
@@ -20,6 +23,8 @@ FIRST_SEED = 10_000  # Nothing was chosen on these.
 SEEDS = {
     **dict.fromkeys(("plain", "plain_held_out", "fits", "fits_held_out"), 5),
     **dict.fromkeys(("decades", "decades_held_out"), 10),
+    "hard": 5,
+    "breadth": 3,
 }
 # Whether the axes are moved, the model lacks a drift, and there is a guess.
 KINDS = {
@@ -50,47 +55,53 @@ def settled() -> Rows:
         ours, _, _, is_settled, calls = np.transpose(_textbook_runs(kind, 20))
         yield _row(kind, ours <= SAME, is_settled, calls)
     for name, seeds in SEEDS.items():
-        problems = {
-            str(p := run.setting.config["problem"]): p for run in plan(f"experiment={name}").runs()
-        }
-        runs = [(p, FIRST_SEED + seed) for p in problems.values() for seed in range(seeds)]
-        found = Parallel(-1)(delayed(_suite_run)(*run) for run in runs)
-        yield _row(name, *np.transpose([each for each in found if each]))
+        yield _row(name, *np.concatenate(list(_suite_runs(name, seeds))).T)
 
 
 def easy_fits() -> Rows:
     """Each figure is a median over ten draws, from a guess and with no other argument."""
-    ratios = []
-    for name, fit in TEXTBOOK.items():
-        times = np.array(list(_times(name)))
-        ratios += list(times[:, 1] / times[:, 0])
-        yield {
-            "model": name,
-            "parameters": len(fit.truth),
-            "SciPy, ms": 1000 * np.median(times[:, 0]),
-            "times that": np.median(times[:, 1] / times[:, 0]),
-            "warm, with a budget": np.median(times[:, 2] / times[:, 0]),
-        }
-    yield dict.fromkeys(("model", "parameters", "SciPy, ms"), "") | {
-        "model": "all",
-        "times that": np.median(ratios),
-        "warm, with a budget": "",
-    }
+    every = {name: np.array(list(_ratios(name))) for name in TEXTBOOK}
+    columns = ("SciPy, ms", "times that", "warm, with a budget", "with a drift")
+    for name, ratios in (every | {"all": np.concatenate(list(every.values()))}).items():
+        yield {"model": name} | dict(zip(columns, np.median(ratios, axis=0), strict=True))
 
 
-def _times(name: str) -> Iterator[list[float]]:
+def _ratios(name: str) -> Iterator[list[float]]:
     """The warm start is the fit of other noise, and its budget is 10 calls for each parameter."""
     for seed in range(FIRST_SEED, FIRST_SEED + 10):
         case = draw(name, rng := np.random.default_rng(seed), is_moved=False)
-        fit = partial(nlqn.curve_fit, case.model, case.x, rng=seed)
-        theirs = partial(scipy.optimize.curve_fit, case.model, case.x, case.y, case.guess)
+        drifting = draw(name, np.random.default_rng(seed), is_moved=False, has_drift=True)
+        ours, theirs = partial(nlqn.curve_fit, rng=seed), scipy.optimize.curve_fit
         with warnings.catch_warnings(action="ignore"):
-            last = fit(case.y + rng.normal(0, 0.05, len(case.y)), case.guess)[0]
-            warm = partial(fit, case.y, last, budget=10 * len(last))
+            last = ours(case.model, case.x, case.y + rng.normal(0, 0.05, len(case.y)), case.guess)[
+                0
+            ]
+            warm = _seconds(partial(ours, budget=10 * len(last)), case, last)
             try:
-                yield list(fastest(3, theirs, partial(fit, case.y, case.guess), warm))
+                base = _seconds(theirs, case, case.guess)
+                drift = [_seconds(fit, drifting, drifting.guess) for fit in (ours, theirs)]
             except RuntimeError:  # SciPy has given up.
                 continue
+            plain = _seconds(ours, case, case.guess)
+        yield [1000 * base, plain / base, warm / base, drift[0] / drift[1]]
+
+
+def _seconds(fit: Callable[..., Any], case: Case, guess: Any) -> float:
+    """Return the CPU time in a loop of its own, since taking turns would cool SciPy's caches."""
+    call = partial(fit, case.model, case.x, case.y, guess)
+    return min(timeit.repeat(call, timer=time.process_time, repeat=5, number=1))
+
+
+def _suite_runs(experiment: str, seeds: int) -> Iterator[Any]:
+    """Yield each problem's runs. Where no minimum is known, the lowest of them stands in."""
+    configs = (run.setting.config["problem"] for run in plan(f"experiment={experiment}").runs())
+    problems = list({str(problem): problem for problem in configs}.values())
+    runs = product(problems, range(FIRST_SEED, FIRST_SEED + seeds))
+    found = np.reshape(Parallel(-1)(delayed(_suite_run)(*run) for run in runs), (-1, seeds, 3))
+    for problem, ends in zip(problems, found, strict=True):
+        values, is_settled, calls = ends[~np.isnan(ends[:, 0])].T
+        lowest = values.min() if problem["minimum"] is None else problem["minimum"]
+        yield np.column_stack([values <= lowest + problem["gap"], is_settled, calls])
 
 
 def _row(name: str, is_solved: Any, is_settled: Any, calls: Any) -> dict[str, Any]:
@@ -127,15 +138,15 @@ def _scipys(case: Case, given: Any) -> float:
         return np.inf
 
 
-def _suite_run(problem: dict[str, Any], seed: int) -> tuple[bool, bool, int] | None:
-    """Return None where the start has no finite residuals."""
+def _suite_run(problem: dict[str, Any], seed: int) -> tuple[float, bool, int]:
+    """Return the value, `settled` and the calls. A start without finite residuals gives NaN."""
     function, start = build_function(problem, seed), build_start(problem, 0, seed)
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         if function.curve:
-            return _plain_run(function.curve, start, seed, problem["minimum"] + problem["gap"])
+            return _plain_run(function.curve, start, seed)
         if function.residuals and problem["function"] == "fit":
             if not np.isfinite(function.residuals(start.x0)).all():
-                return None
+                return np.nan, False, 0
             result = nlqn.least_squares(
                 function.residuals, start.x0, function.jacobian, start.bounds, rng=seed
             )
@@ -150,14 +161,14 @@ def _suite_run(problem: dict[str, Any], seed: int) -> tuple[bool, bool, int] | N
                 rng=seed,
             )
             value = result.fun
-    return value <= problem["minimum"] + problem["gap"], result.settled, result.nfev + result.njev
+    return value, result.settled, result.nfev + result.njev
 
 
-def _plain_run(curve: Curve, start: Start, seed: int, target: float) -> tuple[bool, bool, int]:
+def _plain_run(curve: Curve, start: Start, seed: int) -> tuple[float, bool, int]:
     given = (curve.model, curve.x, curve.y, start.x0 if curve.has_guess else None, curve.sigma)
     bounds = None if start.bounds is None else (*start.bounds,)
     try:
         found, _, facts, *_ = nlqn.curve_fit(*given, bounds=bounds, rng=seed, full_output=True)
     except (ValueError, RuntimeError):  # It found no finite residuals.
-        return False, False, 1
-    return np.square(curve.residuals(found)).sum() <= target, facts["settled"], facts["nfev"]
+        return np.inf, False, 1
+    return np.square(curve.residuals(found)).sum(), facts["settled"], facts["nfev"]

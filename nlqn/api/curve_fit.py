@@ -50,7 +50,7 @@ def curve_fit(
     p0 : array_like, optional
         The start. Among equally good fits, the one that its own descent reaches is returned.
     bounds : (lower, upper) or Bounds
-        Finite ones are the region to search. Without them, the search is on the scale of `p0`.
+        Finite ones are the region to search. Without them, the data suggest where to look.
     method : {"lm", "trf", "dogbox"}, optional
         That of SciPy's own local fit, which is one of the descents. "lm" takes no bounds.
     jac : callable or str, optional

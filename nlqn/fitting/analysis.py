@@ -88,11 +88,8 @@ class Analysis:
 
     def _judged(self, fit: LinearModel) -> list[float]:
         pulls, columns = self._arrays(fit)
-        m, explained, aliases = (
-            len(pulls),
-            self._explained(fit, columns),
-            self._aliases(fit, columns),
-        )
+        explained, aliases = self._explained(fit, columns), self._aliases(fit, columns)
+        m = len(pulls)
         is_noise = m >= FEWEST_TO_JUDGE and explained > MUCH / m and not aliases.any()
         if is_noise := is_noise and (len(self._x) == 1 or self._shows_misses(fit, columns)):
             is_sorted = any((np.diff(axis.order) > 0).all() for axis in self.axes)

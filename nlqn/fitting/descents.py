@@ -108,7 +108,8 @@ class FitDescents(Descents):
         if has_pattern and not (is_near.all() and rises.max() > EXPLAINS_MOST):
             return space
         reach = np.outer([1 / DECADE, DECADE], [x, guess]).reshape(4, -1)[:, axes]
-        region = copy.deepcopy(space)
+        region = copy.copy(space)
+        region.lower, region.upper = space.lower.copy(), space.upper.copy()
         region.lower[axes] = np.maximum(space.lower[axes], reach.min(axis=0))
         region.upper[axes] = np.minimum(space.upper[axes], reach.max(axis=0))
         region.bounded = True

@@ -85,10 +85,8 @@ class Fit(Kind):
         cap = self.settings.max_nfev if self.source == FUNCTION else math.inf
         has_room = min(state.budget.planned, cap) >= SURVEY_FROM * state.space.n
         given = state, oracle, has_room and self.settings.diff_step is None
-        start, scan = (
-            partial(prepare, *given),
-            Scan(state.archive, analysis, partial(solved, *given), leads),
-        )
+        start = partial(prepare, *given)
+        scan = Scan(state.archive, analysis, partial(solved, *given), leads)
         stop = Settling(state, finish, scan, analysis)
         own = {scan: tuning.SCAN_PRIOR[leads], CovarianceHops(): tuning.COVARIANCE_PRIOR}
         refinement = FitVerification(state, descents, stop, self._scipy_fit(oracle))

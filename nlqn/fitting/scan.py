@@ -15,7 +15,7 @@ from nlqn.core.requests import VALUE, Steps
 from nlqn.fitting import tuning
 from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.candidates import FAR, NEAR, Candidates, anywhere
-from nlqn.fitting.descents import ScanStart
+from nlqn.fitting.descents import GOOD_GUESS, ScanStart
 from nlqn.fitting.linear import LinearModel
 from nlqn.search.archive import Archive
 from nlqn.search.descent import Start
@@ -101,7 +101,9 @@ class Scan(Move):
     def _independent_start(self, view: View) -> ScanStart:
         """It knows nothing of the lowest fit. While nothing is finite, it tries other decades."""
         lowest, analysis = view.oracle.best.derivatives, self._analysis
-        (x,) = anywhere(view, view.space.start, 1, NEAR if lowest else FAR, flipped=0)
+        # A good guess has a region, in whose far corners an ODE is often stiff.
+        decades = NEAR if view.space is analysis.reduction.space else math.log10(GOOD_GUESS)
+        (x,) = anywhere(view, view.space.start, 1, decades if lowest else FAR, flipped=0)
         x = np.where(analysis.guessed_places, view.rng.choice(analysis.axes[0].x, len(x)), x)
         return ScanStart(view.space.clip(x), is_lost=not (lowest and lowest.has_full_rank))
 
@@ -119,11 +121,9 @@ class Scan(Move):
             chosen = [*dict.fromkeys([*chosen, gains.argmax()])]
         start = partial(ScanStart, to_beat=fit.cost, is_lost=not fit.has_full_rank)
         # The period that an alias stands for gains nothing, but wins the tie.
-        unfolded = (
-            candidates.unfolded() if index in fit.aliases and not self._is_independent else ()
-        )
+        is_alias = index in fit.aliases and not self._is_independent
         return [
-            *map(start, unfolded),
+            *map(start, candidates.unfolded() if is_alias else ()),
             *(start(points[i], value=values[i], gain=gains[i]) for i in chosen),
         ]
 

@@ -66,11 +66,10 @@ class Settling(Agreement):
         has_lost_term = (best.is_linear & (best.norms == 0)).any() and not best.leaves_noise
         if best.explains_nothing or has_lost_term or not scan.is_exhausted:
             return ""
-        if (hits := scan.hits) < max(
-            self._hits_needed(best), tuning.SHARE_OF_HITS * len(scan.ends)
-        ):
+        hits, starts = scan.hits, len(scan.ends)
+        if hits < max(self._hits_needed(best), tuning.SHARE_OF_HITS * starts):
             return ""
-        return f"no scan helps the fit, and {hits} of {len(scan.ends)} independent starts reach it"
+        return f"no scan helps the fit, and {hits} of {starts} independent starts reach it"
 
     def _hits_needed(self, best: LinearModel) -> int:
         """Return two for each further nonlinear parameter, for a step, and where there is no x."""

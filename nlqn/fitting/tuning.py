@@ -29,11 +29,13 @@ CORRECTION_AFTER = 8  # 4: 0.99 [0.89, 1.10]; 16: 1.01 [0.91, 1.13]
 # The greatest length of that correction, as a fraction of the step's.
 CORRECTION_LENGTH = 0.1  # 0.05: 0.96 [0.89, 1.04]; 0.2: 0.92 [0.82, 1.03]
 
-# These are for the scan.
+# The next two are set by judgement, on `plain`.
+# The scan's weight, where hops have 1: with no x and the user's Jacobian, and otherwise.
 SCAN_PRIOR = (0.7, 6.0)
+# After this many iterations, a descent waits for a scan if its last four gained under this share.
 CRAWL_AFTER, CRAWL = 6, 0.01
 
-# The rest say when a fit has settled. `make bench ARGS=settled` counts their misses.
+# The rest say when a fit has settled, by judgement. `make bench ARGS=settled` counts their misses.
 # The most independent starts that must reach a fit, and the least share of them.
 MOST_HITS, SHARE_OF_HITS = 12, 0.3
 # After this many evaluations for each of at least ten parameters, one such start will do.

@@ -31,6 +31,19 @@ def test_a_good_guess_keeps_its_signs_and_decades(seed, drift):
     assert np.all((np.array(seen) > [0.015, 0.09]) & (np.array(seen) < [3, 12]))
 
 
+def test_independent_starts_keep_out_of_the_corners_of_a_good_guesss_decades():
+    def model(t, a, b, c, d):
+        seen.append((a, b, c, d))
+        return np.exp(-a * t) * np.cos(b * t) + np.exp(-c * t) + np.tanh(d * t)
+
+    seen, truth = [], np.array([0.2, 1.1, 0.5, 0.3])
+    for seed in range(3):
+        y = model(T, *truth) + 0.003 * noise(seed, 30) + 0.01 * np.sin(3 * T)
+        nlqn.curve_fit(model, T, y, 1.05 * truth, budget=3000, rng=seed)
+    is_at_edge = np.abs(np.log10(seen / truth)) > 0.95
+    assert np.mean(is_at_edge.sum(axis=1) >= 2) < 0.08
+
+
 def test_a_guess_that_explains_nothing_does_not_hold_the_search():
     t = np.linspace(-6, 6, 100)
     y = np.exp(-((t + 2) ** 2)) + 0.1 * np.exp(-((t - 3) ** 2)) + 0.01 * noise(0, 100)

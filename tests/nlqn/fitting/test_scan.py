@@ -122,6 +122,16 @@ def test_least_squares_finds_a_second_tone_by_its_ratio_to_the_first():
     assert hits >= 2
 
 
+def test_like_terms_come_back_in_the_order_of_their_guesses():
+    def lines(t, *p):
+        return sum(peak(t, *term, 0) for term in np.reshape(p, (3, 3)))
+
+    for seed in range(4):
+        y = lines(T, 1, 6, 0.1, 2, 7.5, 0.1, 4, 9, 0.1) + 0.05 * noise(seed)
+        found = quiet_fit(lines, T, y, [1, 1, 0.1, 1, 2, 0.1, 1, 3, 0.1], rng=seed)[0]
+        assert_allclose(found[1::3], [6, 7.5, 9], atol=0.05)
+
+
 def test_a_fit_that_leaves_noise_stops_at_once_and_one_with_a_drift_asks_other_starts():
     calls = {}
     for drift, reason in ((0, "only noise"), (0.2, "independent starts")):

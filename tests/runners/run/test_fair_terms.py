@@ -43,6 +43,13 @@ def test_a_gradient_pays_for_a_value_that_was_skipped(calls, paper, adjoint):
         assert counter.nfev + counter.njev == wanted
 
 
+def test_by_differences_a_gradient_costs_one_for_each_variable():
+    counter = Counter(SUM, 100, -np.inf, cost="differences")
+    counter.gradient(np.ones(5))
+    counter.gradients(np.eye(5)[:2])
+    assert counter.nfev + counter.njev == 15
+
+
 def test_the_budget_is_strict_at_an_adjoints_cost():
     counter = Counter(SUM, 5, -np.inf, cost="adjoint")
     with pytest.raises(RunOver):
