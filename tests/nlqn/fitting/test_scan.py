@@ -1,6 +1,7 @@
 """Fits without a box, and with a poor guess or none."""
 
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import OptimizeWarning
 
 import nlqn
+from nlqn.core.requests import answer_all
+from nlqn.fitting.labels import reordered
 from problems import plain
 
 T = np.linspace(0, 10, 200)
@@ -130,6 +133,16 @@ def test_like_terms_come_back_in_the_order_of_their_guesses():
         y = lines(T, 1, 6, 0.1, 2, 7.5, 0.1, 4, 9, 0.1) + 0.05 * noise(seed)
         found = quiet_fit(lines, T, y, [1, 1, 0.1, 1, 2, 0.1, 1, 3, 0.1], rng=seed)[0]
         assert_allclose(found[1::3], [6, 7.5, 9], atol=0.05)
+
+
+def test_terms_that_are_listed_by_role_get_their_order_far_below_their_guesses():
+    def cost(p, _=None):
+        return np.sum((p[0] * np.exp(-p[2] * T) + p[1] * np.exp(-p[3] * T)) ** 2), None
+
+    swapped, guess = np.array([3, 1, 0.02, 0.003]), np.array([2.0, 2, 1, 2])
+    fit = SimpleNamespace(x=swapped, cost=cost(swapped)[0], is_linear=np.arange(4) < 2)
+    steps = reordered(SimpleNamespace(start=guess, clip=np.copy), fit, scales=guess)
+    assert_allclose(answer_all(steps, cost), [1, 3, 0.003, 0.02])
 
 
 def test_a_fit_that_leaves_noise_stops_at_once_and_one_with_a_drift_asks_other_starts():
