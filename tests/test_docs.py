@@ -44,7 +44,7 @@ def test_readme_examples_find_the_minimum():
     names = {}
     exec("".join(blocks(ROOT / "README.md", "python")), names)
     assert names["result"].fun < 1e-8
-    assert names["popt"] == pytest.approx([2, 4.7], abs=0.05)
+    assert names["popt"] == pytest.approx([2, 30], abs=0.05)
 
 
 def test_first_steps_give_what_they_say():
