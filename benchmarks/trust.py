@@ -167,8 +167,5 @@ def _suite_run(problem: dict[str, Any], seed: int) -> tuple[float, bool, int]:
 def _plain_run(curve: Curve, start: Start, seed: int) -> tuple[float, bool, int]:
     given = (curve.model, curve.x, curve.y, start.x0 if curve.has_guess else None, curve.sigma)
     bounds = None if start.bounds is None else (*start.bounds,)
-    try:
-        found, _, facts, *_ = nlqn.curve_fit(*given, bounds=bounds, rng=seed, full_output=True)
-    except (ValueError, RuntimeError):  # It found no finite residuals.
-        return np.inf, False, 1
+    found, _, facts, *_ = nlqn.curve_fit(*given, bounds=bounds, rng=seed, full_output=True)
     return np.square(curve.residuals(found)).sum(), facts["settled"], facts["nfev"]

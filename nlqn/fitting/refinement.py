@@ -44,10 +44,8 @@ class FitVerification(Verification):
             end = self._scipy_fit.lowest(lambda *at: is_bowl and incumbent.is_reached(*at))
             self._stop.lacks_scipy = False
             # A scan may have swapped two terms. Then SciPy's end has them as they were guessed.
-            is_tie = end.value < (1 + NEXT_TO) * incumbent.value and not self._archive.ties.rating
-            is_tie &= not (
-                self._archive.ties.is_first_lowest or incumbent.is_reached(end.x, end.value)
-            )
+            is_tie = end.value < (1 + NEXT_TO) * incumbent.value and self._has_left_the_guess()
+            is_tie = is_tie and not incumbent.is_reached(end.x, end.value)
             if is_tie or self._archive.is_lower(end.value, incumbent.value):
                 yield from self._move(incumbent, end)
             # A wrong factor in jac would spoil the covariance, so jac is checked before the fit
@@ -64,9 +62,12 @@ class FitVerification(Verification):
             yield from super().refine(incumbent)
 
     def _may_be_swapped(self, incumbent: Descent) -> bool:
-        ties, is_new = self._archive.ties, self._archive.is_lower(incumbent.value, self._ordered)
-        is_guessed = self._may_pause and not (ties.rating or ties.is_first_lowest)
-        return is_guessed and is_new and incumbent.state is State.CONVERGED
+        is_new = self._may_pause and self._archive.is_lower(incumbent.value, self._ordered)
+        return is_new and incumbent.state is State.CONVERGED and self._has_left_the_guess()
+
+    def _has_left_the_guess(self) -> bool:
+        """Say whether there is a guess, and its own descent is not the lowest."""
+        return not (self._archive.ties.rating or self._archive.ties.is_first_lowest)
 
     def _move(self, incumbent: Levenberg, to: Start) -> Steps[Descent]:
         incumbent.reopen(to.x, to.value, self._scales.at(to.x) / math.sqrt(abs(to.value) or 1))
