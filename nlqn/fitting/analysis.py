@@ -17,6 +17,8 @@ WINDOWS, PEAKS = 4, 4  # How many of each are looked for. A checkpoint's record 
 # These are set by judgement.
 MUCH = 100.0  # A fit or a term explains much if it removes this many of the residuals' variances.
 FAST = 0.3  # A wave with more cycles than about half of this for each point may be an alias.
+# A fit has missed a wave that holds this share of the residuals, and that of what is explained.
+MOSTLY, WAVE = 0.6, 0.05
 NEW = 1e-5  # A change is new if this share of its length lies outside the Jacobian's span.
 
 
@@ -36,10 +38,10 @@ class Analysis:
         return self._x or [Axis(np.arange(max(self.reduction.size, 2), dtype=float))]
 
     def judge(self, fit: LinearModel) -> None:
-        """Note in the fit how much it explains, whether it leaves only noise, and its aliases."""
-        found = self.reduction.noted(fit.x, 2 + len(fit.x), lambda: self._judged(fit))
-        fit.explained, fit.leaves_noise = found[0], bool(found[1])
-        fit.aliases = np.flatnonzero(found[2:])
+        """Note in the fit how much it explains, what it leaves, and its aliases."""
+        found = self.reduction.noted(fit.x, 3 + len(fit.x), lambda: self._judged(fit))
+        fit.explained, fit.leaves_noise, fit.leaves_wave = found[0], bool(found[1]), bool(found[2])
+        fit.aliases = np.flatnonzero(found[3:])
 
     def features(self, fit: LinearModel, axis: Axis, index: int) -> list[Array]:
         """Return what a scan of one parameter needs.
@@ -95,7 +97,9 @@ class Analysis:
             is_sorted = any((np.diff(axis.order) > 0).all() for axis in self.axes)
             axes = self.axes if is_sorted else [*self.axes, Axis(np.arange(m, dtype=float))]
             is_noise = not any(axis.has_structure(pulls) for axis in axes)
-        return [explained, is_noise, *aliases]
+        is_wave = not is_noise and m >= FEWEST_TO_JUDGE and WAVE * explained < 1
+        is_wave = is_wave and self.axes[0].wave_share(pulls) > max(MOSTLY, WAVE * explained)
+        return [explained, is_noise, is_wave, *aliases]
 
     def _aliases(self, fit: LinearModel, columns: Array) -> Mask:
         """Mark the parameters that nobody guessed, and that act as a period of a few points.

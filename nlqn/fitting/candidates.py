@@ -54,14 +54,19 @@ class Candidates:
         """Return rows. Most differ from the fit in the scanned parameter alone."""
         fit, is_lost = self._fit, self._fit.is_lost[self._index]
         found = [self._with(np.r_[self._periods(), self._places(), self._sizes()])]
-        found += [self._jointly()] if np.count_nonzero(~fit.is_linear) > 1 else []
+        if np.count_nonzero(~fit.is_linear) > 1:
+            found += [self._jointly(), self._beats()] if fit.leaves_wave else [self._jointly()]
         found += [self._nudged()] if is_lost and not fit.explains_nothing else []
-        return (points := np.vstack(found))[self._is_allowed(points).all(axis=1)]
+        return self._allowed(np.vstack(found))
 
     def unfolded(self) -> Array:
         """Return the points at which the parameter has the period that its column shows."""
-        points = self._with(_rates_and_periods(self._own))
-        return points[self._is_allowed(points).all(axis=1)]
+        return self._allowed(self._with(_rates_and_periods(self._own)))
+
+    def beside(self) -> Array:
+        """Return points near the fit, at which even the place of a step would show an effect."""
+        x, shifts = self._fit.x, np.outer([self._axis.span, self._fit.x[self._index]], [-0.1, 0.1])
+        return self._allowed(x + shifts.reshape(-1, 1) * self._is_scanned)
 
     def _with(self, values: Array) -> Array:
         return np.where(self._is_scanned, values[:, None], self._x)
@@ -73,6 +78,16 @@ class Candidates:
         forms = _rates_and_periods(found if self._analysis.has_x else self._frequencies[:1])
         ratios = (self._frequencies[:1] if self._analysis.has_x else found) / self._own
         return np.append(forms, self._x[self._index] * np.r_[ratios, 1 / ratios])
+
+    def _beats(self) -> Array:
+        """Two waves may be a product of two others: at their mean, and at half their distance."""
+        left, (own,) = self._frequencies[0], self._own
+        carrier, envelope = _rates_and_periods(np.abs([left + own, left - own]) / 2).reshape(2, -1)
+        points = self._with(carrier)
+        points[:, self._rng.choice(np.flatnonzero(~self._fit.is_linear & ~self._is_scanned))] = (
+            envelope
+        )
+        return points
 
     def _places(self) -> Array:
         """Return the windows' middles and ends, and places all along x."""
@@ -146,6 +161,9 @@ class Candidates:
     def _between(self, gaps: Any) -> Array:
         """Return the place just before each of these points, where no step can touch one."""
         return self._axis.x.take([gaps - 1, gaps], mode="clip").mean(axis=0)
+
+    def _allowed(self, points: Array) -> Array:
+        return points[self._is_allowed(points).all(axis=1)]
 
     def _is_allowed(self, points: Array) -> Mask:
         """Far from its guess a model may be stiff, and a place is of no use far from the data."""

@@ -97,7 +97,7 @@ class FitDescents(Descents):
         is_held = ~self._state.scales.boxed & (self._state.hints.scales < GOOD_GUESS * abs(guess))
         axes = np.flatnonzero(is_held & ~fit.is_linear)
         is_near = np.abs(np.log(x / guess)[axes]) < math.log(GOOD_GUESS)
-        is_near &= self._reduction.has_guess and not fit.explains_nothing
+        is_near &= self._reduction.has_guess and not fit.is_poor
         # A few residuals are equations to solve, and no data to explain.
         if not is_near.any() or self._reduction.size <= 2 * len(x):
             return space

@@ -29,7 +29,7 @@ def reordered(space: Space, fit: LinearModel, scales: Array) -> Steps[Array]:
     return x
 
 
-def _swaps(n: int) -> Iterator[Array]:
+def _swaps(n: int) -> Iterator[np.ndarray]:
     """Yield permutations for parameters by term, as a₁ k₁ a₂ k₂, and by role, as a₁ a₂ k₁ k₂."""
     for size in range(2, LONGEST_TERM + 1 if n <= MOST_PARAMETERS else 0):
         by_term = [(1, shift) for shift in range(size, n, size)]

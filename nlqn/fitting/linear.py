@@ -54,9 +54,10 @@ class LinearModel:
     is_careful: bool = False
     is_minimum: bool = False  # Whether a descent has converged there.
     cost: float = math.nan
-    # These three are judged only where a descent has ended lowest.
+    # These four are judged only where a descent has ended lowest.
     explained: float = math.nan  # What the fit saves beside a constant, in units of its own cost.
     leaves_noise: bool = False
+    leaves_wave: bool = False
     aliases: Collection[int] = ()  # The parameters that may be an alias of a period.
     residuals: Array | None = None
     jacobian: Array | None = None  # It has a column for each fixed parameter too.
@@ -80,6 +81,13 @@ class LinearModel:
         return self.is_careful and self.has_full_rank and self._spectrum[0] < NEARLY_PARALLEL
 
     @property
+    def lengths(self) -> Array:
+        """How far each parameter goes to move the residuals by 1, while parallel ones follow."""
+        if self.needs_care:
+            return np.linalg.norm(np.linalg.inv(self.factor / self.norms), axis=1) / self.norms
+        return 1 / self.norms
+
+    @property
     def is_lost(self) -> Mask:
         """Marks the parameters without a slope, as those of a step or a peak beyond the data."""
         return ~((self.norms > 0) & (self.errors < NEARLY_PARALLEL))
@@ -87,6 +95,10 @@ class LinearModel:
     @property
     def explains_nothing(self) -> bool:
         return self.explained < NEXT_TO_NOTHING and not self.leaves_noise
+
+    @property
+    def is_poor(self) -> bool:
+        return self.explains_nothing or self.leaves_wave
 
     @cached_property
     def _spectrum(self) -> tuple[float, bool]:

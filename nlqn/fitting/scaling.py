@@ -37,7 +37,7 @@ def prepare(state: SearchState, oracle: FitOracle, may_survey: bool, x: Array) -
     linear = yield from _linearized(state, oracle, Start(x, value=value), is_surveyed, MOSTLY)
     # A place is known far better than its size says, and a linear parameter far worse.
     state.scales.keep_hints()
-    scales, lengths = state.scales, math.sqrt(2 * abs(linear.cost)) / linear.norms
+    scales, lengths = state.scales, math.sqrt(2 * abs(linear.cost)) * linear.lengths
     is_measured = ~state.hints.sure & (lengths > 0) & (lengths < math.inf)
     is_measured &= linear.is_linear | (PLAUSIBLE * lengths < scales.first) | (x == 0)
     lengths = np.where(linear.is_linear, np.maximum(np.abs(linear.x), lengths), lengths)
@@ -57,7 +57,7 @@ def solved(
     is_surveyed &= not state.scales.boxed.all()
     linear = yield from _linearized(state, oracle, start, is_surveyed, TOO_SMALL)
     start.x, start.value = linear.x, linear.cost
-    lengths = np.sqrt(2 * start.gain * min(linear.cost, start.to_beat)) / linear.norms
+    lengths = np.sqrt(2 * start.gain * min(linear.cost, start.to_beat)) * linear.lengths
     sizes = np.maximum(np.abs(linear.x), state.scales.first * (linear.x == 0))
     start.scales = np.where(lengths > 0, np.minimum(lengths, sizes), sizes)
     return start

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from nlqn.core.requests import VALUE, Steps
+from nlqn.core.space import Array
 from nlqn.fitting import tuning
 from nlqn.fitting.analysis import Analysis
 from nlqn.fitting.candidates import FAR, NEAR, Candidates, anywhere
@@ -25,6 +26,7 @@ from nlqn.search.move import Move, View
 IMPROVES, AGREES = 0.5, 4.0  # A fit that is so much lower is scanned anew, and is another fit.
 BY_CHANCE = 12.0  # The best point of a scan may seem to gain so much.
 FEWEST = 80  # With fewer residuals, a variance counts for no larger a share of the cost.
+NEARLY = 0.8  # A point with this share of another's gain promises as much.
 
 Solve = Callable[[ScanStart], Steps[Start]]  # It solves for a start's linear parameters.
 
@@ -44,6 +46,9 @@ class Scan(Move):
         # The costs of the lowest fit that has been scanned, and of one that no scan has helped.
         self._lowest = self._exhausted = math.inf
         self.ends: list[float] = []  # The costs at which independent starts have ended.
+        self.has_idle_parameter = (
+            False  # Whether one of the lowest fit does nothing, even if moved.
+        )
 
     @property
     def is_exhausted(self) -> bool:
@@ -84,12 +89,13 @@ class Scan(Move):
         order = np.argsort(view.rng.random(len(fit.x)) + fit.is_lost)
         is_scanned = ~fit.is_linear[order] & (self._analysis.reduction.size > 1)
         self._fit, self._found, self._waiting = fit, [], order[is_scanned].tolist()
+        self.has_idle_parameter &= self._is_independent
 
     def _move_on(self, view: View) -> None:
         """Note the end of a fit that no scan has helped."""
         if self._found or self._waiting or not (fit := self._fit):
             return
-        self._fit, is_poor = None, view.oracle.best.derivatives.explains_nothing
+        self._fit, is_poor = None, view.oracle.best.derivatives.is_poor
         if self._is_independent:
             self.ends.append(fit.cost)
             # Each scan draws other values, so the lowest fit gets another while it is in doubt.
@@ -110,23 +116,40 @@ class Scan(Move):
     def _scan(self, view: View, fit: LinearModel, index: int) -> Steps[list[ScanStart]]:
         """Return the point that promises most, if that is enough, and any that is lower now."""
         candidates = Candidates(view, self._analysis, fit, index, self._reach)
-        points, size = candidates.points(), self._analysis.reduction.size
-        values, gains = np.empty((2, len(points)))
-        for first in range(0, len(points), view.samples):
-            rows = slice(first, first + view.samples)
-            values[rows] = (yield points[rows], VALUE)[0]
-            gains[rows] = self._analysis.gains(fit, points[rows])
-        chosen = [values.argmin()] if self._is_lower(values.min(initial=math.inf), fit.cost) else []
-        if gains.max(initial=0) > min(BY_CHANCE / size, 0.3):
-            chosen = [*dict.fromkeys([*chosen, gains.argmax()])]
-        start = partial(ScanStart, to_beat=fit.cost, is_lost=not fit.has_full_rank)
+        if fit.is_lost[index] and not self._is_independent and len(near := candidates.beside()):
+            costs = [fit.cost, *(yield near, VALUE)[0]]
+            self.has_idle_parameter |= not self._is_lower(min(costs), max(costs))
+        trials = yield from self._tried(view, fit, candidates.points())
+        lowest = min(trials, key=lambda trial: trial.value, default=None)
+        chosen = [lowest] if lowest and self._is_lower(lowest.value, fit.cost) else []
+        best = max(trials, key=lambda trial: trial.gain, default=None)
+        if best and best.gain > min(BY_CHANCE / self._analysis.reduction.size, 0.3):
+            chosen = [each for each in chosen if each is not best]
+            chosen.append((yield from self._simplified(view, fit, best)))
         # The period that an alias stands for gains nothing, but wins the tie.
         is_alias = index in fit.aliases and not self._is_independent
-        return [
-            *map(start, candidates.unfolded() if is_alias else ()),
-            *(start(points[i], value=values[i], gain=gains[i]) for i in chosen),
-        ]
+        return [_start(fit, x) for x in (candidates.unfolded() if is_alias else ())] + chosen
+
+    def _simplified(self, view: View, fit: LinearModel, start: ScanStart) -> Steps[ScanStart]:
+        """Undo a change that adds nothing, since a gain does not show if it has spoiled a term."""
+        is_undone = np.eye(len(fit.x), dtype=bool)[start.x != fit.x]
+        if len(is_undone) < 2:
+            return start
+        trials = yield from self._tried(view, fit, np.where(is_undone, fit.x, start.x))
+        as_good = [trial for trial in trials if trial.gain > NEARLY * start.gain]
+        return min([start, *as_good], key=lambda trial: trial.value)
+
+    def _tried(self, view: View, fit: LinearModel, points: Array) -> Steps[list[ScanStart]]:
+        trials: list[ScanStart] = []
+        for first in range(0, len(points), view.samples):
+            values = (yield (rows := points[first : first + view.samples]), VALUE)[0]
+            trials += map(partial(_start, fit), rows, values, self._analysis.gains(fit, rows))
+        return trials
 
     def _is_lower(self, cost: float, other: float, variances: float = IMPROVES) -> bool:
         margin = variances / max(self._analysis.reduction.size, FEWEST)
         return self._archive.is_lower(cost + margin * abs(cost), other)
+
+
+def _start(fit: LinearModel, x: Array, value: float = math.nan, gain: float = 1.0) -> ScanStart:
+    return ScanStart(x, value=value, to_beat=fit.cost, gain=gain, is_lost=not fit.has_full_rank)

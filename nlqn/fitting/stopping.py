@@ -60,11 +60,12 @@ class Settling(Agreement):
             return "the fit is exact"
         if self._is_convex(best := others[0]):
             return "the model is linear in its parameters"
-        if best.leaves_noise and best.has_full_rank:
+        is_checked = len(best.x) <= tuning.FEW_PARAMETERS or scan.is_exhausted
+        if best.leaves_noise and best.has_full_rank and is_checked:
             return "the fit leaves only noise"
         # All starts may agree on a plateau, as where a term has left the data.
-        has_lost_term = (best.is_linear & (best.norms == 0)).any() and not best.leaves_noise
-        if best.explains_nothing or has_lost_term or not scan.is_exhausted:
+        has_lost_term = scan.has_idle_parameter and not best.leaves_noise
+        if best.is_poor or has_lost_term or not scan.is_exhausted:
             return ""
         hits, starts = scan.hits, len(scan.ends)
         if hits < max(self._hits_needed(best), tuning.SHARE_OF_HITS * starts):

@@ -21,6 +21,7 @@ from nlqn.core.space import Array, Mask
 WINDOW_MARGIN, PERIOD_MARGIN, STANDARD_ERRORS = 8.5, 6.0, 2.8
 # The rest are set by judgement.
 FEWEST_TO_JUDGE = 20  # Fewer residuals cannot show that they are noise.
+FEWEST_CYCLES = 4
 OVERSAMPLING = 4  # The periodogram's frequencies for each independent one.
 # Uneven points can show periods far below their mean spacing. They are put on a grid that is this
 # much finer, within a limit of size.
@@ -55,6 +56,12 @@ class Axis:
             return True
         highest = (math.log(self._cells[-1] + 1) + PERIOD_MARGIN) * squares
         return bool(self._periodogram(r)[1].max() > highest)
+
+    def wave_share(self, residuals: Array) -> float:
+        """Return the share of the squares that one wave holds, if it is too fast for a drift."""
+        frequencies, power = self._periodogram(residuals[self.order])
+        highest = power[frequencies * self.span > FEWEST_CYCLES].max(initial=0)
+        return float(2 * highest / len(residuals) / (residuals @ residuals))
 
     def windows(self, residuals: Array, count: int) -> list[tuple[int, int]]:
         """Return the first and last place of each largest sum, in this axis's order."""

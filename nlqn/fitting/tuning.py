@@ -36,6 +36,8 @@ SCAN_PRIOR = (0.7, 6.0)
 CRAWL_AFTER, CRAWL = 6, 0.01
 
 # The rest say when a fit has settled, by judgement. `make bench ARGS=settled` counts their misses.
+# With more parameters, a misplaced term can hide in the noise, so even that fit is scanned.
+FEW_PARAMETERS = 12
 # The most independent starts that must reach a fit, and the least share of them.
 MOST_HITS, SHARE_OF_HITS = 12, 0.3
 # After this many evaluations for each of at least ten parameters, one such start will do.

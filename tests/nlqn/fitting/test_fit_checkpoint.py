@@ -45,7 +45,7 @@ def test_a_kill_repeats_only_a_few_calls(fit, wave):
         fit(mortal)
     result = fit()
     assert wave.nfev - result.nfev <= CHECK_CALLS + 2
-    assert wave.njev - result.njev <= CHECK_CALLS + 1
+    assert wave.njev - result.njev <= CHECK_CALLS + 2  # One was under way, and one being scanned.
 
 
 def test_the_size_does_not_depend_on_the_data(fit, wave, path):

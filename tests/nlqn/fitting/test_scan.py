@@ -163,6 +163,41 @@ def test_a_fit_that_explains_next_to_nothing_never_settles(bounds):
         )
 
 
+def test_a_fit_that_leaves_a_strong_wave_never_settles():
+    y = 2 * np.sin(30 * T) + np.sin(17 * T) + 0.1 * noise(0)
+    with pytest.warns(OptimizeWarning, match="not settled"):
+        nlqn.curve_fit(lambda t, a, w: a * np.sin(w * t), T, y, [1, 30], budget=2000, rng=0)
+
+
+def test_a_fit_with_structure_and_an_idle_parameter_never_settles():
+    def model(t, slope, k, when):
+        return slope * np.exp(-k * t) + (t > 20 + when**2)
+
+    y = 5 * np.exp(-T) + 0.05 * noise(0) + 0.1 * np.sin(T)
+    assert not quiet_fit(model, T, y, [4, 1.2, 3], rng=0)[2]["settled"]
+
+
+def test_beats_are_found_as_a_product_of_two_waves():
+    def beats(t, height, fast, slow):
+        return height * np.cos(fast * t) * np.cos(slow * t)
+
+    hits = 0
+    for seed in range(4):
+        y = beats(T, 2, 35, 2.2) + 0.2 * noise(seed)
+        hits += quiet_fit(beats, T, y, [1, 10, 1], budget=1500, rng=seed)[2]["fvec"].std() < 0.25
+    assert hits >= 3
+
+
+def test_a_fit_of_many_parameters_is_scanned_even_if_it_leaves_noise():
+    def lines(t, *p):
+        return sum(peak(t, *term, 0) for term in np.reshape(p, (-1, 3)))
+
+    truth = np.ravel([[2, place, 0.3] for place in (1, 3, 5, 7, 9)])
+    information = quiet_fit(lines, T, lines(T, *truth) + 0.05 * noise(1), truth, rng=0)[2]
+    assert information["settled"]
+    assert information["nfev"] > 600
+
+
 def test_a_poor_guess_is_left_by_a_few_decades_at_first():
     def decays(t, a, k, b, q):
         rates.extend((k, q))
