@@ -63,9 +63,9 @@ class Settling(Agreement):
         is_checked = len(best.x) <= tuning.FEW_PARAMETERS or scan.is_exhausted
         if best.leaves_noise and best.has_full_rank and is_checked:
             return "the fit leaves only noise"
-        # All starts may agree on a plateau, as where a term has left the data.
-        has_lost_term = scan.has_idle_parameter and not best.leaves_noise
-        if best.is_poor or has_lost_term or not scan.is_exhausted:
+        # All starts may agree on a plateau, where a term has left the data or two have merged.
+        is_plateau = scan.has_idle_parameter or not (best.has_full_rank or best.is_lost.any())
+        if best.is_poor or (is_plateau and not best.leaves_noise) or not scan.is_exhausted:
             return ""
         hits, starts = scan.hits, len(scan.ends)
         if hits < max(self._hits_needed(best), tuning.SHARE_OF_HITS * starts):

@@ -177,6 +177,12 @@ def test_a_fit_with_structure_and_an_idle_parameter_never_settles():
     assert not quiet_fit(model, T, y, [4, 1.2, 3], rng=0)[2]["settled"]
 
 
+def test_a_fit_with_structure_and_merged_terms_never_settles():
+    y = 5 * np.exp(-T) + 0.05 * noise(0) + 0.1 * np.sin(T)
+    fit = quiet_fit(lambda t, a, k, q: a * np.exp(-(k + q) * t), T, y, [4, 0.5, 0.6], rng=0)
+    assert not fit[2]["settled"]
+
+
 def test_beats_are_found_as_a_product_of_two_waves():
     def beats(t, height, fast, slow):
         return height * np.cos(fast * t) * np.cos(slow * t)
