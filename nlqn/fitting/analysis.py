@@ -125,8 +125,11 @@ class Analysis:
             return float(np.divide(null, fit.cost) - 1) if null else math.inf
         if not fit.is_linear.any() or len(columns) <= 2 * len(fit.x):  # Few are equations.
             return math.inf if fit.norms.any() or not fit.cost else 0.0
-        prediction = columns[:, fit.is_linear] @ fit.x[fit.is_linear]
-        return float(np.divide(self._loss.cost(prediction - prediction.mean()), fit.cost))
+        # Where residuals are relative, the weighted data are constant, and only the terms vary.
+        terms, residuals = columns[:, fit.is_linear] * fit.x[fit.is_linear], fit.residuals
+        is_relative = np.var(terms.sum(axis=1) - residuals) < np.var(np.asarray(residuals)) / 2
+        terms = terms if is_relative else terms - terms.mean(axis=0)
+        return float(np.divide(self._loss.cost(terms.ravel()), fit.cost))
 
     def _shows_misses(self, fit: LinearModel, columns: Array) -> bool:
         """Without a single x, a miss shows only if the order means something and no term idles."""

@@ -163,6 +163,19 @@ def test_a_fit_that_explains_next_to_nothing_never_settles(bounds):
         )
 
 
+@pytest.mark.parametrize("level", [0, 1])
+def test_relative_residuals_settle_though_their_weighted_data_are_constant(level):
+    truth = 50 * np.exp(-T) + level
+    y = truth * (1 + 0.02 * noise(0))
+    sigma = truth if level else y
+    fit = nlqn.least_squares(
+        lambda p: (p[0] * np.exp(-p[1] * T) + p[2:].sum() - y) / sigma,
+        [9, 2, 3][: 2 + level],
+        rng=0,
+    )
+    assert fit.settled
+
+
 def test_a_fit_that_leaves_a_strong_wave_never_settles():
     y = 2 * np.sin(30 * T) + np.sin(17 * T) + 0.1 * noise(0)
     with pytest.warns(OptimizeWarning, match="not settled"):
