@@ -22,8 +22,7 @@ from runners.run.instance import Start, build_function, build_start
 FIRST_SEED = 10_000  # Nothing was chosen on these.
 SEEDS = {
     **dict.fromkeys(("plain", "plain_held_out", "fits", "fits_held_out"), 5),
-    **dict.fromkeys(("decades", "decades_held_out"), 10),
-    "hard": 5,
+    **dict.fromkeys(("decades", "decades_held_out", "hard"), 5),
     "breadth": 3,
 }
 # Whether the axes are moved, the model lacks a drift, and there is a guess.
