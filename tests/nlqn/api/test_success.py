@@ -57,7 +57,7 @@ def test_a_descent_that_cannot_end_is_no_success(fun):
 
 
 def test_a_fit_against_a_wall_is_no_success():
-    result = nlqn.least_squares(lambda x: x - 3 if x[0] < 2 else np.nan, [1.0], budget=500, rng=0)
+    result = nlqn.least_squares(lambda x: x - 3 if x[0] < 2 else np.nan, [1.0], budget=2000, rng=0)
     assert (result.status, result.success) == (3, False)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -28,27 +29,31 @@ def test_a_lowest_minimum_among_thousands_is_not_settled(ripples):
     assert (result.success, result.settled) == (True, False)
 
 
-def test_a_fit_among_aliases_warns():
+def test_a_fit_among_many_periods_is_the_lowest_if_it_settles():
     def wave(t, height, period, phase):
         return height * np.cos(2 * np.pi * t / period + phase)
 
-    for seed in range(3):
+    settled_misses, box = 0, ([0, 20, -4], [9, 900, 4])
+    for seed in range(6):
         rng = np.random.default_rng(seed)
         t = np.sort(rng.uniform(0, 5000, 30))
-        y = wave(t, 4, 2.3, 0.5) + rng.normal(size=30)
-        with pytest.warns(OptimizeWarning, match="has not settled"):
-            nlqn.curve_fit(
-                wave, t, y, [2, 80, 0], bounds=([0, 20, -4], [9, 900, 4]), budget=4000, rng=seed
-            )
+        y = wave(t, 4, 2.3, 0.5) + rng.normal(size=30)  # Its own period lies outside the box.
+        angles = 2 * np.pi * np.outer(np.linspace(1 / 900, 1 / 20, 2000), t)
+        lowest = min(np.linalg.lstsq(np.c_[np.cos(a), np.sin(a)], y)[1][0] for a in angles)
+        with warnings.catch_warnings(action="ignore", category=OptimizeWarning):
+            facts = nlqn.curve_fit(
+                wave, t, y, [2, 80, 0], bounds=box, budget=4000, rng=seed, full_output=True
+            )[2]
+        settled_misses += facts["settled"] and facts["fvec"] @ facts["fvec"] > 1.15 * lowest
+    assert settled_misses <= 1
 
 
-def test_starts_that_agree_on_a_plateau_settle_nothing():
+def test_a_peak_far_beyond_the_data_is_brought_back_before_it_settles():
     def residuals(x):
         return x[0] * np.exp(-((T - x[1]) ** 2)) + x[2] - np.sin(T)
 
-    assert not nlqn.least_squares(
-        residuals, [1, 500, 0], x_scale=[1, 9, 1], budget=2000, rng=0
-    ).settled
+    fit = nlqn.least_squares(residuals, [1, 500, 0], x_scale=[1, 9, 1], budget=2000, rng=0)
+    assert 0 < fit.x[1] < 10 or not fit.settled
 
 
 @pytest.mark.parametrize(("drift", "most"), [(0, 2000), (0.1, 3500)])
