@@ -76,6 +76,7 @@ def test_the_cost_comes_from_the_command_or_else_the_experiment(main, traces):
 def test_peers_meet_us_at_an_adjoints_cost_and_the_paper_keeps_its_count():
     for path in Path(conf.__file__).parent.glob("experiment/*.yaml"):
         wanted = None if path.stem in (*PAPER_EXPERIMENTS, "reliability") else "adjoint"
+        wanted = "differences" if path.stem.startswith("plain") else wanted  # No Jacobian.
         assert yaml.safe_load(path.read_text()).get("cost") == wanted, path.name
 
 
