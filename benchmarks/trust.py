@@ -19,7 +19,7 @@ from problems.base import Curve
 from problems.measured.textbook import TEXTBOOK, Case, draw
 from runners.run.instance import Start, build_function, build_start
 
-FIRST_SEED = 10_000  # Nothing was chosen on these.
+FIRST_SEED = 10_000  # Apart from the seeds of tuning and of the published runs.
 SEEDS = {
     **dict.fromkeys(("plain", "plain_held_out", "fits", "fits_held_out"), 5),
     **dict.fromkeys(("decades", "decades_held_out", "hard"), 5),
@@ -72,9 +72,8 @@ def _ratios(name: str) -> Iterator[list[float]]:
         drifting = draw(name, np.random.default_rng(seed), is_moved=False, has_drift=True)
         ours, theirs = partial(nlqn.curve_fit, rng=seed), scipy.optimize.curve_fit
         with warnings.catch_warnings(action="ignore"):
-            last = ours(case.model, case.x, case.y + rng.normal(0, 0.05, len(case.y)), case.guess)[
-                0
-            ]
+            other_y = case.y + rng.normal(0, 0.05, len(case.y))
+            last = ours(case.model, case.x, other_y, case.guess)[0]
             warm = _seconds(partial(ours, budget=10 * len(last)), case, last)
             try:
                 base = _seconds(theirs, case, case.guess)

@@ -17,7 +17,8 @@ WINDOWS, PEAKS = 4, 4  # How many of each are looked for. A checkpoint's record 
 # These are set by judgement.
 MUCH = 100.0  # A fit or a term explains much if it removes this many of the residuals' variances.
 FAST = 0.3  # A wave with more cycles than about half of this for each point may be an alias.
-# A fit has missed a wave that holds this share of the residuals, and that of what is explained.
+# A fit has missed a wave if the wave's sum of squares exceeds the first share of the residuals',
+# and the second share of what the fit explains.
 MOSTLY, WAVE = 0.6, 0.05
 NEW = 1e-5  # A change is new if this share of its length lies outside the Jacobian's span.
 

@@ -80,7 +80,10 @@ class Candidates:
         return np.append(forms, self._x[self._index] * np.r_[ratios, 1 / ratios])
 
     def _beats(self) -> Array:
-        """Two waves may be a product of two others: at their mean, and at half their distance."""
+        """The fitted wave and one that is left may be beats: cos a + cos b = 2 cos m cos d.
+
+        The carrier m is the mean of a and b, and the envelope d is half their difference.
+        """
         left, (own,) = self._frequencies[0], self._own
         carrier, envelope = _rates_and_periods(np.abs([left + own, left - own]) / 2).reshape(2, -1)
         points = self._with(carrier)

@@ -46,9 +46,8 @@ class Scan(Move):
         # The costs of the lowest fit that has been scanned, and of one that no scan has helped.
         self._lowest = self._exhausted = math.inf
         self.ends: list[float] = []  # The costs at which independent starts have ended.
-        self.has_idle_parameter = (
-            False  # Whether one of the lowest fit does nothing, even if moved.
-        )
+        # Whether the lowest fit has a parameter that does nothing, even if it is moved a little.
+        self.has_idle_parameter = False
 
     @property
     def is_exhausted(self) -> bool:

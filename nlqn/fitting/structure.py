@@ -21,7 +21,7 @@ from nlqn.core.space import Array, Mask
 WINDOW_MARGIN, PERIOD_MARGIN, STANDARD_ERRORS = 8.5, 6.0, 2.8
 # The rest are set by judgement.
 FEWEST_TO_JUDGE = 20  # Fewer residuals cannot show that they are noise.
-FEWEST_CYCLES = 4
+FEWEST_CYCLES = 4  # A wave with no more cycles across the data counts as a drift.
 OVERSAMPLING = 4  # The periodogram's frequencies for each independent one.
 # Uneven points can show periods far below their mean spacing. They are put on a grid that is this
 # much finer, within a limit of size.
